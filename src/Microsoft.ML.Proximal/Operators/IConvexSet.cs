@@ -1,6 +1,3 @@
-using System.Buffers;
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Proximal.Operators;
 
 /// <summary>
@@ -19,11 +16,8 @@ public interface IConvexSet : IProximalOperator
     // A point is inside when projecting moves it by no more than 1e-9 of its length.
     double IProximalOperator.Value(ReadOnlySpan<double> x)
     {
-        double[] rented = ArrayPool<double>.Shared.Rent(x.Length);
-        Span<double> nearest = rented.AsSpan(0, x.Length);
-        Project(x, nearest);
-        bool inside = x.IsEmpty || TensorPrimitives.Distance(x, nearest) <= 1e-9 * TensorPrimitives.Norm(x);
-        ArrayPool<double>.Shared.Return(rented);
-        return inside ? 0 : double.PositiveInfinity;
+        using var nearest = new PooledSpan(x.Length);
+        Project(x, nearest.Span);
+        return Euclidean.IsNegligible(Euclidean.Distance(x, nearest.Span), Euclidean.Norm(x)) ? 0 : double.PositiveInfinity;
     }
 }

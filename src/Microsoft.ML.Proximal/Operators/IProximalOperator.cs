@@ -3,6 +3,9 @@ namespace Microsoft.ML.Proximal.Operators;
 /// <summary>A function <c>c</c> that is simple enough for its proximal operator to be computed.</summary>
 public interface IProximalOperator
 {
+    /// <summary>Whether <c>c</c> is convex. Methods whose answer would be wrong otherwise refuse a function that says no.</summary>
+    bool IsConvex => true;
+
     /// <summary>Returns <c>c(x)</c>, which is positive infinity outside the function's domain.</summary>
     /// <param name="x">The point.</param>
     double Value(ReadOnlySpan<double> x);

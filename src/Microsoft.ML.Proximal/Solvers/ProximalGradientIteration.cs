@@ -22,6 +22,7 @@ internal sealed class ProximalGradientIteration
     private Sample _current;
     private Sample _next;
     private double _momentum;
+    private double _largestValue;
     private bool _mayGrow;
 
     /// <summary>Starts at <paramref name="start"/>, and evaluates <c>f</c> there.</summary>
@@ -69,12 +70,16 @@ internal sealed class ProximalGradientIteration
     /// <summary>The length of a subgradient of <c>f + c</c> at <see cref="Point"/> itself: 0 only at an optimum.</summary>
     public double Residual { get; private set; }
 
+    /// <summary>After a failed <see cref="Step"/>: whether numbers became infinite, as opposed to a function returning NaN.</summary>
+    public bool Overflowed { get; private set; }
+
     /// <summary>Continues from another point, without momentum.</summary>
     public void MoveTo(ReadOnlySpan<double> point)
     {
         point.CopyTo(_current.Point);
         _current.Value = _smooth.Evaluate(_current.Point, _current.Gradient);
         _momentum = 0;
+        _largestValue = Math.Abs(_current.Value);
         Residual = double.PositiveInfinity;
     }
 
@@ -87,18 +92,32 @@ internal sealed class ProximalGradientIteration
             StepRule.Backtracking when _mayGrow => StepSize * Growth,
             _ => StepSize,
         };
+        bool blocked = false;
         for (int halvings = 0; halvings <= MaximumHalvings; halvings++, step /= 2)
         {
             // The ratio of steps keeps the accelerated rate when the step changes (Scheinberg, Goldfarb and Bai, 2014).
-            double momentum = (1 + Math.Sqrt(1 + (4 * _momentum * _momentum * StepSize / step))) / 2;
+            double momentum = (1 + Math.Sqrt(1 + (4 * _momentum * _momentum * (StepSize / step)))) / 2;
             Sample origin = Extrapolate(Inertia(momentum, step));
+            if (origin == _extrapolated && !double.IsFinite(origin.Value))
+            {
+                // Momentum has left the domain of f, which is no fault of the step.
+                (origin, _momentum, momentum) = (_current, 0, 1);
+            }
+
             Move move = Advance(origin, step);
+            if (!move.IsFinite)
+            {
+                blocked = true;
+                Overflowed = double.IsInfinity(move.SquaredLength) || double.IsInfinity(_next.Value) || double.IsInfinity(move.SquaredResidual);
+            }
+
             if (Rule == StepRule.Backtracking && !(move.IsFinite && LiesUnderModel(origin, move, step)))
             {
                 continue;
             }
 
-            if (!move.IsFinite)
+            // A step that is finite only once it is too short to move the point has not found a way on.
+            if (!move.IsFinite || (blocked && move.IsWithinRounding))
             {
                 return false;
             }
@@ -107,6 +126,7 @@ internal sealed class ProximalGradientIteration
             _momentum = Restart && move.Uphill > 0 ? 0 : momentum;
             _mayGrow = move.SquaredLength > 0 && move.Curvature * step * Growth < move.SquaredLength;
             (StepSize, Residual) = (step, Math.Sqrt(move.SquaredResidual));
+            _largestValue = Math.Max(_largestValue, Math.Abs(_current.Value));
             Count++;
             return true;
         }
@@ -164,7 +184,9 @@ internal sealed class ProximalGradientIteration
         for (int j = 0; j < y.Length; j++)
         {
             double d = x[j] - y[j], weighted = metric[j] * d, change = _next.Gradient[j] - slopes[j];
-            double subgradient = change - (weighted * inverseStep);
+
+            // From the input that the operator really had: a step lost in rounding must not look like an optimum.
+            double subgradient = _next.Gradient[j] + (metric[j] * (_forward[j] - x[j]) * inverseStep);
             length += weighted * d;
             slope += slopes[j] * d;
             curvature += change * d;
@@ -184,15 +206,21 @@ internal sealed class ProximalGradientIteration
         double allowance = move.SquaredLength / (2 * step);
         if (_smooth.IsQuadratic || allowance <= 1e-12 * Math.Abs(origin.Value))
         {
-            return move.Curvature / 2 <= allowance * (1 + 1e-12) || move.SquaredLength <= 1e-30 * move.SquaredSize;
+            return move.Curvature / 2 <= allowance * (1 + 1e-12) || move.IsWithinRounding;
         }
 
-        return _next.Value - origin.Value - move.Slope <= allowance;
+        // A value near 0 may be the difference of large terms and carry their rounding. For a convex f the curvature
+        // is an upper bound on the rise, so it can overrule a miss of that size.
+        double rise = _next.Value - origin.Value - move.Slope;
+        return rise <= allowance || (rise <= 1e-12 * _largestValue && move.Curvature <= allowance);
     }
 
     /// <summary>Sums along the move <c>d = x₊ − y</c>.</summary>
     private readonly record struct Move(
-        double SquaredLength, double Slope, double Curvature, double Uphill, double SquaredResidual, double SquaredSize, bool IsFinite);
+        double SquaredLength, double Slope, double Curvature, double Uphill, double SquaredResidual, double SquaredSize, bool IsFinite)
+    {
+        public bool IsWithinRounding => SquaredLength <= 1e-30 * SquaredSize;
+    }
 
     private sealed class Sample(int length)
     {
