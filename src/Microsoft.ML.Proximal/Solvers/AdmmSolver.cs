@@ -8,12 +8,15 @@ namespace Microsoft.ML.Proximal.Solvers;
 /// The penalty parameter is <c>1/γ</c>.
 /// </summary>
 /// <param name="stepSize">The first step <c>γ</c>.</param>
-/// <param name="adaptive">Whether the step is doubled or halved to keep the primal and dual residuals in balance.</param>
+/// <param name="adaptive">Whether the step is rescaled now and then to keep the primal and dual residuals in balance.</param>
 public sealed class AdmmSolver(double stepSize = 1, bool adaptive = true)
 {
     // The method converges for any step that is eventually constant.
     private const int MaximumAdaptations = 100;
-    private const double Imbalance = 10;
+
+    // The two residuals take turns as the iterates spiral in, so they are compared over a window.
+    private const int Window = 20;
+    private const double Imbalance = 5;
 
     private readonly double _stepSize = Ensure.Positive(stepSize);
 
@@ -37,6 +40,7 @@ public sealed class AdmmSolver(double stepSize = 1, bool adaptive = true)
         private readonly double[][] _duals = [.. terms.Select(_ => new double[mean.Length])];
         private readonly double[] _work = new double[mean.Length];
         private readonly double[] _nextMean = new double[mean.Length];
+        private (double Primal, double Dual, int Count) _window;
 
         protected override ReadOnlySpan<double> Point => _points[^1];
 
@@ -66,17 +70,25 @@ public sealed class AdmmSolver(double stepSize = 1, bool adaptive = true)
                 primal = double.Hypot(primal, Euclidean.Norm(_work));
             }
 
-            if (adaptationsLeft > 0 && (primal > Imbalance * dual || dual > Imbalance * primal))
+            _window = (_window.Primal + primal, _window.Dual + dual, _window.Count + 1);
+            if (_window.Count == Window)
             {
-                ScaleStep(primal > dual ? 0.5 : 2);
+                Balance(_window.Dual / _window.Primal);
+                _window = default;
             }
 
             return new Outcome(objective, Math.Max(primal, dual));
         }
 
-        // Each uᵢ is a multiplier times the step, so it follows the step.
-        private void ScaleStep(double factor)
+        private void Balance(double dualOverPrimal)
         {
+            if (adaptationsLeft == 0 || dualOverPrimal is not (> Imbalance or < 1 / Imbalance))
+            {
+                return;
+            }
+
+            // Each uᵢ is a multiplier times the step, so it follows the step.
+            double factor = Math.Clamp(Math.Sqrt(dualOverPrimal), 0.1, 10);
             step = InnerFunction.Step(step * factor);
             adaptationsLeft--;
             foreach (double[] dual in _duals)
