@@ -1,0 +1,30 @@
+namespace Microsoft.ML.Proximal.Constraints;
+
+/// <summary>Weights that do not decrease from each slot to the next.</summary>
+internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)
+{
+    /// <summary>The same condition as one linear row per link.</summary>
+    public IEnumerable<LinearRow> Links =>
+        Slots.Zip(Slots.Skip(1), (low, high) => new LinearRow([low, high], [1, -1], double.NegativeInfinity, 0));
+
+    public override Margin Measure(ReadOnlySpan<double> weights)
+    {
+        var tightest = new Margin(double.PositiveInfinity, 0);
+        for (int i = 1; i < Slots.Length; i++)
+        {
+            double low = weights[Slots[i - 1]], high = weights[Slots[i]];
+            tightest = high - low < tightest.Slack ? new Margin(high - low, Math.Abs(low) + Math.Abs(high)) : tightest;
+        }
+
+        return tightest;
+    }
+
+    public override void Imply(double[] lower, double[] upper)
+    {
+        for (int i = 1; i < Slots.Length; i++)
+        {
+            lower[Slots[i]] = Math.Max(lower[Slots[i]], lower[Slots[i - 1]]);
+            upper[Slots[^(i + 1)]] = Math.Min(upper[Slots[^(i + 1)]], upper[Slots[^i]]);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using Microsoft.ML.Proximal.Numerics;
+
+namespace Microsoft.ML.Proximal.Constraints;
+
+/// <summary>The names of a feature column's slots, and the rule by which a user's name finds slots.</summary>
+/// <param name="column">The column's name.</param>
+/// <param name="count">The number of slots.</param>
+/// <param name="slotName">The name of a slot, empty if it has none.</param>
+internal sealed class FeatureNames(string column, int count, Func<int, string> slotName)
+{
+    private ILookup<string, int>? _slotsByName;
+
+    public int Count => count;
+
+    public string this[int slot] => slotName(slot) is { Length: > 0 } name ? name : FormattableString.Invariant($"{column}[{slot}]");
+
+    /// <summary>The slots of that name; failing that, those that start with it and a dot; failing that, the whole column.</summary>
+    /// <param name="name">The user's name.</param>
+    /// <param name="option">The option that it stands in, for the error.</param>
+    public int[] Find(string name, string option)
+    {
+        _slotsByName ??= Enumerable.Range(0, count).ToLookup(slot => this[slot], StringComparer.Ordinal);
+        if (_slotsByName.Contains(name))
+        {
+            return [.. _slotsByName[name]];
+        }
+
+        string prefix = name + ".";
+        int[] slots = [.. _slotsByName.Where(named => named.Key.StartsWith(prefix, StringComparison.Ordinal)).SelectMany(named => named).Order()];
+        return slots.Length > 0 ? slots
+            : name == column ? Vectors.Range(count)
+            : throw new ArgumentException($"{option} names the feature '{name}', but column '{column}' has no such slot. The nearest names are {Nearest(name)}.", option);
+    }
+
+    /// <summary>The slots of several names, in their order, each once.</summary>
+    public int[] Find(IEnumerable<string> names, string option) => [.. names.SelectMany(name => Find(name, option)).Distinct()];
+
+    /// <summary>A few slots' names, quoted, for a message.</summary>
+    public string List(IReadOnlyCollection<int> slots) =>
+        string.Join(", ", slots.Take(5).Select(slot => $"'{this[slot]}'")) + (slots.Count > 5 ? $" and {slots.Count - 5} more" : "");
+
+    private static int EditDistance(string from, string to)
+    {
+        int[] row = Vectors.Range(to.Length + 1);
+        foreach (char letter in from)
+        {
+            int diagonal = row[0]++;
+            for (int j = 1; j <= to.Length; j++)
+            {
+                int replace = diagonal + (char.ToUpperInvariant(letter) == char.ToUpperInvariant(to[j - 1]) ? 0 : 1);
+                (diagonal, row[j]) = (row[j], Math.Min(replace, Math.Min(row[j], row[j - 1]) + 1));
+            }
+        }
+
+        return row[^1];
+    }
+
+    private string Nearest(string name) => string.Join(
+        ", ",
+        Enumerable.Range(0, count)
+            .Select(slot => this[slot])
+            .SelectMany(known => new[] { known, known.Split('.')[0] })
+            .Distinct()
+            .OrderBy(known => EditDistance(name, known))
+            .Take(3)
+            .Select(known => $"'{known}'"));
+}

@@ -1,0 +1,122 @@
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
+
+namespace Microsoft.ML.Proximal.Constraints;
+
+/// <summary>A user's convex set or penalty, known only through its proximal operator in the user's units.</summary>
+internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : SplitTerm(Slots)
+{
+    public override bool IsSet => Operator is IConvexSet;
+
+    public override double Value(ReadOnlySpan<double> weights) => IsSet ? 0 : Operator.Value(NearestInDomain(Vectors.Gather(weights, Slots)));
+
+    /// <summary>A projection does not tell how deep inside a point is, so the slack is never positive.</summary>
+    public override Margin Measure(ReadOnlySpan<double> weights)
+    {
+        double[] x = Vectors.Gather(weights, Slots), nearest = NearestInDomain(x);
+        double distance = double.IsFinite(IsSet ? 0 : Operator.Value(nearest)) ? Vectors.Norm(Vectors.Plus(x, -1, nearest)) : double.PositiveInfinity;
+        return new Margin(-distance, Vectors.Norm(x) + Vectors.Norm(nearest));
+    }
+
+    public override Envelope CreateEnvelope() => new MoreauEnvelope(this);
+
+    // As the step vanishes, a proximal operator becomes the projection onto the function's domain.
+    private double[] NearestInDomain(double[] x) => !IsSet && double.IsFinite(Operator.Value(x)) ? x : Prox(x, 1e-100);
+
+    private double[] Prox(double[] z, double stepSize)
+    {
+        double[] x = new double[z.Length];
+        Operator.Prox(z, stepSize, x);
+        return Array.TrueForAll(x, double.IsFinite) || !Array.TrueForAll(z, double.IsFinite)
+            ? x
+            : throw new InvalidOperationException($"{Operator.GetType().Name}, given as a penalty or a constraint, returned a value that is not finite.");
+    }
+
+    /// <summary><c>c(p) + ρ‖v − p‖²/2</c>, where <c>v = x + y/ρ</c> and <c>p = prox(v, 1/ρ)</c>.</summary>
+    private sealed class MoreauEnvelope(OperatorTerm term) : Envelope
+    {
+        private double[] _multiplier = new double[term.Slots.Length];
+
+        /// <summary>The point at which the multiplier is a subgradient.</summary>
+        private double[]? _anchor;
+
+        public override bool IsActive => Array.Exists(_multiplier, value => value != 0);
+
+        public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
+        {
+            (_, double[] nearest, double[] offset) = Split(x);
+            Vectors.Scaled(Stiffness, offset).CopyTo(gradient);
+            return ValueAt(nearest) + (Stiffness * Vectors.Dot(offset, offset) / 2);
+        }
+
+        // ρ(I − J), with the Jacobian J of the operator by differences that are small beside the distance to its kinks.
+        public override SquareMatrix Hessian(ReadOnlySpan<double> x)
+        {
+            (double[] shifted, double[] nearest, double[] offset) = Split(x);
+            var hessian = new SquareMatrix(x.Length);
+            if (Vectors.Norm(offset) == 0)
+            {
+                return hessian;
+            }
+
+            double size = Vectors.Norm(shifted) + Vectors.Norm(nearest), step = Math.Max(1e-5 * Vectors.Norm(offset), 1e-11 * size);
+            double noise = 4 * Vectors.Epsilon * size / step;
+            for (int i = 0; i < x.Length; i++)
+            {
+                double[] nudged = [.. shifted];
+                nudged[i] += Math.CopySign(step, offset[i]);
+                double[] moved = term.Prox(nudged, 1 / Stiffness);
+                for (int j = 0; j < x.Length; j++)
+                {
+                    double half = Stiffness * ((i == j ? 1 : 0) - ((moved[j] - nearest[j]) / (nudged[i] - shifted[i]))) / 2;
+                    hessian[i, j] += half;
+                    hessian[j, i] += half;
+                }
+            }
+
+            // Differences across a kink can leave the estimate indefinite.
+            for (double ridge = 1e-3 * noise * Stiffness; ridge < x.Length * Stiffness && !IsPositiveDefinite(hessian); ridge *= 10)
+            {
+                for (int i = 0; i < x.Length; i++)
+                {
+                    hessian[i, i] += ridge;
+                }
+            }
+
+            return hessian;
+        }
+
+        public override double Minorant(ReadOnlySpan<double> x, Span<double> gradient)
+        {
+            _multiplier.CopyTo(gradient);
+            return _anchor is null ? 0 : ValueAt(_anchor) + Vectors.Dot(_multiplier, Vectors.Plus(x, -1, _anchor));
+        }
+
+        public override double[] Settle(double[] x) => _anchor ?? x;
+
+        protected override double NaturalStiffness(double[] reach, double[] curvature, double energy) => 10 * Math.Exp(curvature.Average(Math.Log));
+
+        protected override double MoveMultiplier(ReadOnlySpan<double> x)
+        {
+            (double[] shifted, _anchor, double[] offset) = Split(x);
+            _multiplier = Vectors.Scaled(Stiffness, offset);
+            double distance = Vectors.Norm(Vectors.Plus(x, -1, _anchor));
+            return distance == 0 ? 0 : distance / (Vectors.Norm(shifted) + Vectors.Norm(_anchor));
+        }
+
+        private static bool IsPositiveDefinite(SquareMatrix matrix)
+        {
+            var factor = new Cholesky();
+            factor.Grow(matrix.Size, (i, row) => matrix.Row(i)[..row.Length].CopyTo(row), new Workers(1, default));
+            return !factor.IsPerturbed;
+        }
+
+        private double ValueAt(double[] point) => term.IsSet ? 0 : term.Operator.Value(point);
+
+        private (double[] Shifted, double[] Nearest, double[] Offset) Split(ReadOnlySpan<double> x)
+        {
+            double[] shifted = Vectors.Plus(x, 1 / Stiffness, _multiplier), nearest = term.Prox(shifted, 1 / Stiffness);
+            return (shifted, nearest, Vectors.Plus(shifted, -1, nearest));
+        }
+    }
+}

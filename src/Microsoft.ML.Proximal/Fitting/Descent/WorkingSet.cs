@@ -1,0 +1,88 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Constraints;
+
+namespace Microsoft.ML.Proximal.Fitting;
+
+/// <summary>
+/// The features that the next Newton steps may move: the non-zero ones, and those that want most to be. Members keep their
+/// order and newcomers go last, so that a Gram matrix can follow.
+/// </summary>
+internal sealed class WorkingSet
+{
+    private const int LeastGrowth = 64;
+
+    private readonly bool[] _isMember;
+    private readonly bool[] _isPermanent;
+
+    public WorkingSet(FeasibleSet set)
+    {
+        (_isMember, _isPermanent) = (new bool[set.Width], new bool[set.Width]);
+        foreach (ConstraintPart part in set.JointParts)
+        {
+            foreach (int slot in part is Coupling ? [] : part.Slots)
+            {
+                _isPermanent[slot] = true;
+            }
+        }
+    }
+
+    public int[] Columns { get; private set; } = [];
+
+    /// <summary>Takes in up to as many features as there are non-zero weights, the most urgent first.</summary>
+    /// <param name="check">The judgement of the current point.</param>
+    /// <param name="weights">The current weights.</param>
+    /// <param name="mayShrink">Whether to drop idle members if there are many. Doing so without progress could cycle.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Update(Optimality check, double[] weights, bool mayShrink)
+    {
+        double[] urgencies = check.Urgencies();
+        var (needed, newcomers, candidates, ranks) = (new List<int>(), new List<int>(), new List<int>(), new List<double>());
+        int support = 0;
+        for (int i = 0; i < urgencies.Length; i++)
+        {
+            int slot = check.Slots[i];
+            bool isRequired = weights[slot] != 0 || _isPermanent[slot], isWanted = urgencies[i] > 0 || check.Moves(i);
+            support += weights[slot] != 0 ? 1 : 0;
+            if (isRequired || (isWanted && _isMember[slot]))
+            {
+                (_isMember[slot] ? needed : newcomers).Add(slot);
+            }
+            else if (isWanted)
+            {
+                candidates.Add(slot);
+                ranks.Add(check.Moves(i) ? -urgencies[i] : 1 / urgencies[i]);
+            }
+        }
+
+        int[] ranked = [.. candidates];
+        Array.Sort([.. ranks], ranked);
+        int[] kept = Columns;
+        if (mayShrink && Columns.Length > (1.25 * needed.Count) + (LeastGrowth / 2))
+        {
+            Array.ForEach(Columns, slot => _isMember[slot] = false);
+            needed.ForEach(slot => _isMember[slot] = true);
+            kept = Array.FindAll(Columns, slot => _isMember[slot]);
+        }
+
+        newcomers.AddRange(ranked.AsSpan(0, Math.Min(ranked.Length, Math.Max(LeastGrowth, support))));
+        newcomers.Sort();
+        newcomers.ForEach(slot => _isMember[slot] = true);
+        Columns = [.. kept, .. newcomers];
+    }
+
+    /// <summary>Whether some columns hold every feature that a step from the judged point would make non-zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Suffices(int[] columns, Optimality check)
+    {
+        HashSet<int>? others = columns == Columns || columns.Length == _isMember.Length ? null : [.. columns];
+        for (int i = 0; i < check.Slots.Length && columns.Length < _isMember.Length; i++)
+        {
+            if (check.Moves(i) && !(others?.Contains(check.Slots[i]) ?? _isMember[check.Slots[i]]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,220 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Numerics;
+
+namespace Microsoft.ML.Proximal.Fitting;
+
+/// <summary>
+/// Minimizes a quadratic model on a face with one factorization. It follows the Newton direction to the first weight that
+/// would change sign, or constraint that would break, holds that from then on, and goes on until nothing is in the way.
+/// </summary>
+/// <remarks>
+/// With the Hessian <c>LLᵀ</c>, the step <c>e = Lᵀd</c> is <c>−L⁻¹g</c> projected off <c>L⁻¹a</c> for each normal <c>a</c>
+/// that is held. So holding one more costs two triangular solves.
+/// </remarks>
+/// <param name="prox">The proximal operator, as the step that gave the point left it.</param>
+/// <param name="face">The face of the point.</param>
+/// <param name="factor">The factor of the Hessian on the face.</param>
+/// <param name="rows">The factor's row for each variable.</param>
+/// <param name="x">The point, which is moved in place.</param>
+internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, int[] rows, double[] x)
+{
+    private readonly FeasibleSet _set = prox.Regularizer.Set;
+    private readonly List<double[]> _normals = [];
+    private readonly bool[] _heldVariables = new bool[face.Count];
+    private readonly bool[] _heldCouplings = new bool[prox.Multipliers.Length];
+
+    /// <summary>Flags the upper slot of each link of a chain that has closed.</summary>
+    private readonly bool[] _heldLinks = new bool[x.Length];
+    private double[] _step = [];
+
+    /// <summary>Rough processor cycles spent, apart from the factorization.</summary>
+    public double Cost { get; private set; }
+
+    public void Run(ReadOnlySpan<double> modelGradient, Workers workers)
+    {
+        _step = Whiten(face.Collect(Descent(modelGradient)));
+        for (int k = 0; k < _heldCouplings.Length; k++)
+        {
+            if (prox.Multipliers[k] != 0 || _set.Couplings[k].Lower == _set.Couplings[k].Upper)
+            {
+                HoldCoupling(k);
+            }
+        }
+
+        for (bool goOn = true; goOn;)
+        {
+            workers.ThrowIfCancelled();
+            double[] direction = Direction();
+            var first = new Obstacle(1, () => false);
+            FindBound(direction, ref first);
+            FindJointObstacle(direction, ref first);
+            Vectors.AddScaled(direction, first.Share, x);
+            _step = Vectors.Scaled(1 - first.Share, _step);
+            goOn = first.Meet();
+        }
+
+        _set.Clamp(x);
+    }
+
+    /// <summary>Minus the gradient of model and penalty together.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] Descent(ReadOnlySpan<double> modelGradient)
+    {
+        Regularizer regularizer = prox.Regularizer;
+        double[] descent = new double[x.Length];
+        for (int j = 0; j < x.Length; j++)
+        {
+            descent[j] = -modelGradient[j] - (regularizer.L2[j] * x[j]) - Math.CopySign(regularizer.Strength * regularizer.L1[j], x[j]);
+        }
+
+        foreach (Group group in face.CurvedGroups)
+        {
+            double tension = regularizer.Strength * group.Factor / group.Norm(x);
+            for (int i = 0; i < group.Slots.Length; i++)
+            {
+                descent[group.Slots[i]] -= tension * group.Scales[i] * group.Scales[i] * x[group.Slots[i]];
+            }
+        }
+
+        return descent;
+    }
+
+    private double[] Whiten(double[] byVariable)
+    {
+        double[] whitened = Vectors.Scatter(byVariable, rows, rows.Length);
+        factor.SolveLower(whitened);
+        return whitened;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] Direction()
+    {
+        double[] step = [.. _step], direction = new double[x.Length];
+        factor.SolveUpper(step);
+        for (int j = 0; j < x.Length; j++)
+        {
+            int variable = face.Variables[j];
+            direction[j] = variable == Face.Held || _heldVariables[variable] ? 0 : step[rows[variable]];
+        }
+
+        Cost += (rows.Length * ((0.5 * rows.Length) + _normals.Count + 60)) + (10.0 * x.Length);
+        return direction;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindBound(double[] direction, ref Obstacle first)
+    {
+        (int nearest, double share, double value) = (-1, first.Share, 0);
+        for (int j = 0; j < x.Length; j++)
+        {
+            double d = direction[j], stop = d > 0 ? _set.Upper[j] : _set.Lower[j];
+            if (d == 0)
+            {
+                continue;
+            }
+
+            // The sign that a weight had at the start is the one that its gradient was taken for.
+            if (prox.Problems.Threshold[j] > 0 && x[j] * d <= 0 && (x[j] != 0 || d * prox.Problems.Pull[j] < 0))
+            {
+                stop = d > 0 ? Math.Min(stop, 0) : Math.Max(stop, 0);
+            }
+
+            if ((stop - x[j]) / d is var reach && reach < share)
+            {
+                (nearest, share, value) = (j, Math.Max(reach, 0), stop);
+            }
+        }
+
+        first = nearest < 0 ? first : BoundObstacle(share, face.Variables[nearest], value);
+    }
+
+    private Obstacle BoundObstacle(double share, int variable, double value) => new(share, () =>
+    {
+        for (int j = 0; j < x.Length; j++)
+        {
+            x[j] = face.Variables[j] == variable ? value : x[j];
+        }
+
+        _heldVariables[variable] = true;
+        return Hold(Vectors.Scatter([1], [variable], face.Count));
+    });
+
+    private void FindJointObstacle(double[] direction, ref Obstacle first)
+    {
+        foreach (Chain chain in _set.Chains)
+        {
+            for (int i = 1; i < chain.Slots.Length; i++)
+            {
+                (int low, int high) = (chain.Slots[i - 1], chain.Slots[i]);
+                double closing = direction[low] - direction[high];
+                if (closing > 0 && !_heldLinks[high] && x[high] - x[low] < first.Share * closing)
+                {
+                    first = LinkObstacle(Math.Max(0, (x[high] - x[low]) / closing), low, high);
+                }
+            }
+        }
+
+        for (int k = 0; k < _heldCouplings.Length; k++)
+        {
+            int index = k;
+            if (!_heldCouplings[k] && _set.Couplings[k].Room(x, direction) is var room && room < first.Share)
+            {
+                // A round constraint would bend the rest of the way, which takes another factorization.
+                first = new Obstacle(room, () => _set.Couplings[index] is LinearRow && HoldCoupling(index));
+            }
+        }
+
+        // A group that the step takes past the origin has left the part of its norm that the model describes.
+        foreach (Group group in face.CurvedGroups)
+        {
+            double inward = -group.Slots.Select((slot, i) => group.Scales[i] * group.Scales[i] * x[slot] * direction[slot]).Sum();
+            if (Math.Pow(group.Norm(x), 2) is var squared && squared < first.Share * inward)
+            {
+                first = new Obstacle(squared / inward, () => false);
+            }
+        }
+    }
+
+    private Obstacle LinkObstacle(double share, int low, int high) => new(share, () =>
+    {
+        _heldLinks[high] = true;
+        return Hold(face.Collect(Vectors.Scatter([1, -1], [low, high], x.Length)));
+    });
+
+    private bool HoldCoupling(int index)
+    {
+        _heldCouplings[index] = true;
+        return Hold(face.Normal(_set.Couplings[index], x));
+    }
+
+    // Gram–Schmidt, twice over for accuracy. A normal that depends on those before it is held already.
+    private bool Hold(double[] normal)
+    {
+        double[] whitened = Whiten(normal);
+        double length = Vectors.Norm(whitened);
+        ProjectOffNormals(whitened);
+        ProjectOffNormals(whitened);
+        if (Vectors.Norm(whitened) is var remainder && remainder > 1e-12 * length)
+        {
+            _normals.Add(Vectors.Scaled(1 / remainder, whitened));
+            ProjectOffNormals(_step);
+            ProjectOffNormals(_step);
+        }
+
+        return true;
+    }
+
+    private void ProjectOffNormals(double[] vector)
+    {
+        foreach (double[] normal in _normals)
+        {
+            Vectors.AddScaled(normal, -Vectors.Dot(normal, vector), vector);
+        }
+    }
+
+    /// <summary>Something in the way of the step.</summary>
+    /// <param name="Share">How much of the step can be taken before it.</param>
+    /// <param name="Meet">Holds it, and says whether the search can go on.</param>
+    private readonly record struct Obstacle(double Share, Func<bool> Meet);
+}

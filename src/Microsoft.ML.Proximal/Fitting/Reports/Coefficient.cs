@@ -1,0 +1,6 @@
+namespace Microsoft.ML.Proximal;
+
+/// <summary>A feature and its weight.</summary>
+/// <param name="Name">The slot's name, or the column's with the slot's number if it has none: <c>Features[3]</c>.</param>
+/// <param name="Weight">The change in score for one unit of the feature.</param>
+public readonly record struct Coefficient(string Name, double Weight);

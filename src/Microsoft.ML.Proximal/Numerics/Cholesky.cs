@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>
+/// The factor <c>L</c> of a positive semidefinite <c>A = LLᵀ</c>, kept up to date as <c>A</c> gains and loses rows.
+/// A pivot that rounding has made too small is raised, so a singular matrix gives a long step instead of a failure.
+/// </summary>
+internal sealed class Cholesky
+{
+    private const int RowsAtOnce = 16;
+    private const double SmallestPivot = 1e-14;
+
+    private readonly SquareMatrix _lower = new();
+
+    /// <summary>Writes row <paramref name="index"/> of <c>A</c>, up to and including the diagonal, over zeros.</summary>
+    public delegate void RowWriter(int index, Span<double> row);
+
+    public int Size => _lower.Size;
+
+    /// <summary>Whether a pivot has been raised.</summary>
+    public bool IsPerturbed { get; private set; }
+
+    /// <summary>Roughly the processor cycles that growing from one size to another takes.</summary>
+    public static double GrowthCost(double from, double to) => (((to * to * to) - (from * from * from)) / 18) + (4 * ((to * to) - (from * from)));
+
+    /// <summary>Roughly the processor cycles that removing a row takes.</summary>
+    public static double RemovalCost(double index, double size) => (size - index) * ((3 * (size - index)) + (index / 2));
+
+    public void Truncate(int size)
+    {
+        _lower.Resize(size);
+        IsPerturbed &= size > 0;
+    }
+
+    /// <summary>Adds rows until there are <paramref name="size"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Grow(int size, RowWriter write, Workers workers)
+    {
+        int first = Size;
+        _lower.Resize(size);
+        Span<double> dots = stackalloc double[RowsAtOnce];
+        Span<double> diagonal = stackalloc double[RowsAtOnce];
+        for (int top = first; top < size; top += RowsAtOnce)
+        {
+            workers.ThrowIfCancelled();
+            int bottom = Math.Min(size, top + RowsAtOnce);
+            for (int i = top; i < bottom; i++)
+            {
+                Span<double> row = _lower.Row(i)[..(i + 1)];
+                row.Clear();
+                write(i, row);
+                diagonal[i - top] = row[i];
+            }
+
+            for (int j = 0; j < bottom; j++)
+            {
+                Span<double> pivotRow = _lower.Row(j);
+                if (j >= top)
+                {
+                    double pivot = pivotRow[j] - Vectors.Dot(pivotRow, pivotRow[..j]), floor = SmallestPivot * diagonal[j - top];
+                    IsPerturbed |= !(pivot > floor);
+                    pivotRow[j] = Math.Sqrt(Math.Max(Math.Abs(pivot), floor));
+                }
+
+                int from = Math.Max(top, j + 1);
+                Kernels<double>.Widest.Multiply(_lower.From(from), _lower.Stride, pivotRow[..j], dots[..(bottom - from)]);
+                double inverse = 1 / pivotRow[j];
+                for (int i = from; i < bottom; i++)
+                {
+                    _lower[i, j] = (_lower[i, j] - dots[i - from]) * inverse;
+                }
+            }
+        }
+    }
+
+    /// <summary>Removes a row and column of <c>A</c>. Givens rotations make the rows below it triangular again.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Remove(int index)
+    {
+        double[] cosines = new double[Size], sines = new double[Size];
+        for (int i = index + 1; i < Size; i++)
+        {
+            Span<double> from = _lower.Row(i), to = _lower.Row(i - 1);
+            from[..index].CopyTo(to);
+            double carried = from[index];
+            for (int j = index + 1; j < i; j++)
+            {
+                to[j - 1] = (cosines[j] * from[j]) + (sines[j] * carried);
+                carried = (cosines[j] * carried) - (sines[j] * from[j]);
+            }
+
+            double length = Math.Sqrt((from[i] * from[i]) + (carried * carried));
+            (cosines[i], sines[i], to[i - 1]) = (from[i] / length, carried / length, length);
+        }
+
+        _lower.Resize(Size - 1);
+    }
+
+    /// <summary><c>x ← L⁻¹x</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SolveLower(Span<double> x)
+    {
+        int first = 0;
+        while (first < Size && x[first] == 0)
+        {
+            first++;
+        }
+
+        for (int i = first; i < Size; i++)
+        {
+            Span<double> row = _lower.Row(i);
+            x[i] = (x[i] - Vectors.Dot(row[first..], x[first..i])) / row[i];
+        }
+    }
+
+    /// <summary><c>x ← L⁻ᵀx</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SolveUpper(Span<double> x)
+    {
+        for (int i = Size - 1; i >= 0; i--)
+        {
+            Span<double> row = _lower.Row(i);
+            x[i] /= row[i];
+            Vectors.AddScaled(row, -x[i], x[..i]);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>
+/// A few rows of the feature matrix, dense or sparse, small enough to stay in cache between two operations.
+/// Every algorithm reaches the features through this type. Values are floats, and sums are doubles.
+/// </summary>
+internal abstract class FeatureBlock(int rowCount)
+{
+    public const int MaximumRows = 1024;
+
+    public int RowCount { get; } = rowCount;
+
+    public abstract long Bytes { get; }
+
+    /// <summary>Roughly the processor cycles that <see cref="Multiply"/> and <see cref="AddRows"/> take together.</summary>
+    public abstract double SweepCost { get; }
+
+    /// <summary>Roughly the processor cycles that <see cref="AddProducts"/> takes for every pair of so many columns.</summary>
+    public abstract double ProductsCost(int columns);
+
+    /// <summary>Whether a copy of so many columns is small enough to be worth its memory.</summary>
+    public abstract bool IsWorthNarrowingTo(int columns);
+
+    /// <summary><c>destinationᵢ = rowᵢ · weights</c>.</summary>
+    /// <param name="weights">One weight per column.</param>
+    /// <param name="support">The columns whose weight is not 0.</param>
+    /// <param name="destination">One score per row.</param>
+    public abstract void Multiply(ReadOnlySpan<double> weights, ReadOnlySpan<int> support, Span<double> destination);
+
+    /// <summary><c>destination += Σ factorsᵢ × rowᵢ</c>.</summary>
+    public abstract void AddRows(ReadOnlySpan<double> factors, Span<double> destination);
+
+    /// <summary>Adds the weighted shifted values of every column to <paramref name="sums"/>, and their squares to <paramref name="squares"/>.</summary>
+    public abstract void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares);
+
+    /// <summary>Adds each row to a sum of outer products.</summary>
+    /// <param name="rowWeights">One weight per row.</param>
+    /// <param name="extras">One more value per row to treat as a last column, or empty.</param>
+    /// <param name="sum">The sum.</param>
+    public abstract void AddProducts(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> extras, ProductSum sum);
+
+    /// <summary>Copies the selected columns, unshifted, into the storage of an earlier copy if there is one.</summary>
+    public abstract FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent);
+
+    /// <summary>A checksum of one row that does not depend on how it is stored.</summary>
+    public abstract uint Checksum(int row);
+}

@@ -1,0 +1,109 @@
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>
+/// Collects rows into blocks. Each block is dense or sparse by how full the one before it was, whichever way its rows arrive.
+/// </summary>
+internal sealed class FeatureBlockBuilder(int width)
+{
+    private const int ValuesPerBlock = 1 << 16;
+    private const double DenseFrom = 0.3;
+
+    private readonly int _denseRows = Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
+    private readonly Stack<float[]> _spare = [];
+    private readonly int[] _starts = new int[FeatureBlock.MaximumRows + 1];
+    private int[] _columns = [];
+    private float[] _values = [];
+    private float[]? _dense;
+    private long _nonZeros;
+    private double _density = double.NaN;
+
+    public int RowCount { get; private set; }
+
+    public bool IsFull => _dense is null
+        ? RowCount == FeatureBlock.MaximumRows || _nonZeros >= ValuesPerBlock
+        : RowCount == _denseRows;
+
+    /// <summary>Adds a row.</summary>
+    /// <param name="values">All its values, or those at <paramref name="columns"/>.</param>
+    /// <param name="columns">Where the values belong, if there are fewer than the width.</param>
+    /// <param name="nonZeros">How many of the values are not 0.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> columns, int nonZeros)
+    {
+        if (RowCount == 0 && (double.IsNaN(_density) ? (double)nonZeros / width : _density) >= DenseFrom)
+        {
+            _dense = _spare.Count > 0 ? _spare.Pop() : GC.AllocateUninitializedArray<float>(_denseRows * width);
+        }
+
+        if (_dense is null)
+        {
+            AddSparse(values, columns);
+        }
+        else if (values.Length == width)
+        {
+            values.CopyTo(_dense.AsSpan(RowCount * width));
+        }
+        else
+        {
+            Span<float> row = _dense.AsSpan(RowCount * width, width);
+            row.Clear();
+            for (int k = 0; k < values.Length; k++)
+            {
+                row[columns[k]] = values[k];
+            }
+        }
+
+        _nonZeros += nonZeros;
+        RowCount++;
+    }
+
+    /// <summary>Returns the rows added so far, and starts a new block.</summary>
+    public FeatureBlock Build()
+    {
+        int count = _starts[RowCount];
+        FeatureBlock block = _dense is null
+            ? new SparseBlock(RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), _columns.AsSpan(0, count).ToArray(), _values.AsSpan(0, count).ToArray())
+            : new DenseBlock(RowCount, width, _dense);
+        _density = (double)_nonZeros / RowCount / width;
+        (_dense, _nonZeros, RowCount) = (null, 0, 0);
+        return block;
+    }
+
+    /// <summary>Takes back the storage of a block that was built here and is no longer in use.</summary>
+    public void Recycle(FeatureBlock block)
+    {
+        if (block is DenseBlock dense && _spare.Count < 64)
+        {
+            _spare.Push(dense.Values);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddSparse(ReadOnlySpan<float> values, ReadOnlySpan<int> columns)
+    {
+        int count = _starts[RowCount];
+        if (count + values.Length > _values.Length)
+        {
+            int capacity = Math.Max(2 * _values.Length, count + values.Length);
+            Array.Resize(ref _values, capacity);
+            Array.Resize(ref _columns, capacity);
+        }
+
+        (int[] keptColumns, float[] keptValues) = (_columns, _values);
+        for (int k = 0; k < values.Length; k++)
+        {
+            int column = values.Length == width ? k : columns[k];
+            if ((uint)column >= (uint)width)
+            {
+                throw new InvalidOperationException($"A feature vector of length {width} has a value at index {column}.");
+            }
+
+            (keptColumns[count], keptValues[count]) = (column, values[k]);
+            count += values[k] != 0 ? 1 : 0;
+        }
+
+        _starts[RowCount + 1] = count;
+    }
+}

@@ -1,0 +1,46 @@
+using System.Runtime.Intrinsics;
+
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>
+/// Vector loops over a row-major matrix of <typeparamref name="T"/> (float or double), always summing in double.
+/// Row <c>i</c> starts at <c>i × stride</c>. Nothing is allocated, and NaN propagates.
+/// </summary>
+internal abstract class Kernels<T>
+    where T : unmanaged
+{
+    /// <summary>The kernels for the widest vectors that this processor runs fast.</summary>
+    public static readonly Kernels<T> Widest =
+        Vector512.IsHardwareAccelerated ? new SimdKernels<T, Simd512, Vector512<double>>()
+        : Vector256.IsHardwareAccelerated ? new SimdKernels<T, Simd256, Vector256<double>>()
+        : new SimdKernels<T, Simd128, Vector128<double>>();
+
+    /// <summary>The number of columns in one strip of a panel, a multiple of 4.</summary>
+    public abstract int StripWidth { get; }
+
+    /// <summary><c>Σ rowⱼ xⱼ</c> over the length of <paramref name="x"/>.</summary>
+    public abstract double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x);
+
+    /// <summary><c>destination += factor × row</c>.</summary>
+    public abstract void AddScaled(ReadOnlySpan<T> row, double factor, Span<double> destination);
+
+    /// <summary><c>destinationᵢ = rowᵢ · x</c>.</summary>
+    public abstract void Multiply(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> x, Span<double> destination);
+
+    /// <summary><c>destination += Σ factorsᵢ × rowᵢ</c>. Rows with a factor of 0 are not read.</summary>
+    public abstract void AddRows(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> factors, Span<double> destination);
+
+    /// <summary><c>destination = factor × (row − shift)</c>.</summary>
+    public abstract void Shift(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double factor, Span<double> destination);
+
+    /// <summary><c>sums += weight × (row − shift)</c> and <c>squares += weight × (row − shift)²</c>.</summary>
+    public abstract void AddMoments(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double weight, Span<double> sums, Span<double> squares);
+
+    /// <summary>Copies a row, a whole number of strips long, into strips that lie <paramref name="stripLength"/> apart.</summary>
+    public abstract void Pack(ReadOnlySpan<T> row, int stripLength, Span<double> panel);
+
+    /// <summary>
+    /// <c>tile += leftᵀ right</c>, for two strips of <see cref="StripWidth"/> columns and equally many rows.
+    /// </summary>
+    public abstract void AddProducts(ReadOnlySpan<double> left, ReadOnlySpan<T> right, int stride, Span<double> tile);
+}

@@ -1,0 +1,281 @@
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>
+/// The kernels for one vector width. They are compiled optimized at once, because most programs fit only one model
+/// and would otherwise spend that fit in the runtime's unoptimized first tier.
+/// </summary>
+/// <remarks>Each slices its arguments to the lengths it will touch before pinning them, which is the bounds check.</remarks>
+internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
+    where T : unmanaged
+    where TSimd : struct, ISimd<TVector>
+    where TVector : struct
+{
+    public override int StripWidth => Strip;
+
+    private static int Strip => TSimd.Count == 8 ? 24 : 12;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x)
+    {
+        nint length = x.Length, lanes = TSimd.Count, j = 0;
+        fixed (T* r = row[..x.Length])
+        fixed (double* px = x)
+        {
+            TVector s0 = default, s1 = default, s2 = default, s3 = default;
+            for (; j + (4 * lanes) <= length; j += 4 * lanes)
+            {
+                s0 = TSimd.MultiplyAdd(TSimd.Load(r + j), TSimd.Load(px + j), s0);
+                s1 = TSimd.MultiplyAdd(TSimd.Load(r + j + lanes), TSimd.Load(px + j + lanes), s1);
+                s2 = TSimd.MultiplyAdd(TSimd.Load(r + j + (2 * lanes)), TSimd.Load(px + j + (2 * lanes)), s2);
+                s3 = TSimd.MultiplyAdd(TSimd.Load(r + j + (3 * lanes)), TSimd.Load(px + j + (3 * lanes)), s3);
+            }
+
+            for (; j + lanes <= length; j += lanes)
+            {
+                s0 = TSimd.MultiplyAdd(TSimd.Load(r + j), TSimd.Load(px + j), s0);
+            }
+
+            return Finish(TSimd.Add(TSimd.Add(s0, s1), TSimd.Add(s2, s3)), r, px, j, length);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddScaled(ReadOnlySpan<T> row, double factor, Span<double> destination)
+    {
+        nint length = destination.Length, j = 0;
+        TVector f = TSimd.Broadcast(factor);
+        fixed (T* r = row[..destination.Length])
+        fixed (double* d = destination)
+        {
+            for (; j + TSimd.Count <= length; j += TSimd.Count)
+            {
+                TSimd.Store(TSimd.MultiplyAdd(TSimd.Load(r + j), f, TSimd.Load(d + j)), d + j);
+            }
+
+            for (; j < length; j++)
+            {
+                d[j] += factor * At(r + j);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Multiply(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> x, Span<double> destination)
+    {
+        int i = 0;
+        nint length = x.Length;
+        fixed (T* m = Rows(matrix, stride, destination.Length, x.Length))
+        fixed (double* px = x)
+        {
+            for (; i + 4 <= destination.Length; i += 4)
+            {
+                T* r0 = m + ((nint)i * stride), r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride;
+                TVector s0 = default, s1 = default, s2 = default, s3 = default;
+                nint j = 0;
+                for (; j + TSimd.Count <= length; j += TSimd.Count)
+                {
+                    TVector v = TSimd.Load(px + j);
+                    s0 = TSimd.MultiplyAdd(TSimd.Load(r0 + j), v, s0);
+                    s1 = TSimd.MultiplyAdd(TSimd.Load(r1 + j), v, s1);
+                    s2 = TSimd.MultiplyAdd(TSimd.Load(r2 + j), v, s2);
+                    s3 = TSimd.MultiplyAdd(TSimd.Load(r3 + j), v, s3);
+                }
+
+                destination[i] = Finish(s0, r0, px, j, length);
+                destination[i + 1] = Finish(s1, r1, px, j, length);
+                destination[i + 2] = Finish(s2, r2, px, j, length);
+                destination[i + 3] = Finish(s3, r3, px, j, length);
+            }
+        }
+
+        for (; i < destination.Length; i++)
+        {
+            destination[i] = Dot(matrix[(i * stride)..], x);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddRows(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> factors, Span<double> destination)
+    {
+        Span<int> waiting = [0, 0, 0, 0];
+        int count = 0;
+        nint length = destination.Length;
+        fixed (T* m = Rows(matrix, stride, factors.Length, destination.Length))
+        fixed (double* d = destination)
+        {
+            for (int i = 0; i < factors.Length; i++)
+            {
+                waiting[count] = i;
+                count += factors[i] != 0 ? 1 : 0;
+                if (count < 4)
+                {
+                    continue;
+                }
+
+                count = 0;
+                T* r0 = m + (waiting[0] * stride), r1 = m + (waiting[1] * stride), r2 = m + (waiting[2] * stride), r3 = m + (i * stride);
+                double a = factors[waiting[0]], b = factors[waiting[1]], c = factors[waiting[2]], e = factors[i];
+                TVector f0 = TSimd.Broadcast(a), f1 = TSimd.Broadcast(b), f2 = TSimd.Broadcast(c), f3 = TSimd.Broadcast(e);
+                nint j = 0;
+                for (; j + TSimd.Count <= length; j += TSimd.Count)
+                {
+                    TVector sum = TSimd.MultiplyAdd(TSimd.Load(r1 + j), f1, TSimd.MultiplyAdd(TSimd.Load(r0 + j), f0, TSimd.Load(d + j)));
+                    TSimd.Store(TSimd.MultiplyAdd(TSimd.Load(r3 + j), f3, TSimd.MultiplyAdd(TSimd.Load(r2 + j), f2, sum)), d + j);
+                }
+
+                for (; j < length; j++)
+                {
+                    d[j] += (a * At(r0 + j)) + (b * At(r1 + j)) + (c * At(r2 + j)) + (e * At(r3 + j));
+                }
+            }
+        }
+
+        foreach (int i in waiting[..count])
+        {
+            AddScaled(matrix[(i * stride)..], factors[i], destination);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Shift(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double factor, Span<double> destination)
+    {
+        nint length = row.Length, j = 0;
+        TVector f = TSimd.Broadcast(factor), minusOne = TSimd.Broadcast(-1);
+        fixed (T* r = row)
+        fixed (double* s = shift[..row.Length], d = destination[..row.Length])
+        {
+            for (; j + TSimd.Count <= length; j += TSimd.Count)
+            {
+                TSimd.Store(TSimd.Multiply(TSimd.MultiplyAdd(TSimd.Load(s + j), minusOne, TSimd.Load(r + j)), f), d + j);
+            }
+
+            for (; j < length; j++)
+            {
+                d[j] = factor * (At(r + j) - s[j]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddMoments(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double weight, Span<double> sums, Span<double> squares)
+    {
+        nint length = row.Length, j = 0;
+        TVector w = TSimd.Broadcast(weight), minusOne = TSimd.Broadcast(-1);
+        fixed (T* r = row)
+        fixed (double* s = shift[..row.Length], first = sums[..row.Length], second = squares[..row.Length])
+        {
+            for (; j + TSimd.Count <= length; j += TSimd.Count)
+            {
+                TVector centred = TSimd.MultiplyAdd(TSimd.Load(s + j), minusOne, TSimd.Load(r + j)), weighted = TSimd.Multiply(centred, w);
+                TSimd.Store(TSimd.Add(weighted, TSimd.Load(first + j)), first + j);
+                TSimd.Store(TSimd.MultiplyAdd(weighted, centred, TSimd.Load(second + j)), second + j);
+            }
+
+            for (; j < length; j++)
+            {
+                double centred = At(r + j) - s[j];
+                first[j] += weight * centred;
+                second[j] += weight * centred * centred;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Pack(ReadOnlySpan<T> row, int stripLength, Span<double> panel)
+    {
+        int strips = row.Length / Strip;
+        fixed (T* r = row)
+        fixed (double* p = Rows<double>(panel, stripLength, strips, Strip))
+        {
+            for (nint strip = 0; strip < strips; strip++)
+            {
+                for (int j = 0; j < Strip; j += 3 * TSimd.Count)
+                {
+                    T* from = r + (strip * Strip) + j;
+                    double* to = p + (strip * stripLength) + j;
+                    TSimd.Store(TSimd.Load(from), to);
+                    TSimd.Store(TSimd.Load(from + TSimd.Count), to + TSimd.Count);
+                    TSimd.Store(TSimd.Load(from + (2 * TSimd.Count)), to + (2 * TSimd.Count));
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddProducts(ReadOnlySpan<double> left, ReadOnlySpan<T> right, int stride, Span<double> tile)
+    {
+        fixed (double* a = left, c = Rows<double>(tile, stride, Strip, Strip))
+        fixed (T* b = right[..left.Length])
+        {
+            for (int j = 0; j < Strip; j += 3 * TSimd.Count)
+            {
+                for (int i = 0; i < Strip; i += 4)
+                {
+                    AddBlock(a + i, b + j, left.Length / Strip, c + ((nint)i * stride) + j, stride);
+                }
+            }
+        }
+    }
+
+    // Four rows by three vectors: twelve sums, three loads and one broadcast fill the sixteen registers of AVX2.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void AddBlock(double* a, T* b, int depth, double* c, int stride)
+    {
+        TVector c00 = default, c01 = default, c02 = default, c10 = default, c11 = default, c12 = default;
+        TVector c20 = default, c21 = default, c22 = default, c30 = default, c31 = default, c32 = default;
+        for (; depth > 0; depth--, a += Strip, b += Strip)
+        {
+            TVector b0 = TSimd.Load(b), b1 = TSimd.Load(b + TSimd.Count), b2 = TSimd.Load(b + (2 * TSimd.Count));
+            TVector f = TSimd.Broadcast(a[0]);
+            c00 = TSimd.MultiplyAdd(f, b0, c00);
+            c01 = TSimd.MultiplyAdd(f, b1, c01);
+            c02 = TSimd.MultiplyAdd(f, b2, c02);
+            f = TSimd.Broadcast(a[1]);
+            c10 = TSimd.MultiplyAdd(f, b0, c10);
+            c11 = TSimd.MultiplyAdd(f, b1, c11);
+            c12 = TSimd.MultiplyAdd(f, b2, c12);
+            f = TSimd.Broadcast(a[2]);
+            c20 = TSimd.MultiplyAdd(f, b0, c20);
+            c21 = TSimd.MultiplyAdd(f, b1, c21);
+            c22 = TSimd.MultiplyAdd(f, b2, c22);
+            f = TSimd.Broadcast(a[3]);
+            c30 = TSimd.MultiplyAdd(f, b0, c30);
+            c31 = TSimd.MultiplyAdd(f, b1, c31);
+            c32 = TSimd.MultiplyAdd(f, b2, c32);
+        }
+
+        Accumulate(c00, c01, c02, c);
+        Accumulate(c10, c11, c12, c + stride);
+        Accumulate(c20, c21, c22, c + (2 * stride));
+        Accumulate(c30, c31, c32, c + (3 * stride));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Accumulate(TVector first, TVector second, TVector third, double* c)
+    {
+        TSimd.Store(TSimd.Add(first, TSimd.Load(c)), c);
+        TSimd.Store(TSimd.Add(second, TSimd.Load(c + TSimd.Count)), c + TSimd.Count);
+        TSimd.Store(TSimd.Add(third, TSimd.Load(c + (2 * TSimd.Count))), c + (2 * TSimd.Count));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Finish(TVector partial, T* row, double* x, nint from, nint length)
+    {
+        double sum = TSimd.Sum(partial);
+        for (nint j = from; j < length; j++)
+        {
+            sum += At(row + j) * x[j];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double At(T* value) => typeof(T) == typeof(float) ? *(float*)value : *(double*)value;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<TItem> Rows<TItem>(ReadOnlySpan<TItem> matrix, int stride, int rows, int length) =>
+        rows == 0 ? default : matrix[..(((rows - 1) * stride) + length)];
+}
