@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Constraints;
@@ -5,7 +6,7 @@ namespace Microsoft.ML.Proximal.Constraints;
 /// <summary>Checks on what users pass to constraints and trainers. Each error names the argument or option.</summary>
 internal static class Require
 {
-    public static void That(bool condition, string complaint, string? name)
+    public static void That([DoesNotReturnIf(false)] bool condition, string complaint, string? name)
     {
         if (!condition)
         {
