@@ -17,7 +17,7 @@ internal sealed class TrainingSet
     /// <summary>The solver's vectors, and the lanes that sum them.</summary>
     private const double BytesPerFeature = 200;
 
-    private readonly RowReader _firstPass;
+    private readonly FoldDealer? _dealer;
     private readonly Origin _origin;
     private readonly FoldProducts? _products;
     private readonly MomentSum? _moments;
@@ -37,7 +37,7 @@ internal sealed class TrainingSet
         long gramLength = foldCount * ProductSum.Length(Width, 0), limit = settings.MemoryLimitInBytes ?? (FreeMemory.Available / 2);
         bool gramFits = loss.IsSquared && Width <= GramWidth && FreeMemory.Fits(8.0 * (gramLength + (4.0 * Width * Width)));
 
-        using RowReader reader = _firstPass = new RowReader(source, loss, folds, monitor);
+        using var reader = new RowReader(source, loss, folds, monitor);
         RowBlock first = reader.Read() ?? throw NoRows(reader);
         _origin = Origin.Near(first, Width);
 
@@ -67,6 +67,11 @@ internal sealed class TrainingSet
                 throw new InvalidOperationException(loss.DescribeDegenerate(_moments.LabelMean));
             }
         }
+
+        (RowsUsed, RowsSkipped, _dealer) = (reader.RowsUsed, reader.RowsSkipped, reader.Dealer);
+        SkippedWarning = RowsSkipped == 0
+            ? null
+            : $"Skipped {RowsSkipped} of {reader.RowsRead} rows for NaN or infinite values in {reader.Blame}. Use ReplaceMissingValues to keep them.";
     }
 
     /// <summary>What data is read for.</summary>
@@ -84,13 +89,11 @@ internal sealed class TrainingSet
     /// <summary>The rows, of which there are none if their second moments have replaced them.</summary>
     public RowSource Rows { get; }
 
-    public long RowsUsed => _firstPass.RowsUsed;
+    public long RowsUsed { get; }
 
-    public long RowsSkipped => _firstPass.RowsSkipped;
+    public long RowsSkipped { get; }
 
-    public string? SkippedWarning => RowsSkipped == 0
-        ? null
-        : $"Skipped {RowsSkipped} of {_firstPass.RowsRead} rows for NaN or infinite values in {_firstPass.Blame}. Use ReplaceMissingValues to keep them.";
+    public string? SkippedWarning { get; }
 
     /// <summary>Whether one fit is too small to keep several threads busy.</summary>
     public bool IsSmall => _products is null ? Rows is MemoryRows { SweepCost: < 4e6 } : Width <= 512;
@@ -98,7 +101,7 @@ internal sealed class TrainingSet
     /// <summary>Refuses, before anything is allocated or read, a width for which even the solver's vectors cannot fit.</summary>
     public static void RequireMemoryFor(int width) => FreeMemory.Require(BytesPerFeature * width, $"its vectors of {width} features");
 
-    public (bool[] Folds, double Weight)[] HeldOutSets() => _firstPass.Dealer!.HeldOutSets();
+    public (bool[] Folds, double Weight)[] HeldOutSets() => _dealer!.HeldOutSets();
 
     /// <summary>The mean loss over all rows but those in the held-out folds.</summary>
     public Risk Risk(Loss loss, bool[]? heldOut, Workers workers)

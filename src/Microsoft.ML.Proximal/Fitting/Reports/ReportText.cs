@@ -11,15 +11,18 @@ internal static class ReportText
         Invariant($"{(report.Converged ? "Converged" : "Not converged")} ({report.StopReason}) after {report.Iterations} iterations: objective {report.Objective:G8}, ")
         + (report.OptimalityGap is { } gap ? Invariant($"within {gap:G2} of the optimum.") : Invariant($"stationarity {report.Stationarity:G2}."));
 
+    public static string Extent(FitReport report) =>
+        Invariant($"L1 {report.L1Regularization:G5}")
+        + (report.CrossValidation is { } validation ? Invariant($", chosen by {validation.NumberOfFolds}-fold cross-validation") : "")
+        + (report.Threshold is { } threshold ? Invariant($"; Huber threshold {threshold:G5}") : "")
+        + Invariant($"; {report.RowsUsed} rows; {report.NonZeroCoefficients.Count} of {report.Weights.Count} weights are not 0.");
+
     public static string Of(FitReport report) => string.Join(Environment.NewLine, Lines(report));
 
     private static IEnumerable<string> Lines(FitReport report)
     {
         yield return Summary(report);
-        yield return Invariant($"L1 {report.L1Regularization:G5}")
-            + (report.CrossValidation is { } validation ? Invariant($", chosen by {validation.NumberOfFolds}-fold cross-validation") : "")
-            + (report.Threshold is { } threshold ? Invariant($"; Huber threshold {threshold:G5}") : "")
-            + Invariant($"; {report.RowsUsed} rows; {report.NonZeroCoefficients.Count} of {report.Weights.Count} weights are not 0.");
+        yield return Extent(report);
         yield return "";
 
         Coefficient[] shown = [new("(intercept)", report.Intercept), .. report.NonZeroCoefficients.Take(MostCoefficients)];
