@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Fitting;
+
+namespace Microsoft.ML.Proximal.Trainers;
+
+/// <summary>One pass over a data view, in its own order.</summary>
+internal sealed class DataViewCursor : IRowCursor
+{
+    private readonly DataViewRowCursor _cursor;
+    private readonly ValueGetter<VBuffer<float>> _getFeatures;
+    private readonly ValueGetter<float> _getLabel;
+    private readonly ValueGetter<float>? _getWeight;
+    private readonly ValueGetter<ulong>? _getKey;
+    private readonly DataViewSchema.Column _featureColumn;
+    private readonly int _width;
+    private VBuffer<float> _features;
+
+    public DataViewCursor(IDataView view, InputColumns columns)
+    {
+        DataViewSchema schema = view.Schema;
+        _featureColumn = schema[columns.Features];
+        _width = ((VectorDataViewType)_featureColumn.Type).Size;
+        _cursor = view.GetRowCursor(new[] { columns.Features, columns.Label, columns.Weight, columns.SamplingKey }.OfType<string>().Distinct().Select(name => schema[name]));
+        _getFeatures = _cursor.GetGetter<VBuffer<float>>(_featureColumn);
+        _getLabel = ScalarGetters.Number(_cursor, schema[columns.Label]);
+        _getWeight = columns.Weight is null ? null : _cursor.GetGetter<float>(schema[columns.Weight]);
+        _getKey = columns.SamplingKey is null ? null : ScalarGetters.Hash(_cursor, schema[columns.SamplingKey]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Next(out Row row)
+    {
+        if (!_cursor.MoveNext())
+        {
+            row = default;
+            return false;
+        }
+
+        (float label, float weight, ulong key) = (0, 1, 0);
+        _getFeatures(ref _features);
+        _getLabel(ref label);
+        _getWeight?.Invoke(ref weight);
+        _getKey?.Invoke(ref key);
+        row = _features.Length == _width
+            ? new Row(_features.GetValues(), _features.GetIndices(), label, weight, _getKey is null ? null : key)
+            : throw WrongLength();
+        return true;
+    }
+
+    public void Dispose() => _cursor.Dispose();
+
+    private InvalidOperationException WrongLength() =>
+        new($"Row {_cursor.Position} (counting from 0) has {_features.Length} values in column '{_featureColumn.Name}', whose type says {_width}.");
+}

@@ -1,0 +1,64 @@
+using Microsoft.ML.Data;
+using VectorKind = Microsoft.ML.SchemaShape.Column.VectorKind;
+
+namespace Microsoft.ML.Proximal.Trainers;
+
+/// <summary>The types of label that an estimator takes.</summary>
+internal enum LabelKind
+{
+    Single,
+    Boolean,
+    NumberOrBoolean,
+}
+
+/// <summary>The columns that an estimator reads, and the types that they must have.</summary>
+internal sealed record InputColumns(string Features, string Label, LabelKind LabelKind, string? Weight, string? SamplingKey)
+{
+    public void Check(SchemaShape schema)
+    {
+        ArgumentNullException.ThrowIfNull(schema);
+        Check(name => schema.Where(column => column.Name == name).Select(column => new Shape(column.Kind, column.ItemType, column.IsKey)).LastOrDefault());
+    }
+
+    public void Check(DataViewSchema schema) => Check(name => schema.GetColumnOrNull(name)?.Type switch
+    {
+        null => null,
+        VectorDataViewType vector => new Shape(vector.IsKnownSize ? VectorKind.Vector : VectorKind.VariableVector, vector.ItemType, vector.ItemType is KeyDataViewType),
+        var scalar => new Shape(VectorKind.Scalar, scalar, scalar is KeyDataViewType),
+    });
+
+    private void Check(Func<string, Shape?> find)
+    {
+        void Expect(string role, string? name, string wanted, Func<Shape, bool> fits)
+        {
+            if (name is not null && find(name) is var shape && (shape is null || !fits(shape)))
+            {
+                throw Mismatch(shape is null ? $"There is no {role} column '{name}'. It must be {wanted}." : $"The {role} column '{name}' is {shape}, but must be {wanted}.");
+            }
+        }
+
+        Expect("feature", Features, "a vector of Single of known size", shape => shape.Kind == VectorKind.Vector && shape.Item.RawType == typeof(float));
+        Expect("label", Label, LabelKind == LabelKind.NumberOrBoolean ? "a number or Boolean" : LabelKind.ToString(), shape => shape.Kind == VectorKind.Scalar && LabelKind switch
+        {
+            LabelKind.Single => shape.Item.RawType == typeof(float),
+            LabelKind.Boolean => shape.Item is BooleanDataViewType,
+            _ => !shape.IsKey && shape.Item is NumberDataViewType or BooleanDataViewType,
+        });
+        Expect("weight", Weight, "Single", shape => shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
+        Expect("sampling key", SamplingKey, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
+    }
+
+    // The type and the parameter name are those of ML.NET's own schema errors.
+#pragma warning disable CA2208
+    private static ArgumentOutOfRangeException Mismatch(string message) => new("inputSchema", message);
+#pragma warning restore CA2208
+
+    private sealed record Shape(VectorKind Kind, DataViewType Item, bool IsKey)
+    {
+        public override string ToString()
+        {
+            string item = IsKey ? "Key" : Item.ToString() ?? Item.RawType.Name;
+            return Kind == VectorKind.Scalar ? item : $"a vector of {item} of {(Kind == VectorKind.Vector ? "known" : "unknown")} size";
+        }
+    }
+}

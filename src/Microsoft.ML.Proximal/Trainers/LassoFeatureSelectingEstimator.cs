@@ -1,0 +1,84 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Trainers;
+using Microsoft.ML.Transforms;
+
+namespace Microsoft.ML.Proximal;
+
+/// <summary>
+/// Keeps the slots of a feature column to which a lasso gives a weight: least squares for a numeric label, logistic
+/// regression for a Boolean one. It can precede any trainer.
+/// </summary>
+public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSelectingTransformer>
+{
+    private readonly TrainerCore _core;
+    private readonly int? _maximum;
+
+    /// <summary>ML.NET's way to drop slots: it keeps those that are non-zero in the data that it is fitted on.</summary>
+    private readonly CountFeatureSelectingEstimator _keepNonZero;
+
+    internal LassoFeatureSelectingEstimator(TransformsCatalog.FeatureSelectionTransforms catalog, Options options)
+    {
+        _core = new TrainerCore(MLNetBridge.EnvironmentOf(catalog), nameof(LassoFeatureSelectingEstimator), options, LabelKind.NumberOrBoolean);
+        Require.AtLeast(options.MaximumNumberOfFeatures ?? 1, 1, nameof(options.MaximumNumberOfFeatures));
+        Require.That(options.OutputColumnName != "", "must be null or name a column", nameof(options.OutputColumnName));
+        _maximum = options.MaximumNumberOfFeatures;
+        _keepNonZero = catalog.SelectFeaturesBasedOnCount(options.OutputColumnName ?? options.FeatureColumnName, options.FeatureColumnName, count: 1);
+    }
+
+    /// <summary>Checks the input columns, and returns them with the column of selected features.</summary>
+    /// <param name="inputSchema">The input columns.</param>
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema)
+    {
+        _core.Columns.Check(inputSchema);
+        return _keepNonZero.GetOutputSchema(inputSchema);
+    }
+
+    /// <summary>Fits the lasso, and selects its features.</summary>
+    /// <param name="input">The training data.</param>
+    /// <exception cref="InvalidOperationException">The lasso selects no feature.</exception>
+    public LassoFeatureSelectingTransformer Fit(IDataView input)
+    {
+        FittedModel lasso = _core.Run(input, (source, settings, monitor) =>
+            [Fitter.Fit(source, input.Schema[_core.Columns.Label].Type is BooleanDataViewType ? new LogisticLoss() : new SquaredLoss(), settings, null, monitor)])[0];
+        if (lasso.Slots.Length == 0)
+        {
+            throw new InvalidOperationException(
+                FormattableString.Invariant($"The lasso selected no feature of column '{_core.Columns.Features}' at L1 = {lasso.Report.L1Regularization:G4}. ")
+                + (lasso.Report.CrossValidation is null
+                    ? "Lower L1Regularization or leave it null, and check that the label varies."
+                    : "Cross-validation found that none predicts the label. To select some all the same, set L1Regularization below that value."));
+        }
+
+        int[] selected = [.. lasso.Slots.Zip(lasso.Effects).OrderByDescending(pair => pair.Second).Take(_maximum ?? int.MaxValue).Select(pair => pair.First).Order()];
+        return new LassoFeatureSelectingTransformer(_keepNonZero.Fit(Mask(selected, lasso.Report.Weights.Count)), selected, lasso.Report);
+    }
+
+    /// <summary>One row that is non-zero in the selected slots.</summary>
+    private IDataView Mask(int[] selected, int width)
+    {
+        var schema = SchemaDefinition.Create(typeof(MaskRow));
+        (schema[0].ColumnName, schema[0].ColumnType) = (_core.Columns.Features, new VectorDataViewType(NumberDataViewType.Single, width));
+        var row = new MaskRow { Mask = new VBuffer<float>(width, selected.Length, [.. selected.Select(_ => 1f)], [.. selected]) };
+        return new MLContext().Data.LoadFromEnumerable([row], schema);
+    }
+
+    /// <summary>The options of <see cref="LassoFeatureSelectingEstimator"/>.</summary>
+    public sealed class Options : ProximalOptions
+    {
+        /// <summary>The column for the selected features, or null to replace the feature column.</summary>
+        public string? OutputColumnName { get; set; }
+
+        /// <summary>
+        /// The most slots to keep, or null for all that the lasso selects. Those are kept whose weight times standard
+        /// deviation is largest.
+        /// </summary>
+        public int? MaximumNumberOfFeatures { get; set; }
+    }
+
+    private sealed class MaskRow
+    {
+        public VBuffer<float> Mask { get; set; }
+    }
+}

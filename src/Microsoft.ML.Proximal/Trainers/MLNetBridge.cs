@@ -1,0 +1,71 @@
+using System.Globalization;
+using System.Reflection;
+using Microsoft.ML.Calibrators;
+using Microsoft.ML.Data;
+using Microsoft.ML.Runtime;
+using Microsoft.ML.Trainers;
+using CalibratedModel = Microsoft.ML.Calibrators.CalibratedModelParametersBase<Microsoft.ML.Trainers.LinearBinaryModelParameters, Microsoft.ML.Calibrators.PlattCalibrator>;
+
+namespace Microsoft.ML.Proximal.Trainers;
+
+/// <summary>
+/// The only code that touches ML.NET's non-public members. ML.NET offers no public way to build its model types, yet only
+/// those work with all its tools, and load where this library is not installed.
+/// </summary>
+/// <remarks>Each factory looks its members up when it is created, so a trainer fails before it reads any data.</remarks>
+internal static class MLNetBridge
+{
+    private const BindingFlags AnyInstance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
+    private static readonly Type Host = typeof(IHostEnvironment);
+    private static readonly Type Weights = typeof(VBuffer<float>).MakeByRefType();
+
+    /// <summary>Builds a prediction transformer from weights, a bias, the training schema and the feature column's name.</summary>
+    public delegate TTransformer Factory<out TTransformer>(VBuffer<float> weights, float bias, DataViewSchema schema, string featureColumn);
+
+    public static IHostEnvironment EnvironmentOf(object catalog)
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        PropertyInfo? property = catalog.GetType().GetInterface("IInternalCatalog")?.GetProperty("Environment");
+        return property?.GetValue(catalog) as IHostEnvironment ?? throw Missing("IInternalCatalog.Environment");
+    }
+
+    /// <summary>Says that a trainer needs no normalizer, calibrator or cache, and can start from an earlier model.</summary>
+    public static TrainerInfo TrainerInfo() =>
+        Create<TrainerInfo>(Constructor(typeof(TrainerInfo), [.. Enumerable.Repeat(typeof(bool), 6)]), false, false, false, false, true, false);
+
+    public static Factory<RegressionPredictionTransformer<TModel>> Regression<TModel>(IHostEnvironment environment)
+        where TModel : class
+    {
+        ConstructorInfo model = Constructor(typeof(TModel), Host, Weights, typeof(float));
+        ConstructorInfo transformer = Constructor(typeof(RegressionPredictionTransformer<TModel>), Host, typeof(TModel), typeof(DataViewSchema), typeof(string));
+        return (weights, bias, schema, featureColumn) =>
+            Create<RegressionPredictionTransformer<TModel>>(transformer, environment, Create<TModel>(model, environment, weights, bias), schema, featureColumn);
+    }
+
+    public static Factory<BinaryPredictionTransformer<CalibratedModel>> Logistic(IHostEnvironment environment)
+    {
+        const string Mixing = "Microsoft.ML.Calibrators.ParameterMixingCalibratedModelParameters`2";
+        Type[] parts = [typeof(LinearBinaryModelParameters), typeof(PlattCalibrator)];
+        ConstructorInfo linear = Constructor(parts[0], Host, Weights, typeof(float), typeof(ModelStatisticsBase));
+        ConstructorInfo sigmoid = Constructor(parts[1], Host, typeof(double), typeof(double));
+        ConstructorInfo calibrated = Constructor(parts[1].Assembly.GetType(Mixing)?.MakeGenericType(parts) ?? throw Missing(Mixing), [Host, .. parts]);
+        ConstructorInfo transformer = Constructor(
+            typeof(BinaryPredictionTransformer<CalibratedModel>), Host, typeof(CalibratedModel), typeof(DataViewSchema), typeof(string), typeof(float), typeof(string));
+        return (weights, bias, schema, featureColumn) =>
+        {
+            object model = Create<object>(calibrated, environment, Create<object>(linear, environment, weights, bias, null), Create<object>(sigmoid, environment, -1.0, 0.0));
+            return Create<BinaryPredictionTransformer<CalibratedModel>>(transformer, environment, model, schema, featureColumn, 0f, "Score");
+        };
+    }
+
+    private static ConstructorInfo Constructor(Type type, params Type[] parameters) =>
+        type.GetConstructor(AnyInstance, parameters) ?? throw Missing($"the constructor {type.Name}({string.Join(", ", parameters.Select(parameter => parameter.Name))})");
+
+    private static T Create<T>(ConstructorInfo constructor, params object?[] arguments) =>
+        (T)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, CultureInfo.InvariantCulture);
+
+    private static NotSupportedException Missing(string member) => new(
+        $"This version of Microsoft.ML ({typeof(MLContext).Assembly.GetCustomAttribute<AssemblyFileVersionAttribute>()?.Version}) lacks {member}, "
+        + "which Microsoft.ML.Proximal needs to build ML.NET's own models. Use Microsoft.ML 5.0.1 or 6.0.0, or a newer Microsoft.ML.Proximal.");
+}

@@ -1,0 +1,83 @@
+using Microsoft.ML.Proximal.Operators;
+
+namespace Microsoft.ML.Proximal;
+
+/// <summary>
+/// The options that all trainers share. They minimize the weighted mean loss plus
+/// <c>λ₁ Σ fⱼ|sⱼwⱼ| + (λ₂/2) Σ fⱼ(sⱼwⱼ)²</c>, subject to the constraints. A trainer copies its options when it is created.
+/// </summary>
+public abstract class ProximalOptions
+{
+    private protected ProximalOptions()
+    {
+    }
+
+    /// <summary>The label column.</summary>
+    public string LabelColumnName { get; set; } = "Label";
+
+    /// <summary>The feature column: a vector of <see cref="float"/> of known size, dense or sparse. It needs no normalizing.</summary>
+    public string FeatureColumnName { get; set; } = "Features";
+
+    /// <summary>The column of row weights, or null. A row of weight k counts as k copies of it.</summary>
+    public string? ExampleWeightColumnName { get; set; }
+
+    /// <summary>The strength <c>λ₁</c> of the L1 penalty, or null to choose it by cross-validation.</summary>
+    public double? L1Regularization { get; set; }
+
+    /// <summary>The strength <c>λ₂</c> of the L2 penalty, independent of <c>λ₁</c>.</summary>
+    public double L2Regularization { get; set; }
+
+    /// <summary>Conditions on the weights, which may overlap.</summary>
+    public IList<Constraint> Constraints { get; set; } = [];
+
+    /// <summary>
+    /// The factors <c>fⱼ</c> by feature name; the others are 1. 0 leaves a feature unpenalized, and infinity holds its
+    /// weight at 0. Where two names match a slot, the one that matches fewer slots wins.
+    /// </summary>
+    public IDictionary<string, double> PenaltyFactors { get; set; } = new Dictionary<string, double>();
+
+    /// <summary>
+    /// Lists of feature names to keep or drop together (the group lasso). The name of a one-hot column stands for all its
+    /// slots. Groups must not overlap, and the features of a group must have the same penalty factor.
+    /// </summary>
+    public IList<string[]> Groups { get; set; } = [];
+
+    /// <summary>Whether <c>sⱼ</c> is the feature's standard deviation, rather than 1. The weights are in the features' own units either way.</summary>
+    public bool Standardize { get; set; } = true;
+
+    /// <summary>Whether to fit an intercept, which is never penalized or constrained.</summary>
+    public bool FitIntercept { get; set; } = true;
+
+    /// <summary>The optimality gap at which to stop, as a share of the larger of the objective and the null model's loss.</summary>
+    public double Tolerance { get; set; } = 1e-8;
+
+    /// <summary>The most proximal gradient steps for one penalty.</summary>
+    public int MaximumNumberOfIterations { get; set; } = 100_000;
+
+    /// <summary>The most threads to use, or null for one per core. The result is the same to the last bit for any number.</summary>
+    public int? NumberOfThreads { get; set; }
+
+    /// <summary>The most memory for keeping rows, or null for half of what is available. Larger data is streamed.</summary>
+    public long? MemoryLimitInBytes { get; set; }
+
+    /// <summary>How a null <see cref="L1Regularization"/> is chosen.</summary>
+    public CrossValidationOptions CrossValidation { get; set; } = new();
+
+    /// <summary>Whether to fit the selected features again without the L1 penalty (the relaxed lasso). Constraints and L2 stay.</summary>
+    public bool Refit { get; set; }
+
+    /// <summary>The kind of proximal gradient step.</summary>
+    public SolverKind Solver { get; set; }
+
+    /// <summary>
+    /// A convex function of all the weights, in the features' own units, to add to the objective as it is. It may be called
+    /// from several threads.
+    /// </summary>
+    public IProximalOperator? Penalty { get; set; }
+
+    /// <summary>Receives progress reports.</summary>
+    public IProgress<FitProgress>? Progress { get; set; }
+
+    /// <summary>Ends a fit with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken CancellationToken { get; set; }
+}

@@ -1,0 +1,114 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Trainers;
+using Microsoft.ML.Trainers;
+
+namespace Microsoft.ML.Proximal;
+
+/// <summary>
+/// What the trainers of this library have in common. They return ML.NET's own model types, which load and score where this
+/// library is not installed. A trainer is immutable, and can be fitted from several threads at once.
+/// </summary>
+/// <typeparam name="TTransformer">The type of the fitted transformer.</typeparam>
+/// <typeparam name="TModel">The type of its model parameters.</typeparam>
+public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<TTransformer, TModel>
+    where TTransformer : ISingleFeaturePredictionTransformer<TModel>
+    where TModel : class
+{
+    private readonly TrainerCore _core;
+    private readonly Loss _loss;
+    private readonly MLNetBridge.Factory<TTransformer> _factory;
+    private readonly Func<InputColumns, IEstimator<ITransformer>> _stockTrainer;
+
+    /// <param name="core">The options.</param>
+    /// <param name="loss">The loss.</param>
+    /// <param name="factory">Builds the transformer.</param>
+    /// <param name="stockTrainer">Makes a trainer of ML.NET's with the same output columns.</param>
+    private protected ProximalTrainer(TrainerCore core, Loss loss, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer) =>
+        (_core, _loss, _factory, _stockTrainer) = (core, loss, factory, stockTrainer);
+
+    /// <summary>Tells ML.NET that this trainer needs no normalizer, calibrator or cache.</summary>
+    public TrainerInfo Info { get; } = MLNetBridge.TrainerInfo();
+
+    /// <summary>Checks the input columns, and returns them with those that the model adds.</summary>
+    /// <param name="inputSchema">The input columns.</param>
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema)
+    {
+        _core.Columns.Check(inputSchema);
+        return _stockTrainer(_core.Columns).GetOutputSchema(inputSchema);
+    }
+
+    /// <summary>Finds the optimal model. <see cref="ProximalModelExtensions.GetFitReport"/> gives its report.</summary>
+    /// <param name="input">The training data.</param>
+    /// <exception cref="InfeasibleConstraintsException">The constraints cannot all hold.</exception>
+    public TTransformer Fit(IDataView input) => FitFrom(input, null);
+
+    /// <summary>
+    /// Finds the same model as <see cref="Fit(IDataView)"/>, starting from an earlier one. That can save time. It does not
+    /// remember the rows that the earlier model was trained on.
+    /// </summary>
+    /// <param name="trainData">The training data.</param>
+    /// <param name="modelParameters">A linear model of the same features.</param>
+    public TTransformer Fit(IDataView trainData, LinearModelParameters modelParameters)
+    {
+        ArgumentNullException.ThrowIfNull(modelParameters);
+        return FitFrom(trainData, modelParameters);
+    }
+
+    /// <summary>
+    /// Fits L1 penalties on a logarithmic grid, from the smallest beyond which the solution stops changing downwards. The
+    /// path ends early if the fit saturates, and has one point, at 0, if the penalty makes no difference.
+    /// </summary>
+    /// <param name="data">The training data.</param>
+    /// <param name="count">The number of penalties.</param>
+    /// <param name="minimumRatio">The last penalty over the first. Null means 1e-4, or 1e-2 with more features than rows.</param>
+    public IReadOnlyList<PathPoint<TTransformer>> FitPath(IDataView data, int count = 100, double? minimumRatio = null)
+    {
+        Require.AtLeast(count, 1);
+        Require.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
+        return Points(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, count, minimumRatio, monitor));
+    }
+
+    /// <summary>Fits every one of the given L1 penalties, and returns the points in the same order.</summary>
+    /// <param name="data">The training data.</param>
+    /// <param name="l1Values">The penalties, in any order.</param>
+    public IReadOnlyList<PathPoint<TTransformer>> FitPath(IDataView data, IReadOnlyList<double> l1Values)
+    {
+        ArgumentNullException.ThrowIfNull(l1Values);
+        double[] grid = Require.FiniteCopy([.. l1Values], nameof(l1Values));
+        Require.NonNegative(grid.Min(), nameof(l1Values));
+        return Points(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, grid, monitor));
+    }
+
+    private TTransformer FitFrom(IDataView data, LinearModelParameters? modelParameters) => Points(data, (source, settings, monitor) =>
+    {
+        (double[] Weights, double Bias)? start = modelParameters is null ? null : ([.. modelParameters.Weights.Select(weight => (double)weight)], modelParameters.Bias);
+        if (start is var (weights, _))
+        {
+            Require.That(weights.Length == source.Names.Count, $"has {weights.Length} weights, but the data has {source.Names.Count} features", nameof(modelParameters));
+        }
+
+        return [Fitter.Fit(source, _loss, settings, start, monitor)];
+    })[0].Model;
+
+    private IReadOnlyList<PathPoint<TTransformer>> Points(IDataView data, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
+    {
+        FittedModel[] models = _core.Run(data, fit);
+        DataViewSchema schema = data.Schema;
+        return [.. models.Select(model => new PathPoint<TTransformer>(model.Report, () => Build(model, schema)))];
+    }
+
+    private TTransformer Build(FittedModel fitted, DataViewSchema schema)
+    {
+        float[] weights = new float[fitted.Report.Weights.Count];
+        for (int i = 0; i < fitted.Slots.Length; i++)
+        {
+            weights[fitted.Slots[i]] = fitted.Weights[i];
+        }
+
+        TTransformer transformer = _factory(new VBuffer<float>(weights.Length, weights), fitted.Bias, schema, _core.Columns.Features);
+        ProximalModelExtensions.Attach(transformer.Model, fitted.Report);
+        return transformer;
+    }
+}

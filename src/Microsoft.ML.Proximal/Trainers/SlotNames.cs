@@ -1,0 +1,25 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Constraints;
+
+namespace Microsoft.ML.Proximal.Trainers;
+
+/// <summary>Reads the names of a vector column's slots.</summary>
+internal static class SlotNames
+{
+    /// <summary>The names are fetched on first use, as a text featurizer's can take longer to build than a fit.</summary>
+    public static FeatureNames Of(DataViewSchema.Column column)
+    {
+        int count = ((VectorDataViewType)column.Type).Size;
+        var names = new Lazy<VBuffer<ReadOnlyMemory<char>>>(() =>
+        {
+            VBuffer<ReadOnlyMemory<char>> given = default;
+            if (column.HasSlotNames())
+            {
+                column.GetSlotNames(ref given);
+            }
+
+            return given;
+        });
+        return new FeatureNames(column.Name, count, slot => slot < names.Value.Length ? names.Value.GetItemOrDefault(slot).ToString() : "");
+    }
+}

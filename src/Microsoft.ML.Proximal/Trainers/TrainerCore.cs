@@ -1,0 +1,97 @@
+using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Runtime;
+
+namespace Microsoft.ML.Proximal.Trainers;
+
+/// <summary>What every estimator here holds: its options, checked and copied, and the way from a data view to fitted models.</summary>
+internal sealed class TrainerCore
+{
+    private const int MostFolds = 1000;
+
+    private readonly IHost _host;
+    private readonly FitSettings _settings;
+    private readonly IProgress<FitProgress>? _progress;
+    private readonly CancellationToken _cancellation;
+
+    public TrainerCore(IHostEnvironment environment, string name, ProximalOptions options, LabelKind label)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        Check(options);
+        CrossValidationOptions validation = options.CrossValidation;
+        (_host, _progress, _cancellation) = (environment.Register(name), options.Progress, options.CancellationToken);
+        Columns = new InputColumns(
+            options.FeatureColumnName, options.LabelColumnName, label, options.ExampleWeightColumnName, options.L1Regularization is null ? validation.SamplingKeyColumnName : null);
+        _settings = new FitSettings
+        {
+            L1Regularization = options.L1Regularization,
+            L2Regularization = options.L2Regularization,
+            Constraints = [.. options.Constraints],
+            PenaltyFactors = [.. options.PenaltyFactors],
+            Groups = [.. options.Groups.Select(group => group.ToArray())],
+            Penalty = options.Penalty,
+            Standardize = options.Standardize,
+            FitIntercept = options.FitIntercept,
+            Refit = options.Refit,
+            Accelerated = options.Solver == SolverKind.Accelerated,
+            Tolerance = options.Tolerance,
+            MaximumIterations = options.MaximumNumberOfIterations,
+            MemoryLimitInBytes = options.MemoryLimitInBytes,
+            Folds = new FoldSettings(validation.NumberOfFolds, validation.Seed, validation.Rule) { FoldOfRow = validation.Given?.FoldOfRow, Grid = validation.Given?.Grid },
+            Workers = new Workers(options.NumberOfThreads ?? Environment.ProcessorCount, options.CancellationToken),
+        };
+    }
+
+    public InputColumns Columns { get; }
+
+    /// <summary>Checks the columns, fits, and sends what happened to the log.</summary>
+    public FittedModel[] Run(IDataView input, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        Columns.Check(input.Schema);
+        var source = new DataSource(SlotNames.Of(input.Schema[Columns.Features]), input.GetRowCount(), () => new DataViewCursor(input, Columns));
+
+        using IChannel channel = _host.Start("Training");
+        channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);
+        FittedModel[] models = fit(source, _settings, new FitMonitor(_progress, _cancellation));
+        foreach (string warning in models.SelectMany(model => model.Report.Warnings).Distinct())
+        {
+            channel.Warning(MessageSensitivity.Schema, "{0}", warning);
+        }
+
+        FitReport last = models[^1].Report;
+        channel.Info(MessageSensitivity.None, "{0} {1}", ReportText.Summary(last), ReportText.Extent(last));
+        return models;
+    }
+
+    private static void Check(ProximalOptions options)
+    {
+        Require.That(!string.IsNullOrEmpty(options.LabelColumnName), "must name a column", nameof(options.LabelColumnName));
+        Require.That(!string.IsNullOrEmpty(options.FeatureColumnName), "must name a column", nameof(options.FeatureColumnName));
+        Require.NonNegative(options.L1Regularization ?? 0, nameof(options.L1Regularization));
+        Require.NonNegative(options.L2Regularization, nameof(options.L2Regularization));
+        Require.NonNegative(options.Tolerance, nameof(options.Tolerance));
+        Require.AtLeast(options.MaximumNumberOfIterations, 1, nameof(options.MaximumNumberOfIterations));
+        Require.AtLeast(options.NumberOfThreads ?? 1, 1, nameof(options.NumberOfThreads));
+        Require.AtLeast(options.MemoryLimitInBytes ?? 0, 0, nameof(options.MemoryLimitInBytes));
+        Require.That(Enum.IsDefined(options.Solver), "must be Accelerated or Plain", nameof(options.Solver));
+        Require.That(options.Penalty?.IsConvex ?? true, "must be convex, or the optimum could not be found", nameof(options.Penalty));
+        Require.That(options.Constraints?.All(constraint => constraint is not null) ?? false, "must not be null, or hold null", nameof(options.Constraints));
+        Require.That(
+            options.Groups?.All(group => group is { Length: > 0 } && !group.Any(string.IsNullOrEmpty)) ?? false,
+            "must not be null, and each group must hold at least one name",
+            nameof(options.Groups));
+
+        Require.That(options.PenaltyFactors is not null, "must not be null", nameof(options.PenaltyFactors));
+        foreach ((string name, double factor) in options.PenaltyFactors)
+        {
+            Require.That(factor >= 0, FormattableString.Invariant($"must be at least 0, but that of '{name}' is {factor}"), nameof(options.PenaltyFactors));
+        }
+
+        Require.That(options.CrossValidation is not null, "must not be null", nameof(options.CrossValidation));
+        int folds = options.CrossValidation.NumberOfFolds;
+        Require.That(folds is >= 2 and <= MostFolds, $"must be from 2 to {MostFolds}, but is {folds}", nameof(CrossValidationOptions.NumberOfFolds));
+        Require.That(Enum.IsDefined(options.CrossValidation.Rule), "must be LowestLoss or OneStandardError", nameof(CrossValidationOptions.Rule));
+    }
+}

@@ -1,0 +1,22 @@
+using MathNet.Numerics.Distributions;
+
+namespace Microsoft.ML.Proximal.Tests;
+
+public static class Draws
+{
+    public static double Gaussian(this Random random) => Normal.Sample(random, 0, 1);
+
+    public static bool Chance(this Random random, double probability) => random.NextDouble() < probability;
+
+    public static double PowerOfTen(this Random random, double lowest, double highest) => Math.Pow(10, lowest + ((highest - lowest) * random.NextDouble()));
+
+    public static T Pick<T>(this Random random, params T[] items) => items[random.Next(items.Length)];
+
+    /// <summary>A label for a row with the given true score.</summary>
+    public static float Label(this Random random, LossKind loss, double score) => loss switch
+    {
+        LossKind.Logistic => random.Chance(1 / (1 + Math.Exp(-score))) ? 1 : 0,
+        LossKind.Poisson => Poisson.Sample(random, Math.Exp(Math.Min(1 + (score / 2), 8))),
+        _ => (float)(score + (0.5 * random.Gaussian())),
+    };
+}

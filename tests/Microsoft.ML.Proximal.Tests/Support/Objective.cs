@@ -1,0 +1,106 @@
+namespace Microsoft.ML.Proximal.Tests;
+
+/// <summary>The documented objective, written out the slow way and sharing nothing with the library.</summary>
+public sealed class Objective
+{
+    private readonly Setup _setup;
+    private readonly Table _data;
+    private readonly double _total;
+    private readonly double[] _scales;
+    private readonly int[][] _groups;
+
+    public Objective(Setup setup)
+    {
+        (_setup, _data) = (setup, setup.Data);
+        int[] rows = [.. Enumerable.Range(0, _data.Rows.Length).Where(i => _data.Weight(i) > 0)];
+        _total = rows.Sum(_data.Weight);
+        double[] first = [.. _data.Rows[rows[0]].Select(value => (double)value)];
+        Means = [.. first.Select((start, j) => start + (rows.Sum(i => _data.Weight(i) * (_data.Rows[i][j] - start)) / _total))];
+        Deviations = [.. Means.Select((mean, j) => Math.Sqrt(rows.Sum(i => _data.Weight(i) * Math.Pow(_data.Rows[i][j] - mean, 2)) / _total))];
+        _scales = [.. Deviations.Select(deviation => setup.Standardize && deviation > 0 ? deviation : 1)];
+        Factors = [.. _data.Names.Select(name => setup.Factors.GetValueOrDefault(name, 1))];
+        int[][] named = [.. setup.Groups.Select(group => group.Select(name => Array.IndexOf(_data.Names, name)).ToArray())];
+        _groups = [.. named, .. Enumerable.Range(0, _data.Width).Except(named.SelectMany(group => group)).Select(j => new[] { j })];
+    }
+
+    public double[] Means { get; }
+
+    public double[] Deviations { get; }
+
+    public double[] Factors { get; }
+
+    /// <summary>The loss of the intercept-only model, by bisection on its slope.</summary>
+    public double NullLoss
+    {
+        get
+        {
+            double high = _setup.Loss is LossKind.Logistic or LossKind.Poisson ? 50 : _data.Labels.Max(Math.Abs), low = -high;
+            for (int halvings = 0; halvings < 100 && _setup.FitIntercept; halvings++)
+            {
+                double middle = (low + high) / 2;
+                (low, high) = _data.Labels.Select((y, i) => _data.Weight(i) * Loss(y, middle).Slope).Sum() > 0 ? (low, middle) : (middle, high);
+            }
+
+            return Evaluate(new double[_data.Width], (low + high) / 2).Value;
+        }
+    }
+
+    public double At(FitReport report) => Evaluate([.. report.Weights], report.Intercept).Value;
+
+    /// <summary>The objective, and a subgradient whose last entry is for the intercept.</summary>
+    public (double Value, double[] Slope) Evaluate(double[] w, double intercept)
+    {
+        double value = 0;
+        double[] slope = new double[w.Length + 1];
+        for (int i = 0; i < _data.Rows.Length; i++)
+        {
+            float[] row = _data.Rows[i];
+            double score = intercept, share = _data.Weight(i) / _total;
+            for (int j = 0; j < w.Length; j++)
+            {
+                score += row[j] * w[j];
+            }
+
+            (double loss, double derivative) = share > 0 ? Loss(_data.Labels[i], score) : default;
+            value += share * loss;
+            slope[^1] += share * derivative;
+            for (int j = 0; j < w.Length; j++)
+            {
+                slope[j] += share * derivative * row[j];
+            }
+        }
+
+        foreach (int[] group in _groups)
+        {
+            double squared = 0, factor = Factors[group[0]];
+            foreach (int j in group)
+            {
+                squared += _scales[j] * w[j] * _scales[j] * w[j];
+            }
+
+            if (squared > 0)
+            {
+                double l1 = _setup.L1!.Value * Math.Sqrt(group.Length), norm = Math.Sqrt(squared);
+                value += factor * ((l1 * norm) + (_setup.L2 * squared / 2));
+                foreach (int j in group)
+                {
+                    slope[j] += factor * ((l1 / norm) + _setup.L2) * _scales[j] * _scales[j] * w[j];
+                }
+            }
+        }
+
+        return (value, slope);
+    }
+
+    public (double Value, double Slope) Loss(double y, double z)
+    {
+        double r = z - y, delta = _setup.Threshold ?? double.NaN;
+        return _setup.Loss switch
+        {
+            LossKind.Logistic => (Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (y * z), (1 / (1 + Math.Exp(-z))) - y),
+            LossKind.Poisson => (Math.Exp(z) - y + (y > 0 ? y * (Math.Log(y) - z) : 0), Math.Exp(z) - y),
+            LossKind.Huber when Math.Abs(r) > delta => (delta * (Math.Abs(r) - (delta / 2)), delta * Math.Sign(r)),
+            _ => (r * r / 2, r),
+        };
+    }
+}

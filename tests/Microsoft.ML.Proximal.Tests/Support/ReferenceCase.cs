@@ -1,0 +1,57 @@
+using System.Text.Json.Nodes;
+
+namespace Microsoft.ML.Proximal.Tests;
+
+/// <summary>A problem on public data whose optimum CVXOPT or glmnet found. Expected/README.md describes the file.</summary>
+public sealed record ReferenceCase(Setup Setup, double Optimum, double NullLoss, Dictionary<string, double> Weights)
+{
+    private static readonly Dictionary<string, JsonNode> Nodes =
+        JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Expected", "cases.json")))!.AsArray().ToDictionary(node => (string)node!["name"]!, node => node!);
+
+    public static TheoryData<string> Names => [.. Nodes.Keys];
+
+    public static ReferenceCase Named(string name)
+    {
+        JsonNode node = Nodes[name], expected = node["expected"]!;
+        Table data = Table.Load((string)node["data"]!);
+        var setup = new Setup(Enum.Parse<LossKind>((string)node["loss"]!, ignoreCase: true), (bool?)node["rowWeights"] == true ? data.WithWeights(row => row % 4) : data)
+        {
+            L1 = (double)node["l1"]!,
+            L2 = (double)node["l2"]!,
+            Threshold = (double?)node["huberThreshold"],
+            Standardize = (bool)node["standardize"]!,
+            FitIntercept = (bool)node["fitIntercept"]!,
+            Factors = ByName(node["penaltyFactors"]),
+            Groups = [.. (node["groups"]?.AsArray() ?? []).Select(group => group!.AsArray().GetValues<string>().ToArray())],
+            Rules = [.. node["constraints"]!.AsArray().Select(rule => RuleOf(rule!, data.Names))],
+        };
+        return new ReferenceCase(setup, (double)expected["objective"]!, (double)expected["nullObjective"]!, ByName(expected["weights"]));
+    }
+
+    private static Dictionary<string, double> ByName(JsonNode? node) => (node?.AsObject() ?? []).ToDictionary(pair => pair.Key, pair => (double)pair.Value!);
+
+    private static double[]? Numbers(JsonNode? node) => node?.AsArray().GetValues<double>().ToArray();
+
+    private static Rule RuleOf(JsonNode node, string[] names)
+    {
+        Dictionary<string, double> coefficients = ByName(node["coefficients"]);
+        int[] on = [.. (node["on"]?.AsArray().GetValues<string>() ?? (coefficients.Count > 0 ? coefficients.Keys : names)).Select(name => Array.IndexOf(names, name))];
+        double lower = (double?)node["lower"] ?? double.NegativeInfinity, upper = (double?)node["upper"] ?? double.PositiveInfinity;
+        double radius = (double?)node["radius"] ?? 0, total = (double?)node["total"] ?? 0;
+        return (string)node["kind"]! switch
+        {
+            "nonNegative" => Rule.NonNegative(on),
+            "between" => Rule.Between(on, lower, upper),
+            "sumTo" => Rule.SumTo(on, total),
+            "simplex" => Rule.Simplex(on, total),
+            "l1Ball" => Rule.L1Ball(on, radius),
+            "l2Ball" => Rule.L2Ball(on, radius, Numbers(node["center"])),
+            "lInfinityBall" => Rule.LInfinityBall(on, radius, Numbers(node["center"])),
+            "linear" => Rule.Linear(names, on, [.. coefficients.Values], lower, upper),
+            "increasing" => Rule.Increasing(on),
+            "quadratic" => Rule.Quadratic(
+                on, MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowArrays(node["matrix"]!.AsArray().Select(Numbers)).ToArray(), Numbers(node["vector"])!, upper),
+            var kind => throw new NotSupportedException(kind),
+        };
+    }
+}

@@ -1,0 +1,81 @@
+using Microsoft.ML.Trainers;
+
+namespace Microsoft.ML.Proximal.Tests;
+
+public enum LossKind
+{
+    Squared,
+    Logistic,
+    Poisson,
+    Huber,
+}
+
+/// <summary>A trainer of any loss with its data, so that one test can run over all four.</summary>
+public sealed record Setup(LossKind Loss, Table Data)
+{
+    public static TheoryData<LossKind> Losses => [.. Enum.GetValues<LossKind>()];
+
+    public double? L1 { get; init; } = 0.02;
+
+    public double L2 { get; init; }
+
+    public double? Threshold { get; init; } = 0.7;
+
+    public bool Standardize { get; init; } = true;
+
+    public bool FitIntercept { get; init; } = true;
+
+    public bool Sparse { get; init; }
+
+    public bool Streamed { get; init; }
+
+    public Rule[] Rules { get; init; } = [];
+
+    public Dictionary<string, double> Factors { get; init; } = [];
+
+    public string[][] Groups { get; init; } = [];
+
+    public MLContext Context { get; init; } = new(0);
+
+    public Action<ProximalOptions> Adjust { get; init; } = _ => { };
+
+    public IDataView View => Data.View(Loss, Sparse);
+
+    public static Setup Synthetic(LossKind loss, int rows = 200, int width = 8, int seed = 1) => new(loss, Table.Synthetic(loss, rows, width, seed));
+
+    /// <summary>Also sets an option that the objective does not depend on.</summary>
+    public Setup With(Action<ProximalOptions> adjust) => this with { Adjust = Adjust + adjust };
+
+    public Setup With(Table data) => this with { Data = data };
+
+    public IEstimator<ITransformer> Trainer() => Loss switch
+    {
+        LossKind.Squared => Context.Regression.Trainers.Proximal(Fill(new ProximalRegressionTrainer.Options())),
+        LossKind.Logistic => Context.BinaryClassification.Trainers.ProximalLogisticRegression(Fill(new ProximalLogisticRegressionTrainer.Options())),
+        LossKind.Poisson => Context.Regression.Trainers.ProximalPoissonRegression(Fill(new ProximalPoissonRegressionTrainer.Options())),
+        _ => Context.Regression.Trainers.ProximalHuberRegression(Fill(new ProximalHuberRegressionTrainer.Options { Threshold = Threshold })),
+    };
+
+    public ITransformer Model(IDataView? view = null) => Trainer().Fit(view ?? View);
+
+    public FitReport Fit(IDataView? view = null) => Model(view).GetFitReport();
+
+    public FitReport FitFrom(LinearModelParameters start) => ((ITransformer)((dynamic)Trainer()).Fit(View, start)).GetFitReport();
+
+    public FitReport[] Path(int count = 100, double? minimumRatio = null) => Reports(((dynamic)Trainer()).FitPath(View, count, minimumRatio));
+
+    public FitReport[] Path(double[] grid) => Reports(((dynamic)Trainer()).FitPath(View, grid));
+
+    public T Fill<T>(T options)
+        where T : ProximalOptions
+    {
+        (options.L1Regularization, options.L2Regularization, options.Standardize, options.FitIntercept) = (L1, L2, Standardize, FitIntercept);
+        (options.Constraints, options.PenaltyFactors, options.Groups) = ([.. Rules.Select(rule => rule.Constraint)], Factors, Groups);
+        options.ExampleWeightColumnName = Data.Weights is null ? null : "Weight";
+        options.MemoryLimitInBytes = Streamed ? 1 : null;
+        Adjust(options);
+        return options;
+    }
+
+    private static FitReport[] Reports(IEnumerable<dynamic> path) => [.. path.Select(point => (FitReport)point.Report)];
+}
