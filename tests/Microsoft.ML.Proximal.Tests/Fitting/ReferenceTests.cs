@@ -15,11 +15,15 @@ public class ReferenceTests
     // Rows this full are stored densely however they arrive. Empty columns thin them out.
     [Theory]
     [MemberData(nameof(Names))]
-    public void Sparse_storage_reaches_the_optimum(string name) => AssertOptimal(name, setup => Padded(setup, Math.Max(300, 3 * setup.Data.Width)));
+    public void Sparse_storage_reaches_the_optimum(string name) => AssertOptimal(name, setup => setup with { Sparse = true, Padding = Math.Max(300, 3 * setup.Data.Width) });
 
     [Theory]
     [MemberData(nameof(Names))]
     public void Streamed_data_reaches_the_optimum(string name) => AssertOptimal(name, setup => setup with { Streamed = true });
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Data_too_wide_for_one_pass_reaches_the_optimum(string name) => AssertOptimal(name, setup => setup with { Streamed = true, Sparse = true, Padding = 4100 });
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -42,16 +46,6 @@ public class ReferenceTests
     }
 
     private static bool HasGap(string name) => name is not ("least-squares" or "lasso-penalty-factors" or "non-negative-least-squares" or "logistic-unpenalized");
-
-    private static Setup Padded(Setup setup, int extra) => setup with
-    {
-        Sparse = true,
-        Data = setup.Data with
-        {
-            Names = [.. setup.Data.Names, .. Enumerable.Range(0, extra).Select(j => $"empty{j}")],
-            Rows = [.. setup.Data.Rows.Select(row => (float[])[.. row, .. new float[extra]])],
-        },
-    };
 
     private static void AssertOptimal(string name, Func<Setup, Setup> vary)
     {

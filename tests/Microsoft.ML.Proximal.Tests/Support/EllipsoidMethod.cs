@@ -9,15 +9,15 @@ public sealed class EllipsoidMethod
     private readonly Setup _setup;
     private readonly Objective _objective;
 
-    /// <summary>The weights and intercept at the centre.</summary>
-    private readonly double[] _centre;
+    /// <summary>The search covers the weights and intercept <c>start + Σ uₖ axisₖ</c> with <c>‖u‖ ≤ 1</c>.</summary>
+    private readonly double[] _start;
 
-    /// <summary>The ellipsoid's axes. They lie within all equations.</summary>
+    /// <summary>Directions that keep all equations.</summary>
     private readonly List<double[]> _axes = [];
 
     private EllipsoidMethod(Setup setup, double[] start, double radius)
     {
-        (_setup, _objective, _centre) = (setup, new Objective(setup), start);
+        (_setup, _objective, _start) = (setup, new Objective(setup), start);
         int width = setup.Data.Width;
         for (int j = 0; j <= width; j++)
         {
@@ -47,9 +47,9 @@ public sealed class EllipsoidMethod
     /// <param name="accuracy">The width of bracket at which to stop.</param>
     /// <param name="radius">How far to search, in units of score.</param>
     public static (double Lower, double Upper) Bracket(Setup setup, FitReport report, double accuracy, double radius) =>
-        new EllipsoidMethod(setup, [.. report.Weights, report.Intercept], radius).Run(accuracy);
+        new EllipsoidMethod(setup, [.. report.Weights.Take(setup.Data.Width), report.Intercept], radius).Run(accuracy);
 
-    private double Spread(int j) => Math.Sqrt(Math.Pow(_objective.Deviations[j], 2) + (_setup.FitIntercept ? 0 : Math.Pow(_objective.Means[j], 2))) is > 0 and var spread ? spread : 1;
+    private double Spread(int j) => Math.Sqrt(Math.Pow(_objective.Deviations[j], 2) + (_setup.FitIntercept && _objective.Deviations[j] > 0 ? 0 : Math.Pow(_objective.Means[j], 2))) is > 0 and var spread ? spread : 1;
 
     // Gaussian elimination: the axis that breaks the equation most is used up to mend the others.
     private void Eliminate(int[] slots, double[] row)
@@ -76,40 +76,43 @@ public sealed class EllipsoidMethod
 
     private (double Lower, double Upper) Run(double accuracy)
     {
+        int n = _axes.Count;
         double lower = double.NegativeInfinity, upper = double.PositiveInfinity;
-        for (int cuts = 0; cuts < 400 + (300 * _axes.Count * _axes.Count) && !(upper - lower <= accuracy); cuts++)
+        double[] centre = new double[n];
+        double[][] shape = [.. centre.Select((_, k) => centre.Select((_, j) => j == k ? 1.0 : 0).ToArray())];
+        for (int cuts = 0; cuts < 400 + (300 * n * n) && !(upper - lower <= accuracy); cuts++)
         {
-            if (BrokenRule() is { } normal)
+            if (Rule.Dot(centre, centre) > 1)
             {
-                Cut(normal);
+                Cut(centre, shape, Times(shape, centre));
                 continue;
             }
 
-            (double value, double[] slope) = _objective.Evaluate(_centre[..^1], _centre[^1]);
-            upper = Math.Min(upper, value);
-            lower = Math.Max(lower, Math.Min(upper, value - Cut(slope)));
+            double[] point = Combine(_axes, centre, [.. _start]);
+            (double value, double[] slope) = _objective.Evaluate(point[..^1], point[^1]);
+            double[] along = Times(shape, Times(_axes, slope));
+            double[]? normal = BrokenRule(point);
+            upper = normal is null ? Math.Min(upper, value) : upper;
+            lower = Math.Max(lower, Math.Min(upper, value - Length(along)));
+            Cut(centre, shape, normal is null ? along : Times(shape, normal));
         }
 
         return (lower, upper);
     }
 
-    private double[]? BrokenRule()
+    private double[]? BrokenRule(double[] point)
     {
         foreach (Rule rule in _setup.Rules)
         {
-            double[] w = Array.ConvertAll(rule.Slots, slot => _centre[slot]);
+            double[] w = Array.ConvertAll(rule.Slots, slot => point[slot]);
             foreach (Inequality inequality in rule.Inequalities)
             {
                 if (inequality(w) is var (excess, size, slope) && excess > 1e-14 * size)
                 {
-                    double[] normal = new double[_centre.Length];
-                    for (int i = 0; i < slope.Length; i++)
-                    {
-                        normal[rule.Slots[i]] = slope[i];
-                    }
+                    double[] normal = [.. _axes.Select(axis => Rule.Dot(slope, Array.ConvertAll(rule.Slots, slot => axis[slot])))];
 
                     // What no axis can change is as the equations have it, and broken by their rounding alone.
-                    if (_axes.Exists(axis => Rule.Dot(axis, normal) != 0))
+                    if (Length(normal) > 0)
                     {
                         return normal;
                     }
@@ -120,35 +123,36 @@ public sealed class EllipsoidMethod
         return null;
     }
 
-    /// <summary>Keeps the half that a slope points away from. Returns the most that it can fall within the ellipsoid.</summary>
-    private double Cut(double[] slope)
+    /// <summary>Keeps the half that a slope, given along the ellipsoid's own axes, points away from.</summary>
+    private static void Cut(double[] centre, double[][] shape, double[] along)
     {
-        int n = _axes.Count;
-        double[] along = [.. _axes.Select(axis => Rule.Dot(axis, slope))], farthest = new double[_centre.Length];
-        double largest = along.Select(Math.Abs).DefaultIfEmpty().Max();
-        if (largest == 0)
+        int n = centre.Length;
+        double length = Length(along), across = n == 1 ? 1 : n / Math.Sqrt((n * n) - 1.0);
+        double[] unit = [.. along.Select(value => value / length)], farthest = Combine(shape, unit, new double[n]);
+        for (int j = 0; j < n && length > 0; j++)
         {
-            return 0;
-        }
-
-        double reach = largest * Math.Sqrt(along.Sum(value => (value / largest) * (value / largest))), across = n == 1 ? 1 : n / Math.Sqrt((n * n) - 1.0);
-        for (int k = 0; k < n; k++)
-        {
-            for (int j = 0; j < farthest.Length; j++)
-            {
-                farthest[j] += _axes[k][j] * along[k] / reach;
-            }
-        }
-
-        for (int j = 0; j < farthest.Length; j++)
-        {
-            _centre[j] -= farthest[j] / (n + 1);
+            centre[j] -= farthest[j] / (n + 1);
             for (int k = 0; k < n; k++)
             {
-                _axes[k][j] = (across * _axes[k][j]) + (((n / (n + 1.0)) - across) * farthest[j] * along[k] / reach);
+                shape[k][j] = (across * shape[k][j]) + (((n / (n + 1.0)) - across) * farthest[j] * unit[k]);
+            }
+        }
+    }
+
+    private static double[] Times(IEnumerable<double[]> rows, double[] x) => [.. rows.Select(row => Rule.Dot(row, x))];
+
+    private static double[] Combine(IReadOnlyList<double[]> vectors, double[] factors, double[] sum)
+    {
+        for (int k = 0; k < factors.Length; k++)
+        {
+            for (int j = 0; j < sum.Length; j++)
+            {
+                sum[j] += factors[k] * vectors[k][j];
             }
         }
 
-        return reach;
+        return sum;
     }
+
+    private static double Length(double[] x) => x.Aggregate(0.0, double.Hypot);
 }

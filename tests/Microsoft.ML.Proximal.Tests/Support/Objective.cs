@@ -45,7 +45,7 @@ public sealed class Objective
         }
     }
 
-    public double At(FitReport report) => Evaluate([.. report.Weights], report.Intercept).Value;
+    public double At(FitReport report) => Evaluate([.. report.Weights.Take(_data.Width)], report.Intercept).Value;
 
     /// <summary>The objective, and a subgradient whose last entry is for the intercept.</summary>
     public (double Value, double[] Slope) Evaluate(double[] w, double intercept)
@@ -98,7 +98,9 @@ public sealed class Objective
         return _setup.Loss switch
         {
             LossKind.Logistic => (Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (y * z), (1 / (1 + Math.Exp(-z))) - y),
-            LossKind.Poisson => (Math.Exp(z) - y + (y > 0 ? y * (Math.Log(y) - z) : 0), Math.Exp(z) - y),
+            LossKind.Poisson when z > 100 => (Math.Exp(100) * (z - 99), Math.Exp(100)),
+            LossKind.Poisson when y > 0 => (y * (double.ExpM1(z - Math.Log(y)) - (z - Math.Log(y))), Math.Exp(z) - y),
+            LossKind.Poisson => (Math.Exp(z), Math.Exp(z)),
             LossKind.Huber when Math.Abs(r) > delta => (delta * (Math.Abs(r) - (delta / 2)), delta * Math.Sign(r)),
             _ => (r * r / 2, r),
         };

@@ -29,6 +29,12 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public bool Streamed { get; init; }
 
+    /// <summary>
+    /// Empty columns that the trainer sees after the real ones. They change nothing in the optimum, but enough of them make
+    /// least squares keep its rows, and make sparse storage the smaller one.
+    /// </summary>
+    public int Padding { get; init; }
+
     public Rule[] Rules { get; init; } = [];
 
     public Dictionary<string, double> Factors { get; init; } = [];
@@ -39,7 +45,9 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public Action<ProximalOptions> Adjust { get; init; } = _ => { };
 
-    public IDataView View => Data.View(Loss, Sparse);
+    public IDataView View =>
+        new Table([.. Data.Names, .. Enumerable.Range(0, Padding).Select(j => $"empty{j}")], [.. Data.Rows.Select(row => (float[])[.. row, .. new float[Padding]])], Data.Labels, Data.Weights)
+            .View(Loss, Sparse);
 
     public static Setup Synthetic(LossKind loss, int rows = 200, int width = 8, int seed = 1) => new(loss, Table.Synthetic(loss, rows, width, seed));
 

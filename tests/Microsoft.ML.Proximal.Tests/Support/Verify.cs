@@ -14,11 +14,21 @@ public static class Verify
 
     public static FitReport Optimal(Setup setup, FitReport report)
     {
-        Feasible(setup, report);
         Assert.True(report.Converged, report.ToString());
+        return Unbeaten(setup, report);
+    }
+
+    /// <summary>The objective is within 1e-7 of its infimum, whether or not the trainer claims so.</summary>
+    public static FitReport Unbeaten(Setup setup, FitReport report)
+    {
+        Feasible(setup, report);
+        Assert.All(report.Weights.Skip(setup.Data.Width), weight => Assert.Equal(0, weight));
         setup = setup with { L1 = setup.L1 ?? report.L1Regularization, Threshold = report.Threshold };
         var objective = new Objective(setup);
-        double value = objective.At(report), scale = Math.Max(objective.NullLoss, value);
+
+        // Equal labels have a null loss of 0, which leaves only the rounding of the labels themselves as a scale.
+        float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0).Distinct()];
+        double value = objective.At(report), scale = Math.Max(objective.NullLoss, value) + (labels is [var only] ? 1e-6 * only * only : 0);
         double radius = setup.Loss switch { LossKind.Logistic => 5, LossKind.Poisson => 0.5, _ => LabelUnit(setup) };
         Assert.True(Math.Abs(value - report.Objective) <= 1e-8 * scale, $"The objective is {value}, but was reported as {report.Objective}.");
 

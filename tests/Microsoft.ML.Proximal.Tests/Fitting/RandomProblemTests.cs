@@ -1,0 +1,52 @@
+using System.Globalization;
+
+namespace Microsoft.ML.Proximal.Tests.Fitting;
+
+/// <summary>Set PROXIMAL_DRAWS to a range of seeds, such as 0..10000, for a longer run.</summary>
+public class RandomProblemTests
+{
+    private const int Batch = 25;
+
+    public static TheoryData<int, int> Batches
+    {
+        get
+        {
+            int[] range = [.. (Environment.GetEnvironmentVariable("PROXIMAL_DRAWS") ?? "0..400").Split("..").Select(end => int.Parse(end, CultureInfo.InvariantCulture))];
+            var batches = new TheoryData<int, int>();
+            for (int first = range[0]; first < range[1]; first += Batch)
+            {
+                batches.Add(first, Math.Min(Batch, range[1] - first));
+            }
+
+            return batches;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Batches))]
+    public void Every_draw_ends_feasible_and_optimal_or_as_documented(int first, int count) => Assert.All(Enumerable.Range(first, count), Check);
+
+    internal static void Check(int seed)
+    {
+        Setup setup = RandomProblem.Draw(seed);
+        float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0)];
+        if ((setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.Loss == LossKind.Poisson && labels.Max() == 0))
+        {
+            Verify.Fails<InvalidOperationException>(() => setup.Fit(), setup.Loss == LossKind.Logistic ? "only one class" : "Every label is 0");
+            return;
+        }
+
+        FitReport report = setup.Fit();
+        if (report.StopReason == FitStopReason.NoFiniteOptimum)
+        {
+            Assert.True(setup.Loss is LossKind.Logistic or LossKind.Poisson && (setup.L1 + setup.L2 == 0 || setup.Factors.ContainsValue(0)));
+            Verify.Unbeaten(setup, report);
+        }
+        else
+        {
+            Verify.Optimal(setup, report);
+        }
+
+        Verify.Feasible(setup, setup.With(options => options.MaximumNumberOfIterations = 1 + (seed % 7)).Fit());
+    }
+}

@@ -1,0 +1,170 @@
+using Microsoft.ML.Proximal.Operators;
+
+namespace Microsoft.ML.Proximal.Tests;
+
+/// <summary>
+/// Draws everything at once: loss, shape, sparsity, scales, row weights, penalties, groups, constraints and streaming.
+/// Constraints are laid around one anchor point, so they can always hold.
+/// </summary>
+public sealed class RandomProblem
+{
+    private readonly Random _random;
+    private readonly LossKind _loss;
+    private readonly double[] _scales;
+    private readonly double _labelScale;
+    private readonly double[] _anchor;
+    private readonly bool _mayBeUnpenalized;
+    private readonly Table _data;
+
+    private RandomProblem(int seed)
+    {
+        _random = new Random(seed);
+        _loss = _random.Pick(Enum.GetValues<LossKind>());
+        (double lowest, double highest) = _random.Pick((0, 0), (-1, 1), (-2, 3), (-6, 9));
+        _scales = Draw(_random.Next(1, 10), () => _random.PowerOfTen(lowest, highest));
+        _labelScale = _loss is LossKind.Squared or LossKind.Huber && _random.Chance(0.3) ? _random.PowerOfTen(-8, 12) : 1;
+        _anchor = [.. _scales.Select(scale => 0.3 * _random.Gaussian() * _labelScale / scale)];
+        _mayBeUnpenalized = seed % 3 == 0;
+        _data = DrawData();
+    }
+
+    public static Setup Draw(int seed) => new RandomProblem(seed).DrawSetup();
+
+    private static double[] Draw(int count, Func<double> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
+
+    private Table DrawData()
+    {
+        double density = _random.Pick(1, 1, 0.5, 0.15), correlation = _random.Pick(0, 0.7, 0.999);
+        double[] truth = Draw(_scales.Length, () => _random.Chance(0.6) ? _random.Gaussian() : 0), means = Draw(_scales.Length, () => _random.Pick(0, 0, 1, 5));
+        double[][] plain = [.. Enumerable.Range(0, _random.Pick(2, 5, 12, 30, 30, 60)).Select(_ =>
+        {
+            double shared = _random.Gaussian();
+            return means.Select(mean => _random.Chance(density) ? mean + (correlation * shared) + (Math.Sqrt(1 - (correlation * correlation)) * _random.Gaussian()) : 0).ToArray();
+        })];
+        int twin = _random.Chance(0.1) ? _random.Next(_scales.Length) : -1, constant = _random.Chance(0.1) ? _random.Next(_scales.Length) : -1;
+        if (twin > 0 && _mayBeUnpenalized)
+        {
+            // A power of two keeps the twins exactly collinear. Without a penalty, the optimum would feed on their rounding errors.
+            _scales[twin] = _scales[0] * Math.Pow(2, Math.Round(Math.Log2(_scales[twin] / _scales[0])));
+        }
+
+        double outliers = _loss == LossKind.Huber ? 0.1 : 0;
+        float[] labels = [.. plain.Select(row => (float)_labelScale * (_random.Chance(outliers) ? 100 : _random.Label(_loss, row.Select((x, j) => (x - (density * means[j])) * truth[j]).Sum())))];
+        Table table = Table.Of([.. plain.Select(row => row.Select((x, j) => (float)((j == constant ? 1 : j == twin ? row[0] : x) * _scales[j])).ToArray())], labels);
+        return _random.Chance(0.3) ? table.WithWeights(row => row > 0 && _random.Chance(0.2) ? 0 : (float)_random.PowerOfTen(-1, 1)) : table;
+    }
+
+    private Setup DrawSetup()
+    {
+        List<int[]> groups = _random.Chance(0.25) ? [.. Subset().Chunk(_random.Next(2, 5))] : [];
+        Dictionary<string, double> factors = [];
+        foreach (int[] alike in groups.Concat(Enumerable.Range(0, _scales.Length).Except(groups.SelectMany(group => group)).Select(j => new[] { j })))
+        {
+            double factor = _random.Chance(0.15) ? _random.Pick(_mayBeUnpenalized ? 0 : 0.1, 0.3, 4, double.PositiveInfinity) : 1;
+            foreach (int j in alike)
+            {
+                (factors[_data.Names[j]], _anchor[j]) = (factor, double.IsFinite(factor) ? _anchor[j] : 0);
+            }
+        }
+
+        return new Setup(_loss, _data)
+        {
+            L1 = _random.Chance(0.3) && _mayBeUnpenalized ? 0 : _labelScale * _random.PowerOfTen(-3.5, 0),
+            L2 = _random.Chance(0.25) ? _random.PowerOfTen(-3, 0) : 0,
+            Threshold = _random.Chance(0.25) ? null : _labelScale * _random.PowerOfTen(-1.5, 0.5),
+            Standardize = _random.Chance(0.75),
+            FitIntercept = _random.Chance(0.8),
+            Sparse = _random.Chance(0.5),
+            Streamed = _random.Chance(0.25),
+            Padding = _random.Chance(0.2) ? _random.Pick(300, 4100) : 0,
+            Factors = factors,
+            Groups = [.. groups.Select(group => group.Select(j => _data.Names[j]).ToArray())],
+            Rules = [.. Enumerable.Range(0, _random.Pick(0, 1, 1, 2, 3, 5)).Select(_ => DrawRule(Subset())).OfType<Rule>()],
+        };
+    }
+
+    private int[] Subset() => [.. Enumerable.Range(0, _scales.Length).OrderBy(_ => _random.Next()).Take(_random.Next(1, _scales.Length + 1))];
+
+    private double Looseness() => 1 + _random.PowerOfTen(-1.5, 0.5);
+
+    private Rule? DrawRule(int[] on)
+    {
+        double[] anchor = [.. on.Select(j => _anchor[j])], units = [.. on.Select(j => _labelScale / _scales[j])];
+        double[] centre = [.. units.Select(unit => 0.3 * _random.Gaussian() * unit)], offset = [.. anchor.Zip(centre, (a, c) => a - c)];
+        int[] positive = [.. on.Where(j => _anchor[j] > 0)], negative = [.. on.Where(j => _anchor[j] < 0)], ordered = [.. on.OrderBy(j => _anchor[j]).DistinctBy(j => _anchor[j])];
+        double length = Math.Sqrt(Rule.Dot(anchor, anchor)), margin = 0.1 * units.Min() * Looseness();
+        return _random.Next(17) switch
+        {
+            0 => positive.Length == 0 ? null : Rule.NonNegative(positive),
+            1 => negative.Length == 0 ? null : Rule.Between(negative, double.NegativeInfinity, 0),
+            2 => Rule.Between(on, anchor.Min() - (0.1 * Math.Abs(anchor.Min())) - margin, anchor.Max() + (0.1 * Math.Abs(anchor.Max())) + margin),
+            3 => Rule.SumTo(on, anchor.Sum()),
+            4 => positive.Length == 0 ? null : Rule.Simplex(positive, positive.Sum(j => _anchor[j])),
+            5 => Rule.L1Ball(on, anchor.Sum(Math.Abs) * Looseness()),
+            6 => Rule.L2Ball(on, length * Looseness()),
+            7 => Rule.L2Ball(on, Math.Sqrt(Rule.Dot(offset, offset)) * Looseness(), centre),
+            8 => Rule.LInfinityBall(on, offset.Max(Math.Abs) * Looseness(), centre),
+            9 or 10 => DrawLinear(on, anchor, units),
+            11 => DrawSystem(on, anchor, units),
+            12 => DrawSpan(on, anchor, units),
+            13 => Rule.Increasing(ordered),
+            14 => Rule.Decreasing([.. Enumerable.Reverse(ordered)]),
+            15 => DrawQuadratic(on, anchor, units),
+
+            // A projection in the user's units serves features up to some 1e5 apart in scale.
+            _ => units.Max() > 1e5 * units.Min() || length == 0 ? null : DrawSet(on, anchor, length),
+        };
+    }
+
+    /// <summary>Coefficients that are either plain numbers or in the features' own units.</summary>
+    private double[] DrawRow(double[] units) => _random.Chance(0.5) ? [.. units.Select(unit => _random.Gaussian() / unit)] : Draw(units.Length, () => _random.Pick(-2, -1, 1, 1, 3));
+
+    private Rule DrawLinear(int[] on, double[] anchor, double[] units)
+    {
+        double[] row = DrawRow(units);
+        double value = Rule.Dot(row, anchor), room = row.Zip(units, (a, unit) => Math.Abs(a) * unit).Max() * _random.PowerOfTen(-2, 0);
+        (double lower, double upper) = _random.Pick((value, value), (value - room, value + room), (double.NegativeInfinity, value + room), (value - room, double.PositiveInfinity));
+        return Rule.Linear(_data.Names, on, row, lower, upper);
+    }
+
+    private Rule DrawSystem(int[] on, double[] anchor, double[] units)
+    {
+        List<double[]> rows = [.. Enumerable.Range(0, _random.Next(1, Math.Min(on.Length, 3) + 1)).Select(_ => DrawRow(units))];
+        if (_random.Chance(0.4))
+        {
+            rows.Add([.. rows[0].Select(a => -2 * a)]);
+        }
+
+        return Rule.LinearSystem(on, [.. rows], [.. rows.Select(row => Rule.Dot(row, anchor))]);
+    }
+
+    private Rule DrawSpan(int[] on, double[] anchor, double[] units)
+    {
+        double[,] basis = new double[on.Length, _random.Next(1, on.Length + 2)];
+        for (int i = 0; i < basis.Length; i++)
+        {
+            basis[i % on.Length, i / on.Length] = _random.Gaussian() * units[i % on.Length];
+        }
+
+        return Rule.InSpan(on, basis, anchor, units);
+    }
+
+    private Rule DrawQuadratic(int[] on, double[] anchor, double[] units)
+    {
+        double[][] factors = [.. Enumerable.Range(0, _random.Next(1, on.Length + 3)).Select(_ => units.Select(unit => _random.Gaussian() / unit).ToArray())];
+        double[,] matrix = new double[on.Length, on.Length];
+        for (int i = 0; i < matrix.Length; i++)
+        {
+            matrix[i % on.Length, i / on.Length] = factors.Sum(factor => factor[i % on.Length] * factor[i / on.Length]);
+        }
+
+        double[] vector = [.. units.Select(unit => _random.Pick(0, 1) * _random.Gaussian() / unit)];
+        return Rule.Quadratic(on, matrix, vector, factors.Sum(factor => Math.Pow(Rule.Dot(factor, anchor), 2)) + Rule.Dot(vector, anchor) + _random.PowerOfTen(-1.5, 0.5));
+    }
+
+    private Rule DrawSet(int[] on, double[] anchor, double length)
+    {
+        double l1 = anchor.Sum(Math.Abs) * Looseness(), l2 = length * Looseness(), largest = anchor.Max(Math.Abs) * Looseness();
+        return _random.Pick(Rule.L1Ball(on, l1).Through(new L1Ball(l1)), Rule.L2Ball(on, l2).Through(new L2Ball(l2)), Rule.Between(on, -largest, largest).Through(new Box(-largest, largest)));
+    }
+}
