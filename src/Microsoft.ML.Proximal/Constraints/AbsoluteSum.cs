@@ -19,7 +19,7 @@ internal sealed record AbsoluteSum(int[] Slots, double Upper) : Coupling(Slots, 
 
     public override double Slope(int index, double weight) => weight > 0 ? 1 : weight < 0 ? -1 : 0;
 
-    public override void AddTo(ScalarProblems problems, double multiplier)
+    public override void AddTo(ScalarProblems problems, double multiplier, double change)
     {
         foreach (int slot in Slots)
         {

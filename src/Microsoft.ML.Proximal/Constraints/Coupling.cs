@@ -17,8 +17,8 @@ internal abstract record Coupling(int[] Slots, double Lower, double Upper) : Con
     /// <summary>The derivative of the term of <c>Slots[index]</c> at a weight.</summary>
     public abstract double Slope(int index, double weight);
 
-    /// <summary>Adds <c>μφ</c>.</summary>
-    public abstract void AddTo(ScalarProblems problems, double multiplier);
+    /// <summary>Adds <c>μφ</c> to problems whose pulls already hold all of it but that of the latest change in <c>μ</c>.</summary>
+    public abstract void AddTo(ScalarProblems problems, double multiplier, double change);
 
     /// <summary>The same condition when only some weights may be non-zero.</summary>
     /// <param name="positions">For each slot its new index, or −1 if its weight is held at 0.</param>

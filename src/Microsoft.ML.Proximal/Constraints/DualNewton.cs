@@ -7,63 +7,76 @@ namespace Microsoft.ML.Proximal.Constraints;
 /// The Newton direction for the multipliers of a proximal step. On the current face the couplings answer a change of the
 /// multipliers through <c>J A⁻¹ Jᵀ</c>, with <c>J</c> their gradients and <c>A</c> the scalar problems' second derivatives.
 /// </summary>
-internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problems, double[] point)
+/// <remarks>
+/// A feature in tiny units dominates every coupling that it is in, which makes that matrix singular to rounding. So the
+/// couplings are first combined, by Gaussian elimination, until each has a dominant weight of its own.
+/// </remarks>
+internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problems, double[] point, Workers workers)
 {
-    /// <summary>Makes the system solvable when couplings are redundant, or outnumber the free weights.</summary>
-    private const double Ridge = 1e-13;
-
     private readonly Face _face = new(regularizer, point, problems.Threshold);
 
     /// <summary>Returns the change of each row's multiplier, or null if every excess is within rounding error.</summary>
-    public double[]? Direction(List<Row> rows, Workers workers)
+    /// <param name="rows">The couplings whose multiplier may have to change.</param>
+    /// <param name="mayLeaveFace">Whether to act on a combination of couplings that no free weight can mend.</param>
+    public double[]? Direction(List<Row> rows, bool mayLeaveFace)
     {
         double[] curvature = _face.Collect(problems.Curvature), magnitude = _face.Collect(problems.Magnitude);
         (int[] Variables, double[] Bend)[] bends = [.. _face.CurvedGroups.Select(group => AddGroupCurvature(group, curvature))];
-        double[][] normals = new double[rows.Count][];
-        for (int i = 0; i < rows.Count; i++)
-        {
-            normals[i] = Whiten(rows[i], curvature, magnitude, bends);
-        }
-
-        if (rows.TrueForAll(row => Math.Abs(row.Excess) <= row.Noise))
-        {
-            return null;
-        }
-
-        var factor = new Cholesky();
+        double[][] normals = [.. rows.Select(row => Whiten(row, curvature, magnitude, bends))];
         List<int> moving = [.. Vectors.Range(rows.Count)];
-        factor.Grow(rows.Count, (i, destination) =>
+        while (!moving.TrueForAll(i => Math.Abs(rows[i].Excess) <= rows[i].Noise))
         {
-            for (int other = 0; other <= i; other++)
-            {
-                destination[other] = Vectors.Dot(normals[i], normals[other]);
-            }
-
-            destination[i] = destination[i] > 0 ? destination[i] * (1 + Ridge) : ResponseIfFree(rows[i].Coupling);
-        }, workers);
-
-        // A multiplier that is 0 may only move to the side on which its coupling is broken.
-        while (true)
-        {
-            double[] change = [.. moving.Select(i => rows[i].Excess)];
-            factor.SolveLower(change);
-            factor.SolveUpper(change);
-            int count = moving.Count;
-            double[] direction = Vectors.Scatter(change, [.. moving], rows.Count);
-            for (int m = count - 1; m >= 0; m--)
-            {
-                if (rows[moving[m]] is { Multiplier: 0, IsEquality: false } row && !(change[m] * row.Excess > 0))
-                {
-                    moving.RemoveAt(m);
-                    factor.Remove(m);
-                }
-            }
-
-            if (moving.Count == count)
+            double[] direction = Solve(rows, moving, normals, mayLeaveFace);
+            if (moving.RemoveAll(i => rows[i].IsOneSided && direction[i] * Math.Sign(rows[i].Excess) < 0) == 0)
             {
                 return direction;
             }
         }
+
+        return null;
+    }
+
+    private double[] Solve(List<Row> rows, List<int> moving, double[][] normals, bool mayLeaveFace)
+    {
+        List<Combination> basis = [], waiting = [.. moving.Select(i => new Combination(rows[i], [.. normals[i]], Vectors.Scatter([1], [i], rows.Count)))];
+        while (waiting.Count > 0)
+        {
+            // Where couplings are redundant, the ones that pin their weights most precisely decide.
+            workers.ThrowIfCancelled();
+            Combination next = waiting.MaxBy(combination => (!combination.Row.IsOneSided, combination.Precision))!;
+            waiting.Remove(next);
+            if (next.Precision > 0)
+            {
+                basis.Add(next);
+                waiting.ForEach(later => later.Eliminate(next));
+            }
+            else if (mayLeaveFace && Math.Abs(next.Excess) > next.Noise)
+            {
+                // The dual rises in a straight line this way, until a held weight comes free. The line search finds where.
+                return Vectors.Scaled(next.Excess / ResponseIfFree(next.Row.Coupling), next.Shares);
+            }
+        }
+
+        var factor = new Cholesky();
+        factor.Grow(basis.Count, (i, row) =>
+        {
+            for (int other = 0; other <= i; other++)
+            {
+                row[other] = Vectors.Dot(basis[i].Normal, basis[other].Normal);
+            }
+        }, workers);
+
+        // Chasing an excess that is only rounding error would stir up the others.
+        double[] change = [.. basis.Select(combination => Math.Abs(combination.Excess) > combination.Noise / 4 ? combination.Excess : 0)];
+        double[] direction = new double[rows.Count];
+        factor.SolveLower(change);
+        factor.SolveUpper(change);
+        for (int b = 0; b < change.Length; b++)
+        {
+            Vectors.AddScaled(basis[b].Shares, change[b], direction);
+        }
+
+        return direction;
     }
 
     // Returns v with vᵢ·vₖ = Jᵢ A⁻¹ Jₖᵀ, and notes the row's rounding error on the way.
@@ -114,7 +127,6 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         return ([.. variables], Vectors.Scaled(Math.Sqrt(tension / remainder), [.. bend]));
     }
 
-    // No free weight answers this coupling's multiplier. Any positive figure will do, as the line search finds the length.
     private double ResponseIfFree(Coupling coupling)
     {
         double response = 0;
@@ -123,7 +135,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             response += Math.Pow(coupling.Slope(i, point[coupling.Slots[i]]), 2) / problems.Curvature[coupling.Slots[i]];
         }
 
-        return response > 0 ? 1e-6 * response : 1;
+        return response > 0 ? response : 1;
     }
 
     /// <summary>A coupling whose multiplier may have to change.</summary>
@@ -137,10 +149,57 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     {
         public bool IsEquality => Coupling.Lower == Coupling.Upper;
 
+        /// <summary>Whether its multiplier is 0, and may move only to the side on which the coupling is broken.</summary>
+        public bool IsOneSided => Multiplier == 0 && !IsEquality;
+
         /// <summary>The rounding error of the excess.</summary>
         public double Noise { get; set; }
 
         /// <summary>The step along a direction at which an inequality's multiplier reaches 0.</summary>
-        public double StepToZero(double direction) => !IsEquality && Multiplier * direction < 0 ? -Multiplier / direction : double.PositiveInfinity;
+        public double StepToZero(double direction) => !IsEquality && Math.Sign(Multiplier) * direction < 0 ? -Multiplier / direction : double.PositiveInfinity;
+    }
+
+    /// <summary>A row plus multiples of others, with the given share of each.</summary>
+    private sealed class Combination(Row row, double[] normal, double[] shares)
+    {
+        private int _pivot = Dominant(normal);
+
+        public Row Row => row;
+
+        public double[] Normal => normal;
+
+        public double[] Shares => shares;
+
+        public double Excess { get; private set; } = row.Excess;
+
+        public double Noise { get; private set; } = row.Noise;
+
+        /// <summary>How finely it pins its dominant weight: 0 if nothing is left of the normal.</summary>
+        public double Precision => _pivot < 0 ? 0 : Math.Abs(normal[_pivot]) / (Noise + (Vectors.Epsilon * Math.Abs(Excess)));
+
+        public void Eliminate(Combination earlier)
+        {
+            if (normal[earlier._pivot] / earlier.Normal[earlier._pivot] is not 0 and var factor)
+            {
+                Vectors.Eliminate(earlier.Normal, factor, normal);
+                Vectors.AddScaled(earlier.Shares, -factor, shares);
+                (Excess, Noise, _pivot) = (Excess - (factor * earlier.Excess), Noise + (Math.Abs(factor) * earlier.Noise), Dominant(normal));
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static int Dominant(double[] values)
+        {
+            (double largest, int index) = (0, -1);
+            for (int v = 0; v < values.Length; v++)
+            {
+                if (Math.Abs(values[v]) > largest)
+                {
+                    (largest, index) = (Math.Abs(values[v]), v);
+                }
+            }
+
+            return index;
+        }
     }
 }

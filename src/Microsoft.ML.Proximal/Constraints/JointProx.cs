@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
@@ -19,7 +20,14 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     private readonly Coupling[] _couplings = regularizer.Set.Couplings;
     private readonly double[] _values = new double[multipliers.Length];
     private readonly double[] _sizes = new double[multipliers.Length];
-    private readonly double[] _z = new double[metric.Length];
+    private readonly double[] _peaks = new double[multipliers.Length];
+
+    /// <summary>
+    /// The pulls before the latest <see cref="_changes"/> of the multipliers. Building on them lets a small change mend
+    /// the rounding error that large multipliers leave where they cancel.
+    /// </summary>
+    private readonly double[] _pulls = new double[metric.Length];
+    private readonly double[] _changes = new double[multipliers.Length];
     private readonly double[] _x = new double[metric.Length];
     private double _stepSize;
 
@@ -50,30 +58,82 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         }
     }
 
+    /// <summary>How much the objective can change when the couplings' values do so by their rounding error.</summary>
+    public double Noise => Vectors.Epsilon * multipliers.Select((multiplier, k) => Math.Abs(multiplier) * _sizes[k]).Sum();
+
     public double Value(ReadOnlySpan<double> x) => regularizer.Value(x);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prox(ReadOnlySpan<double> z, double stepSize, Span<double> destination)
     {
-        z.CopyTo(_z);
-        _stepSize = stepSize;
-        IsUnbounded = false;
-        SolveForMultipliers();
-        for (int round = 0; round < 60 + (6 * _couplings.Length) && _couplings.Length > 0 && ImproveMultipliers(); round++)
+        (_stepSize, IsUnbounded) = (stepSize, false);
+        double inverseStep = 1 / stepSize;
+        for (int attempt = 0; attempt == 0 || (attempt < 3 && HasStrayed()); attempt++)
         {
-            workers.ThrowIfCancelled();
+            for (int j = 0; j < z.Length; j++)
+            {
+                _pulls[j] = metric[j] * inverseStep * z[j];
+            }
+
+            multipliers.CopyTo(_changes, 0);
+            Array.Clear(_peaks);
+            SolveForMultipliers();
+            MaximizeDual();
         }
 
         _x.CopyTo(destination);
     }
 
+    private void MaximizeDual()
+    {
+        double least = double.PositiveInfinity;
+        for (int round = 0, idle = 0; round < 60 + (6 * _couplings.Length) && idle < 3; round++)
+        {
+            double worst = 0;
+            for (int k = 0; k < _couplings.Length; k++)
+            {
+                double excess = Math.Abs(_values[k] - Limit(k));
+                worst = excess == 0 ? worst : Math.Max(worst, excess / (_sizes[k] + excess));
+                _peaks[k] = Math.Max(_peaks[k], Math.Abs(multipliers[k]));
+            }
+
+            if (!(worst > 8 * Vectors.Epsilon) || !ImproveMultipliers())
+            {
+                return;
+            }
+
+            bool hasMoved = false;
+            for (int k = 0; k < _couplings.Length; k++)
+            {
+                hasMoved |= Math.Abs(_changes[k]) > 1e-10 * Math.Abs(multipliers[k]);
+            }
+
+            (least, idle) = (Math.Min(least, worst), worst > least / 2 && (least < 1e-11 || !hasMoved) ? idle + 1 : 0);
+        }
+    }
+
+    // Pulls keep the rounding error of every multiplier on the way, which is harmless only if none was far above the last.
+    private bool HasStrayed()
+    {
+        for (int k = 0; k < _peaks.Length && !IsUnbounded; k++)
+        {
+            if (_peaks[k] > 100 * Math.Abs(multipliers[k]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private void SolveForMultipliers()
     {
-        Problems.Reset(_z, metric, _stepSize);
+        Problems.Reset(_pulls, metric, _stepSize);
         for (int k = 0; k < _couplings.Length; k++)
         {
-            if (multipliers[k] != 0)
+            if (multipliers[k] != 0 || _changes[k] != 0)
             {
-                _couplings[k].AddTo(Problems, multipliers[k]);
+                _couplings[k].AddTo(Problems, multipliers[k], _changes[k]);
             }
         }
 
@@ -92,18 +152,16 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     private bool ImproveMultipliers()
     {
         var open = new List<DualNewton.Row>();
-        bool settled = true;
         for (int k = 0; k < _couplings.Length; k++)
         {
             double excess = _values[k] - Limit(k);
-            settled &= Math.Abs(excess) <= 8 * Vectors.Epsilon * _sizes[k];
             if (multipliers[k] != 0 || excess != 0 || _couplings[k].Lower == _couplings[k].Upper)
             {
                 open.Add(new DualNewton.Row(k, _couplings[k], multipliers[k], Limit(k), excess, _sizes[k]));
             }
         }
 
-        return !settled && new DualNewton(regularizer, Problems, _x).Direction(open, workers) is { } direction && Search(open, direction);
+        return new DualNewton(regularizer, Problems, _x, workers).Direction(open, mayLeaveFace: !IsUnbounded) is { } direction && Search(open, direction);
     }
 
     private bool Search(List<DualNewton.Row> open, double[] direction)
@@ -121,7 +179,8 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         {
             for (int i = 0; i < open.Count; i++)
             {
-                multipliers[open[i].Index] = t >= open[i].StepToZero(direction[i]) ? 0 : open[i].Multiplier + (t * direction[i]);
+                _changes[open[i].Index] = t >= (1 - 1e-12) * open[i].StepToZero(direction[i]) ? -open[i].Multiplier : t * direction[i];
+                multipliers[open[i].Index] = open[i].Multiplier + _changes[open[i].Index];
             }
 
             SolveForMultipliers();
@@ -139,13 +198,17 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
             return false;
         }
 
+        Problems.Pull.CopyTo(_pulls, 0);
+        Array.Clear(_changes);
         noise = Math.Min(noise, initial / 2);
-        IsUnbounded = Roots.OfDecreasing(Slope, initial, 1, limit, (1e-3 * initial) + noise, (0.1 * initial) + noise) >= FarthestStep;
-        if (IsUnbounded)
+        if (Roots.OfDecreasing(Slope, initial, 1, limit, (1e-3 * initial) + noise, (0.1 * initial) + noise) < FarthestStep)
         {
-            Slope(1);
+            return true;
         }
 
-        return !IsUnbounded && open.Exists(row => Math.Abs(multipliers[row.Index] - row.Multiplier) > 2 * Vectors.Epsilon * Math.Abs(row.Multiplier));
+        // Couplings that conflict, if only in their last digits, are met as nearly as they can be.
+        Slope(0);
+        (bool isFirst, IsUnbounded) = (!IsUnbounded, true);
+        return isFirst;
     }
 }

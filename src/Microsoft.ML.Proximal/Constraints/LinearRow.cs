@@ -31,11 +31,11 @@ internal sealed record LinearRow(int[] Slots, double[] Coefficients, double Lowe
     public override double Slope(int index, double weight) => Coefficients[index];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void AddTo(ScalarProblems problems, double multiplier)
+    public override void AddTo(ScalarProblems problems, double multiplier, double change)
     {
-        for (int i = 0; i < Slots.Length; i++)
+        for (int i = 0; change != 0 && i < Slots.Length; i++)
         {
-            problems.AddPull(Slots[i], -multiplier * Coefficients[i]);
+            problems.AddPull(Slots[i], -change * Coefficients[i]);
         }
     }
 

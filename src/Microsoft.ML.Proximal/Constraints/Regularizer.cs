@@ -25,9 +25,6 @@ internal sealed record Group(int[] Slots, double[] Scales, double Factor)
 /// </summary>
 internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Group[] Groups, FeasibleSet Set)
 {
-    /// <summary>The greatest ratio that the search for multipliers can bear between the leverages of two weights on one coupling.</summary>
-    private const double LeverageRange = 1e8;
-
     public int Width => L1.Length;
 
     /// <summary>No penalty, only the set.</summary>
@@ -81,53 +78,47 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
         return new Regularizer(Strength, Vectors.Gather(L1, slots), Vectors.Gather(L2, slots), [.. groups], Set.Restrict(slots));
     }
 
-    public Regularizer WithoutSplitTerms() => this with { Set = Set.WithoutSplitTerms() };
-
-    /// <summary>A positive metric that follows the loss's second derivatives as far as the couplings allow.</summary>
+    /// <summary>The metric for steps near a point. A weight that only its L1 term acts on gets steps as long as itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Metric(ReadOnlySpan<double> curvature)
+    public double[] MetricAt(ReadOnlySpan<double> point, ReadOnlySpan<double> curvature)
     {
-        double least = double.PositiveInfinity;
-        foreach (double value in curvature)
-        {
-            least = value > 0 && value < least ? value : least;
-        }
-
-        double[] metric = new double[curvature.Length];
+        double[] metric = Metric(curvature, point);
         for (int j = 0; j < metric.Length; j++)
         {
-            metric[j] = curvature[j] > 0 ? curvature[j] : double.IsFinite(least) ? least : 1;
-        }
-
-        if (Set.Couplings.Length > 1)
-        {
-            LimitLeverage(metric);
+            if (curvature[j] == 0 && point[j] != 0 && Strength * L1[j] > 0)
+            {
+                metric[j] = Math.Min(metric[j], Strength * L1[j] / Math.Abs(point[j]));
+            }
         }
 
         return metric;
     }
 
-    // A weight moves a coupling by a²/m per unit of multiplier. If one weight dominates two couplings, their multipliers
-    // must cancel in it to more digits than a double has.
-    private void LimitLeverage(double[] metric)
+    public Regularizer WithoutSplitTerms() => this with { Set = Set.WithoutSplitTerms() };
+
+    /// <summary>
+    /// A positive metric that follows the loss's second derivatives. A weight that the loss does not depend on gets the
+    /// least of them, or less if that would make it the bulk of the point's length.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double[] Metric(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
     {
-        int[] uses = new int[Width];
-        foreach (Coupling coupling in Set.Couplings)
+        double least = double.PositiveInfinity, squaredLength = 0;
+        for (int j = 0; j < curvature.Length; j++)
         {
-            Array.ForEach(coupling.Slots, slot => uses[slot]++);
+            least = curvature[j] > 0 && curvature[j] < least ? curvature[j] : least;
+            squaredLength += curvature[j] * point[j] * point[j];
         }
 
-        double[] given = [.. metric];
-        foreach (Coupling coupling in Set.Couplings.Where(coupling => coupling.Slots.Length > 1))
+        least = double.IsFinite(least) ? least : 1;
+        double[] metric = new double[curvature.Length];
+        for (int j = 0; j < metric.Length; j++)
         {
-            double[] squares = coupling is LinearRow row ? Array.ConvertAll(row.Coefficients, a => a * a) : Vectors.Filled(coupling.Slots.Length, 1);
-            double negligible = squares.Max() / LeverageRange;
-            double weakest = squares.Select((square, i) => Math.Max(square, negligible) / given[coupling.Slots[i]]).Min();
-            for (int i = 0; i < squares.Length; i++)
-            {
-                int slot = coupling.Slots[i];
-                metric[slot] = uses[slot] > 1 ? Math.Max(metric[slot], squares[i] / (LeverageRange * weakest)) : metric[slot];
-            }
+            metric[j] = curvature[j] > 0 ? curvature[j]
+                : point[j] != 0 && squaredLength / (point[j] * point[j]) is > 0 and var share ? Math.Clamp(share, 1e-40 * least, least)
+                : least;
         }
+
+        return metric;
     }
 }

@@ -27,17 +27,16 @@ internal sealed class ScalarProblems(Regularizer regularizer)
     /// <summary>The sum of the absolute values of all that went into each <c>b</c>, which sets its rounding error.</summary>
     public double[] Magnitude { get; } = new double[regularizer.Width];
 
-    /// <summary>Sets up <c>Σ mⱼ(xⱼ − zⱼ)²/2γ</c> plus the penalty.</summary>
+    /// <summary>Sets up <c>Σ (mⱼxⱼ²/2γ − pullⱼxⱼ)</c> plus the penalty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Reset(ReadOnlySpan<double> z, double[] metric, double stepSize)
+    public void Reset(double[] pulls, double[] metric, double stepSize)
     {
         (double[] l1, double[] l2, double strength, double inverseStep) = (regularizer.L1, regularizer.L2, regularizer.Strength, 1 / stepSize);
-        for (int j = 0; j < z.Length; j++)
+        for (int j = 0; j < pulls.Length; j++)
         {
-            double closeness = metric[j] * inverseStep, pull = closeness * z[j];
-            Curvature[j] = closeness + l2[j];
-            Pull[j] = pull;
-            Magnitude[j] = Math.Abs(pull);
+            Curvature[j] = (metric[j] * inverseStep) + l2[j];
+            Pull[j] = pulls[j];
+            Magnitude[j] = Math.Abs(pulls[j]);
             Threshold[j] = strength * l1[j];
         }
     }

@@ -24,7 +24,7 @@ internal static class SpanEquations
                 column = Array.ConvertAll(column, value => value / open[c][pivot]);
                 foreach (double[] other in open.Skip(c + 1).Concat(solved.Select(done => done.Column)))
                 {
-                    Eliminate(other, other[pivot], column);
+                    Vectors.Eliminate(column, other[pivot], other);
                 }
 
                 solved.Add((pivot, column));
@@ -35,18 +35,8 @@ internal static class SpanEquations
         return slots => [.. Vectors.Range(size).Except(pivots).Select(i =>
         {
             double[] level = [offset[i]];
-            solved.ForEach(done => Eliminate(level, done.Column[i], [offset[done.Pivot]]));
+            solved.ForEach(done => Vectors.Eliminate([offset[done.Pivot]], done.Column[i], level));
             return LinearRow.Of([slots[i], .. pivots.Select(pivot => slots[pivot])], [1, .. solved.Select(done => -done.Column[i])], level[0], level[0]);
         })];
-    }
-
-    // What is left after all but the last digits cancel is rounding error, and so a true zero.
-    private static void Eliminate(double[] target, double factor, double[] source)
-    {
-        for (int i = 0; factor != 0 && i < target.Length; i++)
-        {
-            double difference = target[i] - (factor * source[i]);
-            target[i] = Math.Abs(difference) <= 1e-11 * Math.Abs(target[i]) ? 0 : difference;
-        }
     }
 }

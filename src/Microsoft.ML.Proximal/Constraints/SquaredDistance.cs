@@ -27,12 +27,12 @@ internal sealed record SquaredDistance(int[] Slots, double[] Centre, double Uppe
 
     public override double Slope(int index, double weight) => 2 * (weight - Centre[index]);
 
-    public override void AddTo(ScalarProblems problems, double multiplier)
+    public override void AddTo(ScalarProblems problems, double multiplier, double change)
     {
         for (int i = 0; i < Slots.Length; i++)
         {
             problems.Curvature[Slots[i]] += 2 * multiplier;
-            problems.AddPull(Slots[i], 2 * multiplier * Centre[i]);
+            problems.AddPull(Slots[i], 2 * change * Centre[i]);
         }
     }
 

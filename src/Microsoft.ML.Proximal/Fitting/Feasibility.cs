@@ -62,25 +62,19 @@ internal static class Feasibility
     // The user's units suit most constraints. Coefficients of very different sizes suggest units of their own.
     private static IEnumerable<double[]> Metrics(FeasibleSet set)
     {
-        yield return Vectors.Filled(set.Width, 1);
-        double[] squares = new double[set.Width];
-        foreach (LinearRow row in set.Couplings.OfType<LinearRow>())
+        IEnumerable<(int[] Slots, double[] Squares)> quadratics = set.SplitTerms.OfType<QuadraticTerm>().Select(term => (term.Slots, term.Matrix.Diagonal()));
+        IEnumerable<(int[] Slots, double[] Squares)> rows = set.Couplings.OfType<LinearRow>().Select(row => (row.Slots, Array.ConvertAll(row.Coefficients, a => a * a)));
+        double[] Suggested(IEnumerable<(int[] Slots, double[] Squares)> parts)
         {
-            for (int i = 0; i < row.Slots.Length; i++)
+            double[] sums = new double[set.Width];
+            foreach ((int[] slots, double[] squares) in parts)
             {
-                squares[row.Slots[i]] = Math.Max(squares[row.Slots[i]], row.Coefficients[i] * row.Coefficients[i]);
+                Vectors.AddAt(squares, slots, sums);
             }
+
+            return Regularizer.Metric(sums, new double[set.Width]);
         }
 
-        foreach (QuadraticTerm term in set.SplitTerms.OfType<QuadraticTerm>())
-        {
-            Vectors.AddAt(term.Matrix.Diagonal(), term.Slots, squares);
-        }
-
-        double[] metric = Regularizer.Of(set).Metric(squares);
-        if (metric.Max() > 1e4 * metric.Min())
-        {
-            yield return metric;
-        }
+        return new[] { quadratics, rows, quadratics.Concat(rows) }.Select(Suggested).Where(metric => metric.Max() > 1e4 * metric.Min()).Prepend(Vectors.Filled(set.Width, 1));
     }
 }

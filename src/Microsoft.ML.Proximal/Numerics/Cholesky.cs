@@ -27,6 +27,9 @@ internal sealed class Cholesky
     /// <summary>Roughly the processor cycles that removing a row takes.</summary>
     public static double RemovalCost(double index, double size) => (size - index) * ((3 * (size - index)) + (index / 2));
 
+    /// <summary>The share of its diagonal entry in <c>A</c> that a row does not have in common with those before it.</summary>
+    public double Independence(int index) => _lower[index, index] * _lower[index, index] / Vectors.Dot(_lower.Row(index), _lower.Row(index)[..(index + 1)]);
+
     public void Truncate(int size)
     {
         _lower.Resize(size);

@@ -26,6 +26,20 @@ internal static class Vectors
         return sum;
     }
 
+    /// <summary>
+    /// <c>destination −= factor × x</c>, for Gaussian elimination: what is left after all but the last digits cancel is
+    /// rounding error, and becomes a true zero.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Eliminate(ReadOnlySpan<double> x, double factor, Span<double> destination)
+    {
+        for (int i = 0; factor != 0 && i < destination.Length; i++)
+        {
+            double difference = destination[i] - (factor * x[i]);
+            destination[i] = Math.Abs(difference) <= 1e-11 * Math.Abs(destination[i]) ? 0 : difference;
+        }
+    }
+
     public static double[] Scaled(double factor, ReadOnlySpan<double> x)
     {
         double[] scaled = new double[x.Length];

@@ -13,6 +13,8 @@ internal sealed class Optimality
     /// <summary>A zero weight whose pull is under this share of its threshold is of no interest for now.</summary>
     public const double Nearness = 0.9;
 
+    private const double FloatResolution = 1e-7;
+
     private readonly JointProx _prox;
     private readonly double[] _stepped;
 
@@ -29,7 +31,7 @@ internal sealed class Optimality
         Slots = slots;
         double[] w = at.Weights, gradient = [.. at.Gradient], spreads = Vectors.Gather(risk.Scales.Spreads, slots);
         double penalty = regularizer.Value(w), slackness = Linearize(regularizer.Set.SplitTerms, solver.Envelopes, w, gradient);
-        double curvature = Math.Max(at.Curvature, at.Loss > 0 ? at.SquaredSlope / (2 * at.Loss) : 0);
+        double curvature = Math.Max(at.Curvature, at.SquaredSlope / (2 * (at.Loss + (Evaluation.LossFloor * at.Curvature))));
         double[] diagonal = new double[w.Length], z = new double[w.Length], mapping = new double[w.Length];
         for (int j = 0; j < w.Length; j++)
         {
@@ -37,7 +39,7 @@ internal sealed class Optimality
         }
 
         Regularizer joint = regularizer.WithoutSplitTerms();
-        double[] metric = joint.Metric(diagonal), x = _stepped = new double[w.Length];
+        double[] metric = joint.MetricAt(w, diagonal), x = _stepped = new double[w.Length];
         for (int j = 0; j < w.Length; j++)
         {
             z[j] = w[j] - (gradient[j] / metric[j]);
@@ -47,18 +49,21 @@ internal sealed class Optimality
         _prox.Prox(z, 1, x);
 
         // The step's optimality makes mapping − gradient a subgradient of the regularizer at x.
-        double squared = at.InterceptSlope == 0 ? 0 : at.InterceptSlope * at.InterceptSlope / curvature;
+        double reach = 0, squared = at.InterceptSlope == 0 ? 0 : at.InterceptSlope * at.InterceptSlope / curvature;
         slackness += joint.Change(x, w) + _prox.Complementarity;
         for (int j = 0; j < w.Length; j++)
         {
             mapping[j] = metric[j] * (w[j] - x[j]);
+            reach += metric[j] * w[j] * w[j];
             squared += mapping[j] * (w[j] - x[j]);
             slackness -= (mapping[j] - gradient[j]) * (w[j] - x[j]);
         }
 
         Objective = at.Loss + penalty;
         Residual = Math.Sqrt(squared);
-        Noise = at.Noise + (Vectors.Epsilon * (regularizer.Set.SplitTerms.Length == 0 ? 16 : 1e4) * (Math.Abs(penalty) + Work(gradient, at)));
+        Reach = Math.Sqrt(reach);
+        Resolution = FloatResolution * Math.Sqrt(at.SquaredSlope / curvature);
+        Noise = at.Noise + _prox.Noise + (Vectors.Epsilon * (regularizer.Set.SplitTerms.Length == 0 ? 16 : 1e4) * (Math.Abs(penalty) + Work(at)));
         if (Array.TrueForAll(regularizer.Set.SplitTerms, term => term.IsSet))
         {
             Gap = new DualityGap(joint, at, risk.Loss, penalty).Bound(mapping, spreads, _prox.Problems.Magnitude, slackness) + Noise;
@@ -78,6 +83,15 @@ internal sealed class Optimality
 
     /// <summary>The length of the gradient mapping. Its square is about twice what one more plain step would gain.</summary>
     public double Residual { get; }
+
+    /// <summary>The length of the weights, in the same metric. A slope as small as the residual may go on for about that far.</summary>
+    public double Reach { get; }
+
+    /// <summary>
+    /// The residual that rounding the features to floats can cause. Features that are collinear but for that rounding have
+    /// such a slope between them, and following it would give huge weights that a model in floats cannot hold.
+    /// </summary>
+    public double Resolution { get; }
 
     public double[] Multipliers => _prox.Multipliers;
 
@@ -146,12 +160,12 @@ internal sealed class Optimality
 
     // Constraints hold only to rounding, and the objective moves by that times the gradient.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Work(double[] gradient, Evaluation at)
+    private static double Work(Evaluation at)
     {
         double work = 0;
-        for (int j = 0; j < gradient.Length; j++)
+        for (int j = 0; j < at.Weights.Length; j++)
         {
-            work += Math.Max(Math.Abs(gradient[j]), Math.Abs(at.Gradient[j])) * Math.Abs(at.Weights[j]);
+            work += Math.Abs(at.Gradient[j] * at.Weights[j]);
         }
 
         return work;

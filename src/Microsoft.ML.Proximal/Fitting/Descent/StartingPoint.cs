@@ -43,10 +43,10 @@ internal static class StartingPoint
     public static double[]? Nearest(Risk risk, FeasibleSet set, double[] weights, Workers workers) => Prox(risk, Regularizer.Of(set), weights, workers);
 
     /// <summary>A metric in which a unit is a unit of score.</summary>
-    public static double[] Metric(Risk risk, Regularizer regularizer) => regularizer.Metric(Array.ConvertAll(risk.Scales.Spreads, spread => spread * spread));
+    public static double[] Metric(Risk risk, double[] point) => Regularizer.Metric(Array.ConvertAll(risk.Scales.Spreads, spread => spread * spread), point);
 
     private static double[]? Prox(Risk risk, Regularizer regularizer, double[] z, Workers workers) =>
-        ModelSolver.Prox(regularizer, Metric(risk, regularizer), z, workers, out _) is var x && regularizer.Set.Contains(x) ? x : null;
+        ModelSolver.Prox(regularizer, Metric(risk, z), z, workers, out _) is var x && regularizer.Set.Contains(x) ? x : null;
 
     private static Evaluation WithBestIntercept(Risk risk, Evaluation start)
     {

@@ -16,6 +16,7 @@ internal sealed class WorkingSetSolver
     private readonly ModelSolver _solver;
     private readonly WorkingSet _workingSet;
     private readonly bool[]? _entangled;
+    private readonly Evaluation _nullModel;
     private bool _refresh = true;
     private NewtonStep? _lastStep;
 
@@ -36,9 +37,8 @@ internal sealed class WorkingSetSolver
             Array.ForEach(slots, slot => entangled[slot] = true);
         }
 
-        Evaluation nullModel = StartingPoint.NullModel(risk);
-        NullLoss = nullModel.Loss;
-        Current = StartingPoint.Feasible(risk, regularizer.Set, nullModel, feasible, workers);
+        _nullModel = StartingPoint.NullModel(risk);
+        Current = StartingPoint.Feasible(risk, regularizer.Set, _nullModel, feasible, workers);
         if (!double.IsFinite(Current.Loss + Current.SquaredSlope))
         {
             throw new InvalidOperationException("The loss overflows at the smallest weights that the constraints allow. Check the constraints against the features' units.");
@@ -50,7 +50,7 @@ internal sealed class WorkingSetSolver
     public Regularizer Regularizer { get; }
 
     /// <summary>The loss <c>P₀</c> of the null model.</summary>
-    public double NullLoss { get; }
+    public double NullLoss => _nullModel.Loss;
 
     public Evaluation Current { get; private set; }
 
@@ -72,7 +72,7 @@ internal sealed class WorkingSetSolver
     public Solution Solve(double strength, double tolerance, FitMonitor monitor)
     {
         Regularizer regularizer = Regularizer with { Strength = strength };
-        var rule = new StoppingRule(tolerance, NullLoss, Risk.Loss.CanRecede);
+        var rule = new StoppingRule(tolerance, _nullModel, Risk.Loss.CanRecede);
         var history = new List<FitStep>();
         _solver.Inner.Budget = _maximumIterations;
         while (true)
@@ -140,7 +140,7 @@ internal sealed class WorkingSetSolver
     private void Learn(NewtonStep step, Focus focus, Evaluation? reached)
     {
         bool wasWhole = reached is not null && step.Share == 1;
-        Risk.Damping = Math.Clamp(Risk.Damping * (wasWhole ? 0.3 : 3 / Math.Sqrt(step.Share)), 1e-8, 1);
+        Risk.Damping = Math.Clamp(Risk.Damping * (wasWhole ? 0.3 : 3 / Math.Sqrt(step.Share)), 1e-6, 1);
 
         // The dearer a new Hessian is beside a step, the worse the old one may be.
         double bearable = Math.Clamp(0.03 * focus.RefreshCost / (focus.StepCost + 1), 0, 0.3);

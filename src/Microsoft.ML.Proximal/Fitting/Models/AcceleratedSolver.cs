@@ -40,7 +40,7 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
     /// <param name="target">The length of subgradient that is good enough.</param>
     public double[] Solve(ISmoothFunction smooth, double[] diagonal, Regularizer regularizer, double[] start, double target)
     {
-        var prox = new JointProx(regularizer, regularizer.Metric(diagonal), Multipliers, workers);
+        var prox = new JointProx(regularizer, regularizer.MetricAt(start, diagonal), Multipliers, workers);
         var iteration = new ProximalGradientIteration(smooth, prox, start, Math.Min(1, 2 * _stepSize), prox.Metric) { Accelerated = accelerated };
         var model = smooth as QuadraticModel;
         var checkpoint = (Count: 0, Value: double.PositiveInfinity, Residual: double.PositiveInfinity);
@@ -51,15 +51,16 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
             _credit += 2 * ((model?.Hessian.ProductCost ?? 0) + ((60.0 + (20 * couplings)) * start.Length));
             Rounding rounding = Rounding.Of(iteration, prox, start);
             double goal = Math.Max(target, rounding.Residual);
-            bool isDue = ++sinceFinish >= wait || iteration.Residual <= goal;
-            if (model is not null && isDue && _credit >= price && Budget > 0 && Finish(iteration, model, prox, rounding, ref price) is { } gain)
+            bool isMet = iteration.Residual <= goal, isDue = ++sinceFinish >= wait || isMet;
+            if (model is not null && isDue && _credit >= price && Budget > 0 && Finish(iteration, model, prox, rounding with { Residual = goal }, ref price) is { } gain)
             {
                 fruitless = Math.Abs(gain) <= rounding.Value && !(iteration.Residual < lowest / 2) ? fruitless + 1 : 0;
                 (sinceFinish, wait) = (0, gain < -rounding.Value ? 2 * wait : StepsBeforeFinish);
+                isMet = gain < -rounding.Value ? isMet : iteration.Residual <= goal;
             }
 
             lowest = Math.Min(lowest, iteration.Residual);
-            if (iteration.Residual <= goal)
+            if (isMet)
             {
                 break;
             }
@@ -104,7 +105,7 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
 
         double[] from = iteration.Point.ToArray(), to = iteration.Point.ToArray();
         var finish = new ExactFinish(prox, face, _factor.Factor, _factor.Apply(plan, model, prox, face, from), to);
-        finish.Run(iteration.Gradient, workers);
+        finish.Run(iteration.Gradient, rounding.Residual, workers);
         _credit -= plan.Cost + finish.Cost;
 
         double before = iteration.SmoothValue, gain = double.NegativeInfinity;

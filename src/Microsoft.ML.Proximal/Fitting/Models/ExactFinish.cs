@@ -31,9 +31,14 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
     /// <summary>Rough processor cycles spent, apart from the factorization.</summary>
     public double Cost { get; private set; }
 
-    public void Run(ReadOnlySpan<double> modelGradient, Workers workers)
+    /// <summary>Moves the point.</summary>
+    /// <param name="modelGradient">The model's gradient at the point.</param>
+    /// <param name="negligible">The slope below which a flat direction is not followed.</param>
+    /// <param name="workers">For cancellation.</param>
+    public void Run(ReadOnlySpan<double> modelGradient, double negligible, Workers workers)
     {
         _step = Whiten(face.Collect(Descent(modelGradient)));
+        LevelFlatDirections(negligible);
         for (int k = 0; k < _heldCouplings.Length; k++)
         {
             if (prox.Multipliers[k] != 0 || _set.Couplings[k].Lower == _set.Couplings[k].Upper)
@@ -78,6 +83,19 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
         }
 
         return descent;
+    }
+
+    // Where only the ridge gives curvature, even a slope of no account would cause an enormous step.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LevelFlatDirections(double negligible)
+    {
+        for (int row = 0; row < _step.Length; row++)
+        {
+            if (Math.Abs(_step[row]) > negligible && factor.Independence(row) is < 10 * FaceFactor.Ridge and var share && Math.Abs(_step[row]) * Math.Sqrt(share) <= negligible)
+            {
+                _step[row] = 0;
+            }
+        }
     }
 
     private double[] Whiten(double[] byVariable)

@@ -11,7 +11,7 @@ namespace Microsoft.ML.Proximal.Fitting;
 internal sealed class FaceFactor(Workers workers)
 {
     /// <summary>Added to the diagonal, relatively, so that a flat direction gives a long step to the edge of the face.</summary>
-    private const double Ridge = 1e-13;
+    public const double Ridge = 1e-13;
 
     /// <summary>The feature of each row of the factor.</summary>
     private readonly List<int> _columns = [];

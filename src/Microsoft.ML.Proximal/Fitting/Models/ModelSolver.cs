@@ -58,7 +58,7 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
 
         SplitTerm[] terms = regularizer.Set.SplitTerms;
         Regularizer joint = regularizer.WithoutSplitTerms();
-        double[] metric = joint.Metric(diagonal);
+        double[] metric = joint.MetricAt(x, diagonal);
         double[] reach = [.. x.Select((value, j) => Math.Abs(value) + Math.Abs(model.Slope[j] / metric[j]))];
         double energy = Length(reach, metric) * Length(reach, metric);
         for (int t = 0; t < terms.Length; t++)
@@ -72,7 +72,7 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
         {
             x = Array.Exists(terms, term => term.Slots.Length > WidestNewtonTerm)
                 ? Inner.Solve(augmented, augmented.Stiffened(metric), joint, x, 1e-3 * Math.Min(least, 1e-2) * Math.Sqrt(energy))
-                : Newton(augmented, joint, diagonal, metric, x);
+                : Newton(augmented, joint, diagonal, metric, x, 1e-3 * target);
             double violation = terms.Select((term, t) => Envelopes[t].Update(Vectors.Gather(x, term.Slots))).Max();
             (least, idle) = (Math.Min(least, violation), violation < 0.7 * least ? 0 : idle + 1);
         }
@@ -82,7 +82,7 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
 
     private static double Length(double[] x, double[] metric) => Math.Sqrt(x.Select((value, j) => metric[j] * value * value).Sum());
 
-    private double[] Newton(Augmented augmented, Regularizer joint, double[] diagonal, double[] metric, double[] x)
+    private double[] Newton(Augmented augmented, Regularizer joint, double[] diagonal, double[] metric, double[] x, double target)
     {
         double[] gradient = new double[x.Length];
         for (int step = 0; step < MaximumNewtonSteps && Inner.Budget > 0; step++)
@@ -91,7 +91,7 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
             augmented.Evaluate(from, slope);
             var model = new QuadraticModel(augmented.Model.Columns, from, slope, augmented.Hessian(from, diagonal));
             Inner.Grant(1e9);
-            double[] to = Inner.Solve(model, model.Hessian.Diagonal(), joint, from, 0), move = Vectors.Plus(to, -1, from);
+            double[] to = Inner.Solve(model, model.Hessian.Diagonal(), joint, from, target), move = Vectors.Plus(to, -1, from);
 
             // Along the move the regularizer lies under its chord, so the search needs only the smooth part's slope.
             double chord = joint.Change(from, to), descent = -(Vectors.Dot(slope, move) + chord);
@@ -99,6 +99,11 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
             {
                 augmented.Evaluate(Vectors.Plus(from, share, move), gradient);
                 return -(Vectors.Dot(gradient, move) + chord);
+            }
+
+            if (!(descent > 0) && !(Length(move, metric) <= 1e-6 * Length(from, metric)) && joint.Set.Contains(from))
+            {
+                break;
             }
 
             bool isSettled = !(descent > 0) || Length(move, metric) <= 1e-13 * Length(to, metric);

@@ -79,12 +79,15 @@ internal sealed class Reporter(Problem problem, TrainingSet data, WorkingSetSolv
         };
     }
 
-    private string? PrecisionWarning(int[] slots, double signal)
+    // Floats round each term of a score. That matters where the terms are far larger than the scores differ.
+    private string? PrecisionWarning(int[] slots, double effects)
     {
-        int[] blamed = Array.FindAll(slots, slot => signal > 0 && FloatRounding * Math.Abs(_scales.Centres[slot] * _weights[slot]) > 1e-3 * signal);
-        return blamed.Length == 0
-            ? null
-            : $"The mean of {problem.Names.List(blamed)} is so large beside its spread that scoring in float loses accuracy. Subtract the mean first, while the values are still doubles.";
+        int[] Blamed(double[] sizes, double signal) => Array.FindAll(slots, slot => signal > 0 && FloatRounding * Math.Abs(sizes[slot] * _weights[slot]) > 1e-3 * signal);
+        return Blamed(_scales.Centres, effects) is { Length: > 0 } offCentre
+            ? $"The mean of {problem.Names.List(offCentre)} is so large beside its spread that scoring in float loses accuracy. Subtract the mean first, while the values are still doubles."
+            : Blamed(_scales.Spreads, Math.Sqrt(2 * Math.Max(solver.NullLoss, solution.Evaluation.Loss))) is { Length: > 1 } cancelling
+            ? $"The weights of {problem.Names.List(cancelling)} are large and nearly cancel, so scoring in float loses accuracy. Add a penalty, or drop one of the features."
+            : null;
     }
 
     // Where weights that cannot be negative have a fixed sum, so have their absolute values.

@@ -9,6 +9,9 @@ namespace Microsoft.ML.Proximal.Fitting;
 /// <param name="Gradient">Its derivatives in the weights.</param>
 internal sealed record Evaluation(double[] Weights, double Intercept, double Loss, double[] Gradient)
 {
+    /// <summary>A loss below this share of its curvature may be 0 while its slope is rounding error, so nothing is divided by it.</summary>
+    public const double LossFloor = 1e-24;
+
     /// <summary>The mean of <c>θ</c>, or 0 if there is no intercept.</summary>
     public required double InterceptSlope { get; init; }
 

@@ -15,6 +15,9 @@ internal sealed class Gram(bool centred, Workers workers) : Curvature
     private bool[] _constant = [];
     private double _total;
 
+    /// <summary>Whether the curvatures are just the row weights, so that a constant column has exactly 0 on the diagonal.</summary>
+    public bool IsCovariance { get; init; }
+
     public int[] Columns { get; private set; } = [];
 
     /// <summary>The columns' means under the curvatures.</summary>
@@ -92,6 +95,8 @@ internal sealed class Gram(bool centred, Workers workers) : Curvature
                 }
             }
 
+            // Under uneven curvatures centring cancels many digits. Adding what may have been lost keeps the matrix positive.
+            row[i] += IsCovariance ? 0 : (_constant[i] ? MomentSum.LeastVariance : 1e-14) * sum.Products(i)[i] / weight;
             if (!centred)
             {
                 Vectors.AddScaled(Means, MeanCurvature * Means[i], row);

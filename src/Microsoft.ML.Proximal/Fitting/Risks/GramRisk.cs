@@ -54,7 +54,7 @@ internal sealed class GramRisk : Risk
         public Moments(ProductSum sum, double labelShift, Workers workers)
         {
             int width = sum.Selection.Count;
-            Covariance = new Gram(centred: true, workers).Extend(sum.Selection.Columns, sum, sum.Weight);
+            Covariance = new Gram(centred: true, workers) { IsCovariance = true }.Extend(sum.Selection.Columns, sum, sum.Weight);
             double mean = sum.Sum(width) / sum.Weight;
             (LabelMean, LabelVariance) = (labelShift + mean, MomentSum.Variance(sum.Products(width)[width] / sum.Weight, mean));
             _withLabel = new double[width];

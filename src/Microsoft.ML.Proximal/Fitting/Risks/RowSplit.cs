@@ -1,3 +1,4 @@
+using System.Numerics;
 using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Fitting;
@@ -10,6 +11,9 @@ namespace Microsoft.ML.Proximal.Fitting;
 /// <param name="HeldOut">The other folds, or null.</param>
 internal sealed record RowSplit(Loss Loss, FeatureScales Scales, Origin Origin, bool[]? Training, bool[]? HeldOut)
 {
+    /// <summary>No row's curvature is taken as less, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
+    public double LeastCurvature { get; } = 1e-12 * NullCurvature(Loss, Scales.LabelMean);
+
     /// <summary>The working set as the solver sees it, given its columns' means under the row curvatures.</summary>
     public Focus Focus(int[] columns, Curvature hessian, double[] means, double meanCurvature)
     {
@@ -20,5 +24,11 @@ internal sealed record RowSplit(Loss Loss, FeatureScales Scales, Origin Origin, 
         }
 
         return new Focus(columns, hessian, lean, meanCurvature);
+    }
+
+    private static double NullCurvature(Loss loss, double labelMean)
+    {
+        loss.Evaluate(new Vector<double>(labelMean), new Vector<double>(loss.ConstantScore(labelMean)), out _, out Vector<double> curvature);
+        return curvature[0];
     }
 }

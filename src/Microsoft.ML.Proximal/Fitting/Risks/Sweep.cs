@@ -53,15 +53,16 @@ internal sealed class Sweep
             scoreSize += Math.Abs(_weights[j]) * (Math.Abs(_centres[j]) + _spreads[j]);
         }
 
+        double curvature = sum.Total(Lane.Curvature) * share, scoreError = Vectors.Epsilon * scoreSize;
         return new Evaluation(_weights, _intercept, loss, gradient)
         {
             InterceptSlope = _split.Scales.HasIntercept ? slope : 0,
             AbsoluteSlope = sum.Total(Lane.AbsoluteSlope) * share,
             SquaredSlope = squared,
             Pearson = sum.Total(Lane.Pearson) * share,
-            Curvature = sum.Total(Lane.Curvature) * share,
+            Curvature = curvature,
             HeldOutLoss = sum.Total(Lane.HeldOutLoss) / sum.Total(Lane.HeldOutWeight),
-            Noise = Vectors.Epsilon * ((16 * loss) + (Math.Sqrt(squared) * scoreSize)),
+            Noise = (16 * Vectors.Epsilon * loss) + (scoreError * (Math.Sqrt(squared) + (16 * curvature * scoreError))),
         };
     }
 
@@ -121,14 +122,14 @@ internal sealed class Sweep
         private void AddLosses(Span<Vector<double>> scores, Span<Vector<double>> labels, Span<Vector<double>> weights, Span<Vector<double>> heldOut)
         {
             Span<Vector<double>> sums = stackalloc Vector<double>[8];
-            Vector<double> offset = new(_sweep._offset), tiny = new(Tiny), damping = new(_sweep._damping / 2);
+            Vector<double> offset = new(_sweep._offset), tiny = new(Tiny), damping = new(_sweep._damping / 2), least = new(_sweep._split.LeastCurvature);
             Fitting.Loss function = _sweep._split.Loss;
             for (int i = 0; i < scores.Length; i++)
             {
                 Vector<double> loss = function.Evaluate(labels[i], scores[i] + offset, out Vector<double> slope, out Vector<double> curvature);
                 Vector<double> weight = weights[i], weighted = weight * slope, squared = weighted * slope;
                 scores[i] = weighted;
-                labels[i] = Vector.MaxNative(weight * curvature, damping * squared / (loss + tiny));
+                labels[i] = Vector.MaxNative(weight * (curvature + least), damping * squared / (loss + (Evaluation.LossFloor * curvature) + tiny));
                 sums[Loss] += weight * loss;
                 sums[Slope] += weighted;
                 sums[AbsoluteSlope] += Vector.Abs(weighted);

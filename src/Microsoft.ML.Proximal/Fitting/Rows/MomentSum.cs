@@ -9,6 +9,9 @@ namespace Microsoft.ML.Proximal.Fitting;
 /// <param name="weigh">Gives the weights of a block's rows.</param>
 internal sealed class MomentSum(ColumnSelection all, double labelShift, Action<RowBlock, Span<double>> weigh) : IRowSum<MomentSum>
 {
+    /// <summary>A variance below this share of the mean square is rounding error.</summary>
+    public const double LeastVariance = 1e-12;
+
     private readonly double[] _sums = new double[all.Count];
     private readonly double[] _squares = new double[all.Count];
     private double _labelSum;
@@ -19,7 +22,7 @@ internal sealed class MomentSum(ColumnSelection all, double labelShift, Action<R
 
     /// <summary>The variance from shifted moments. What is no more than their rounding error is the 0 of a constant column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Variance(double meanSquare, double mean) => meanSquare - (mean * mean) is var variance && variance > 1e-12 * meanSquare ? variance : 0;
+    public static double Variance(double meanSquare, double mean) => meanSquare - (mean * mean) is var variance && variance > LeastVariance * meanSquare ? variance : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowBlock block)

@@ -85,7 +85,7 @@ internal static class PathGrid
     private static double Bisect(WorkingSetSolver solver, double huge, Workers workers)
     {
         (Evaluation at, Regularizer regularizer) = (solver.Current, solver.Regularizer);
-        double[] metric = Vectors.Scaled(at.Curvature, StartingPoint.Metric(solver.Risk, regularizer));
+        double[] metric = Vectors.Scaled(at.Curvature, StartingPoint.Metric(solver.Risk, at.Weights));
         double[] z = [.. at.Weights.Select((weight, j) => weight - (at.Gradient[j] / metric[j]))];
         double Distance(double[] x) => Math.Sqrt(x.Select((value, j) => metric[j] * Math.Pow(value - at.Weights[j], 2)).Sum());
         double Move(double strength) => Distance(ModelSolver.Prox(regularizer with { Strength = strength }, metric, z, workers, out _));
