@@ -1,0 +1,30 @@
+namespace Microsoft.ML.Proximal.Benchmarks;
+
+/// <summary>One of our trainers, of any loss.</summary>
+internal sealed record Trainer(Func<IDataView, FitReport> Fit, Func<IDataView, int, double?, FitReport[]> Path, Func<IDataView, double[], FitReport[]> PathAt)
+{
+    public static Trainer For(LossKind loss, Action<ProximalOptions> adjust)
+    {
+        T Adjusted<T>(T options)
+            where T : ProximalOptions
+        {
+            adjust(options);
+            return options;
+        }
+
+        MLContext ml = Problem.Context;
+        return loss switch
+        {
+            LossKind.Squared => Of(ml.Regression.Trainers.Proximal(Adjusted(new ProximalRegressionTrainer.Options()))),
+            LossKind.Logistic => Of(ml.BinaryClassification.Trainers.ProximalLogisticRegression(Adjusted(new ProximalLogisticRegressionTrainer.Options()))),
+            _ => Of(ml.Regression.Trainers.ProximalPoissonRegression(Adjusted(new ProximalPoissonRegressionTrainer.Options()))),
+        };
+    }
+
+    private static Trainer Of<TTransformer, TModel>(ProximalTrainer<TTransformer, TModel> trainer)
+        where TTransformer : ISingleFeaturePredictionTransformer<TModel>
+        where TModel : class => new(
+            view => trainer.Fit(view).GetFitReport(),
+            (view, count, ratio) => [.. trainer.FitPath(view, count, ratio).Select(point => point.Report)],
+            (view, grid) => [.. trainer.FitPath(view, grid).Select(point => point.Report)]);
+}

@@ -1,0 +1,46 @@
+namespace Microsoft.ML.Proximal.Benchmarks;
+
+/// <summary>Us against every peer, at equal accuracy.</summary>
+internal static class PeerSuite
+{
+    private const double LongestSeconds = 120;
+
+    public static void Run(Selection selection)
+    {
+        var rows = new List<(Work Work, double Ours, double Error, string Peer, double Theirs, double Glmnet)>();
+        foreach (Work[] works in Work.All(selection))
+        {
+            using var scripts = new ScriptPeers(works[0].Problem);
+            foreach (Work work in works)
+            {
+                var judge = new Judge(work.Problem, work.Grid);
+                double ours = work.Time();
+                double error = work.Run(work.Problem.View).Max(report => judge.Error(Model.Of(report), Nearest(work.Grid, report.L1Regularization)));
+                Console.WriteLine($"\n{work.Name}\n  ours: {ours:G3} s, error {error:G1}");
+
+                // A peer is given up on once it is clearly slower than the fastest so far.
+                var times = new List<(string Peer, double Seconds)>();
+                foreach (Peer peer in scripts.For(work.Grid, work.Kind == "cv").Concat(work.Kind == "fit" && !work.Problem.OnSimplex ? [MLNetPeer.For(work.Problem, judge)] : []))
+                {
+                    (double seconds, string outcome) = peer.Race(judge, times.Select(time => (1.2 * time.Seconds) + (work.Kind == "fit" ? 2 : 0.2)).Append(LongestSeconds).Min());
+                    Console.WriteLine($"  {peer.Name}: {outcome}");
+                    times.Add((peer.Name, seconds));
+                }
+
+                (string fastest, double theirs) = times.MinBy(time => time.Seconds);
+                double glmnet = times.Where(time => time.Peer.Contains("glmnet", StringComparison.Ordinal)).Select(time => time.Seconds).DefaultIfEmpty(double.NaN).Min();
+                rows.Add((work with { Problem = work.Problem with { Rows = [] } }, ours, error, fastest, theirs, glmnet));
+            }
+        }
+
+        Measure.Table($"Peers: {string.Join("; ", ScriptPeers.Versions)}", "Work", "Ours (s)", "Our error", "Fastest peer", "Its time (s)", "Ratio", "Ratio to glmnet");
+        rows.ForEach(row => Measure.Row(
+            row.Work.Name, row.Ours, $"{row.Error:0e0}", row.Peer, row.Theirs, row.Theirs / row.Ours, double.IsNaN(row.Glmnet) ? "" : (object)(row.Glmnet / row.Ours)));
+        if (rows.FindAll(row => row.Work.IsHeadline) is { Count: > 0 } headline)
+        {
+            Console.WriteLine($"\nGeometric mean of the {headline.Count} standard ratios: {Math.Exp(headline.Average(row => Math.Log(row.Theirs / row.Ours))):G3}");
+        }
+    }
+
+    private static int Nearest(double[] grid, double l1) => Enumerable.Range(0, grid.Length).MinBy(point => Math.Abs(grid[point] - l1));
+}
