@@ -28,7 +28,7 @@ public class KernelBenchmarks
     {
         var random = new Random(9);
         _values = [.. Enumerable.Range(0, Rows * Width).Select(_ => random.NextSingle())];
-        _block = new DenseBlock(Rows, Width, _values);
+        _block = new DenseBlock(Rows, Width, Width, _values);
         _matrix = Matrix<double>.Build.Dense(Rows, Width, (i, j) => _values[(i * Width) + j]);
         _gram = _matrix.TransposeThisAndMultiply(_matrix) + Matrix<double>.Build.DenseIdentity(Width);
         _gramRows = _gram.ToRowArrays();

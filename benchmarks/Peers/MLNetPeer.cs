@@ -3,18 +3,20 @@ using Microsoft.ML.Trainers;
 
 namespace Microsoft.ML.Proximal.Benchmarks;
 
-/// <summary>ML.NET's own trainers. They need standardized features, which they are given for free.</summary>
+/// <summary>ML.NET's own trainers. They need a normalizer, whose time counts as standardizing does for everyone.</summary>
 internal static class MLNetPeer
 {
     public static Peer For(Problem problem, Judge judge)
     {
         double[] means = problem.IsSparse ? new double[problem.Width] : judge.Means;
-        IDataView view = (problem with { Rows = [.. problem.Rows.Select(row => Standardize(row, means, judge.Deviations))] }).View;
+        
+        // No normalizer of ML.NET's divides by the deviation and keeps zeros, so sparse features come scaled for free.
+        IDataView view = problem.IsSparse ? (problem with { Rows = [.. problem.Rows.Select(row => Scaled(row, judge.Deviations))] }).View : problem.View;
         string name = problem.Loss switch { LossKind.Squared => "Sdca", LossKind.Logistic => "LbfgsLogisticRegression", _ => "LbfgsPoissonRegression" };
         return new Peer(name, Peer.Decades(3, 8), (tolerance, limit) =>
         {
             LinearModelParameters model = null!;
-            double seconds = Measure.Once(() => model = Fit(problem, view, (float)judge.Grid[0], (float)tolerance));
+            double seconds = Measure.Once(() => model = Fit(problem, problem.IsSparse ? view : Normalized(view), (float)judge.Grid[0], (float)tolerance));
             double[] weights = [.. model.Weights.Zip(judge.Deviations, (weight, deviation) => weight / deviation)];
             return seconds > limit ? null : (seconds, [new Model(weights, model.Bias - weights.Zip(means, (weight, mean) => weight * mean).Sum())]);
         });
@@ -41,9 +43,11 @@ internal static class MLNetPeer
         };
     }
 
-    private static Example Standardize(Example row, double[] means, double[] deviations)
+    private static IDataView Normalized(IDataView view) => Problem.Context.Transforms.NormalizeMeanVariance("Features", fixZero: false).Fit(view).Transform(view);
+
+    private static Example Scaled(Example row, double[] deviations)
     {
-        float[] values = [.. row.Features.Items().Select(item => (float)((item.Value - means[item.Key]) / deviations[item.Key]))];
-        return new Example { Features = new VBuffer<float>(means.Length, values.Length, values, row.Features.GetIndices().ToArray()), Number = row.Number };
+        float[] values = [.. row.Features.Items().Select(item => (float)(item.Value / deviations[item.Key]))];
+        return new Example { Features = new VBuffer<float>(deviations.Length, values.Length, values, row.Features.GetIndices().ToArray()), Number = row.Number };
     }
 }

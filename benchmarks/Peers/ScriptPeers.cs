@@ -55,7 +55,7 @@ internal sealed class ScriptPeers : IDisposable
 
         // glmnet can be faster when it approaches a single penalty along a short path.
         IEnumerable<string> methods = glmnet.Select(type => $"{(crossValidate ? "cv.glmnet" : "glmnet")},{type}").Concat(grid.Length == 1 ? [$"glmnet,{glmnet[0]},approach"] : []);
-        return [.. methods.Select(method => Of("peers.R", method, Peer.Decades(4, 14))), .. sklearn.Select(method => Of("peers.py", "sklearn," + method, Peer.Decades(1, 9)))];
+        return [.. methods.Select(method => Of("peers.R", method, Peer.Decades(grid.Length == 1 ? 5 : 6, 14))), .. sklearn.Select(method => Of("peers.py", "sklearn," + method, Peer.Decades(1, 9)))];
     }
 
     public void Dispose()

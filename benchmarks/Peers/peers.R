@@ -26,8 +26,8 @@ fit_simplex <- function() {
 fit_glmnet <- function(method, tolerance, grid) {
   lambda <- if ("approach" %in% method) grid * 2^(4:0) else grid
   call <- function(fitter, ...) {
-    if (family == "gaussian") fitter(x, y, lambda = lambda, thresh = tolerance, maxit = 1e8, type.gaussian = method[2], ...)
-    else fitter(x, y, family = family, lambda = lambda, thresh = tolerance, maxit = 1e8, type.logistic = method[2], ...)
+    if (family == "gaussian") fitter(x, y, lambda = lambda, thresh = tolerance, maxit = 1e7, type.gaussian = method[2], ...)
+    else fitter(x, y, family = family, lambda = lambda, thresh = tolerance, maxit = 1e7, type.logistic = method[2], ...)
   }
   fit <- if (method[1] == "cv.glmnet") call(cv.glmnet, nfolds = 5)$glmnet.fit else call(glmnet)
   function() as.matrix(coef(fit))[, tail(seq_along(fit$lambda), length(grid))]

@@ -3,7 +3,7 @@ namespace Microsoft.ML.Proximal.Benchmarks;
 /// <summary>Us against every peer, at equal accuracy.</summary>
 internal static class PeerSuite
 {
-    private const double LongestSeconds = 120;
+    private const double LongestSeconds = 60;
 
     public static void Run(Selection selection)
     {

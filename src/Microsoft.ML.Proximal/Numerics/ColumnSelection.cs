@@ -14,8 +14,13 @@ internal sealed class ColumnSelection
     /// <param name="shift">The shift of each selected column, or null for none.</param>
     public ColumnSelection(int width, int[]? columns, double[]? shift = null)
     {
-        IsAll = columns is null;
+        (Width, IsAll) = (width, columns is null);
         Columns = columns ?? Vectors.Range(width);
+        if (Columns.AsSpan().ContainsAnyExceptInRange(0, width - 1))
+        {
+            throw new ArgumentOutOfRangeException(nameof(columns));
+        }
+
         Shift = shift ?? new double[Columns.Length];
         Shifted = Vectors.Support(Shift);
         _places = new Lazy<int[]>(() =>
@@ -29,6 +34,8 @@ internal sealed class ColumnSelection
             return places;
         });
     }
+
+    public int Width { get; }
 
     public bool IsAll { get; }
 

@@ -1,20 +1,23 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Microsoft.ML.Proximal.Numerics;
 
-/// <summary>Rows stored one after another.</summary>
-internal sealed class DenseBlock(int rowCount, int width, float[] values) : FeatureBlock(rowCount)
+/// <summary>Rows stored one after another, at a stride that may leave room for more columns.</summary>
+internal sealed class DenseBlock(int rowCount, int width, int stride, float[] values) : FeatureBlock(rowCount)
 {
     /// <summary>Picking out columns beats a vector loop over all of them below one column in this many.</summary>
     private const int Sparsity = 6;
 
     public float[] Values => values;
 
+    public int Stride => stride;
+
     public override long Bytes => 4L * RowCount * width;
 
-    public override double SweepCost => RowCount * (10 + (0.8 * width));
+    public override double SweepCost => RowCount * (10 + (1.2 * width));
 
     public override double ProductsCost(int columns) => RowCount * ((columns / 14.0) + 3) * columns;
 
@@ -25,7 +28,7 @@ internal sealed class DenseBlock(int rowCount, int width, float[] values) : Feat
     {
         if (support.Length > width / Sparsity)
         {
-            Kernels<float>.Widest.Multiply(values, width, weights, destination[..RowCount]);
+            Kernels<float>.Widest.Multiply(values, stride, weights, destination[..RowCount]);
             return;
         }
 
@@ -43,7 +46,7 @@ internal sealed class DenseBlock(int rowCount, int width, float[] values) : Feat
     }
 
     public override void AddRows(ReadOnlySpan<double> factors, Span<double> destination) =>
-        Kernels<float>.Widest.AddRows(values, width, factors[..RowCount], destination[..width]);
+        Kernels<float>.Widest.AddRows(values, stride, factors[..RowCount], destination[..width]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares)
@@ -66,24 +69,24 @@ internal sealed class DenseBlock(int rowCount, int width, float[] values) : Feat
         {
             if (rowWeights[i] != 0)
             {
-                sum.AddDense(selection.IsAll ? Row(i) : Pick(Row(i), selection.Columns, picked), extras.IsEmpty ? 0 : extras[i], rowWeights[i]);
+                sum.AddDense(selection.IsAll ? Row(i) : Pick(Row(i), selection, 0, picked), extras.IsEmpty ? 0 : extras[i], rowWeights[i]);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent)
+    public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
-        int count = selection.Count;
-        float[] narrow = spent is DenseBlock { Values: var old } && old.Length >= RowCount * count
-            ? old
-            : GC.AllocateUninitializedArray<float>(RowCount * Math.Max(count, Math.Min(3 * count, width / Sparsity)));
+        int count = selection.Count, room = Math.Max(count, Math.Min(4 * count, width / Sparsity));
+        (float[] narrow, room, unchanged) = spent is DenseBlock old && old.Stride >= count
+            ? (old.Values, old.Stride, unchanged)
+            : (GC.AllocateUninitializedArray<float>(RowCount * room), room, 0);
         for (int i = 0; i < RowCount; i++)
         {
-            Pick(Row(i), selection.Columns, narrow.AsSpan(i * count, count));
+            Pick(Row(i), selection, unchanged, narrow.AsSpan(i * room));
         }
 
-        return new DenseBlock(RowCount, count, narrow);
+        return new DenseBlock(RowCount, count, room, narrow);
     }
 
     // The sum of each value's bits times an odd number that is particular to its column.
@@ -108,17 +111,28 @@ internal sealed class DenseBlock(int rowCount, int width, float[] values) : Feat
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<float> Pick(ReadOnlySpan<float> row, int[] columns, Span<float> destination)
+    // A selection's columns all lie within the width that it was made for.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static unsafe Span<float> Pick(ReadOnlySpan<float> row, ColumnSelection selection, int first, Span<float> destination)
     {
-        for (int k = 0; k < columns.Length; k++)
+        fixed (float* from = row[..selection.Width], to = destination[..selection.Count])
+        fixed (int* columns = selection.Columns)
         {
-            destination[k] = row[columns[k]];
+            nint k = first, count = selection.Count;
+            for (; k + 4 <= count; k += 4)
+            {
+                Vector128.Create(from[columns[k]], from[columns[k + 1]], from[columns[k + 2]], from[columns[k + 3]]).Store(to + k);
+            }
+
+            for (; k < count; k++)
+            {
+                to[k] = from[columns[k]];
+            }
         }
 
         return destination;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<float> Row(int row) => values.AsSpan(row * width, width);
+    private ReadOnlySpan<float> Row(int row) => values.AsSpan(row * stride, width);
 }

@@ -39,8 +39,11 @@ internal abstract class FeatureBlock(int rowCount)
     /// <param name="sum">The sum.</param>
     public abstract void AddProducts(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> extras, ProductSum sum);
 
-    /// <summary>Copies the selected columns, unshifted, into the storage of an earlier copy if there is one.</summary>
-    public abstract FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent);
+    /// <summary>Copies the selected columns, unshifted.</summary>
+    /// <param name="selection">The columns.</param>
+    /// <param name="spent">An earlier copy, whose storage may be taken over.</param>
+    /// <param name="unchanged">How many columns at the start of the selection that copy has in the same places.</param>
+    public abstract FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged);
 
     /// <summary>A checksum of one row that does not depend on how it is stored.</summary>
     public abstract uint Checksum(int row);

@@ -8,7 +8,15 @@ namespace Microsoft.ML.Proximal.Numerics;
 internal sealed class FeatureBlockBuilder(int width)
 {
     private const int ValuesPerBlock = 1 << 16;
-    private const double DenseFrom = 0.3;
+
+    /// <summary>From this share of non-zeros on, dense storage is faster, and takes at most 20 bytes for each.</summary>
+    private const double DenseFrom = 0.2;
+
+    /// <summary>While the rows take less memory than this, speed alone decides.</summary>
+    private const long SmallData = 8 << 20;
+
+    /// <summary>A sparse row takes as long as this many more entries would.</summary>
+    private const int SparseRowOverhead = 8;
 
     private readonly int _denseRows = Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
     private readonly Stack<float[]> _spare = [];
@@ -17,7 +25,8 @@ internal sealed class FeatureBlockBuilder(int width)
     private float[] _values = [];
     private float[]? _dense;
     private long _nonZeros;
-    private double _density = double.NaN;
+    private long _bytes;
+    private double _nonZerosPerRow = double.NaN;
 
     public int RowCount { get; private set; }
 
@@ -32,7 +41,7 @@ internal sealed class FeatureBlockBuilder(int width)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> columns, int nonZeros)
     {
-        if (RowCount == 0 && (double.IsNaN(_density) ? (double)nonZeros / width : _density) >= DenseFrom)
+        if (RowCount == 0 && (double.IsNaN(_nonZerosPerRow) ? nonZeros : _nonZerosPerRow) + (_bytes < SmallData ? SparseRowOverhead : 0) >= DenseFrom * width)
         {
             _dense = _spare.Count > 0 ? _spare.Pop() : GC.AllocateUninitializedArray<float>(_denseRows * width);
         }
@@ -65,8 +74,8 @@ internal sealed class FeatureBlockBuilder(int width)
         int count = _starts[RowCount];
         FeatureBlock block = _dense is null
             ? new SparseBlock(RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), _columns.AsSpan(0, count).ToArray(), _values.AsSpan(0, count).ToArray())
-            : new DenseBlock(RowCount, width, _dense);
-        _density = (double)_nonZeros / RowCount / width;
+            : new DenseBlock(RowCount, width, width, _dense);
+        (_nonZerosPerRow, _bytes) = ((double)_nonZeros / RowCount, _bytes + block.Bytes);
         (_dense, _nonZeros, RowCount) = (null, 0, 0);
         return block;
     }

@@ -15,9 +15,6 @@ internal abstract class Kernels<T>
         : Vector256.IsHardwareAccelerated ? new SimdKernels<T, Simd256, Vector256<double>>()
         : new SimdKernels<T, Simd128, Vector128<double>>();
 
-    /// <summary>The number of columns in one strip of a panel, a multiple of 4.</summary>
-    public abstract int StripWidth { get; }
-
     /// <summary><c>Σ rowⱼ xⱼ</c> over the length of <paramref name="x"/>.</summary>
     public abstract double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x);
 
@@ -35,12 +32,4 @@ internal abstract class Kernels<T>
 
     /// <summary><c>sums += weight × (row − shift)</c> and <c>squares += weight × (row − shift)²</c>.</summary>
     public abstract void AddMoments(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double weight, Span<double> sums, Span<double> squares);
-
-    /// <summary>Copies a row, a whole number of strips long, into strips that lie <paramref name="stripLength"/> apart.</summary>
-    public abstract void Pack(ReadOnlySpan<T> row, int stripLength, Span<double> panel);
-
-    /// <summary>
-    /// <c>tile += leftᵀ right</c>, for two strips of <see cref="StripWidth"/> columns and equally many rows.
-    /// </summary>
-    public abstract void AddProducts(ReadOnlySpan<double> left, ReadOnlySpan<T> right, int stride, Span<double> tile);
 }

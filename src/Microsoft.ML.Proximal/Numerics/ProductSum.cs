@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Numerics;
@@ -7,44 +6,40 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// The weighted sum of <c>r rᵀ</c> over rows <c>r = (1, selected shifted features, one extra value)</c>: the total weight,
 /// the sums and the Gram matrix at once. Only the lower triangle is kept, and only from a given feature on.
 /// </summary>
-/// <remarks>Dense rows wait in a panel, cut into strips of columns, until there are enough for a fast matrix product.</remarks>
 internal sealed class ProductSum
 {
-    private const int PanelRows = 192;
-
-    private static readonly Kernels<double> Kernels = Kernels<double>.Widest;
-
     private readonly Workers _workers;
+    private readonly Panel _panel;
+    private readonly float[]? _inverseUnits;
     private readonly int _firstRow;
     private readonly int _stride;
     private readonly double[] _sums;
-    private readonly double[] _row;
-    private double[]? _panel;
-    private int _waiting;
 
     /// <summary>Starts a sum at 0.</summary>
     /// <param name="selection">The features and their shifts.</param>
     /// <param name="firstFeature">The position of the first feature whose products are wanted.</param>
     /// <param name="workers">The threads for the matrix product.</param>
-    public ProductSum(ColumnSelection selection, int firstFeature, Workers workers)
+    /// <param name="inverseUnits">
+    /// One over the size of each feature, to multiply in float: twice as fast, and good to six digits. That takes dense rows
+    /// with weights near 1 and no extra value, and a call of <see cref="Unscale"/> at the end.
+    /// </param>
+    public ProductSum(ColumnSelection selection, int firstFeature, Workers workers, float[]? inverseUnits = null)
     {
-        (Selection, _workers) = (selection, workers);
-        (_firstRow, _stride) = Shape(selection.Count, firstFeature);
+        (Selection, _workers, _inverseUnits, _panel) = (selection, workers, inverseUnits, Panel.For(selection.Shift, inverseUnits));
+        (_firstRow, _stride) = (firstFeature / _panel.Strip * _panel.Strip, (selection.Count + 1 + _panel.Strip) / _panel.Strip * _panel.Strip);
         _sums = new double[checked((_stride - _firstRow) * _stride)];
-        _row = new double[_stride];
     }
+
+    /// <summary>A bound on the error of the matrix of products, as a share of its diagonal.</summary>
+    public double Error => _inverseUnits is null ? 1e-14 : 2e-7 * Math.Sqrt(Selection.Count + 25);
 
     public ColumnSelection Selection { get; }
 
     /// <summary>The total weight. It is known only if the products of all features are wanted.</summary>
     public double Weight => _sums[0];
 
-    /// <summary>The number of doubles that a sum of this shape holds.</summary>
-    public static long Length(int features, int firstFeature)
-    {
-        (int firstRow, long stride) = Shape(features, firstFeature);
-        return (stride - firstRow + PanelRows) * stride;
-    }
+    /// <summary>About the number of doubles that a sum of this shape holds.</summary>
+    public static long Length(int features, int firstFeature) => (features - firstFeature + 24L + Panel.Capacity) * (features + 24);
 
     /// <summary>The weighted sum of a feature, or of the extra value, whose position follows the last feature's.</summary>
     public double Sum(int position) => _sums[(position + 1 - _firstRow) * _stride];
@@ -55,16 +50,10 @@ internal sealed class ProductSum
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddDense(ReadOnlySpan<float> selected, double extra, double weight)
     {
-        double root = Math.Sqrt(weight);
-        _row[0] = root;
-        Kernels<float>.Widest.Shift(selected, Selection.Shift, root, _row.AsSpan(1));
-        _row[selected.Length + 1] = root * extra;
-
-        _panel ??= ArrayPool<double>.Shared.Rent(PanelRows * _stride);
-        Kernels.Pack(_row, PanelRows * Kernels.StripWidth, _panel.AsSpan(_waiting * Kernels.StripWidth));
-        if (++_waiting == PanelRows)
+        _panel.Add(selected, extra, weight);
+        if (_panel.Count == Panel.Capacity)
         {
-            MultiplyPanel();
+            MultiplyPanel(isLast: false);
         }
     }
 
@@ -94,43 +83,32 @@ internal sealed class ProductSum
     }
 
     /// <summary>Adds the rows still waiting. Call it before reading.</summary>
-    public void Complete()
-    {
-        if (_panel is not null)
-        {
-            MultiplyPanel();
-            ArrayPool<double>.Shared.Return(_panel);
-            _panel = null;
-        }
-    }
+    public void Complete() => MultiplyPanel(isLast: true);
 
     /// <summary>Adds another completed sum of the same shape.</summary>
     public void Add(ProductSum other) => Vectors.AddScaled(other._sums, 1, _sums);
 
-    private static (int FirstRow, int Stride) Shape(int features, int firstFeature)
-    {
-        int strip = Kernels.StripWidth;
-        return (firstFeature / strip * strip, (features + 2 + strip - 1) / strip * strip);
-    }
-
-    private void MultiplyPanel()
-    {
-        int strips = _stride / Kernels.StripWidth;
-
-        // The longest rows of tiles go first, so that the threads finish together.
-        _workers.For(strips - (_firstRow / Kernels.StripWidth), _sums.Length / 14.0 * _waiting, task => MultiplyStrip(strips - 1 - task));
-        _waiting = 0;
-    }
-
+    /// <summary>Returns a completed sum in float to the features' own units.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MultiplyStrip(int strip)
+    public void Unscale()
     {
-        int width = Kernels.StripWidth, length = PanelRows * width;
-        ReadOnlySpan<double> left = _panel.AsSpan(strip * length, _waiting * width);
-        Span<double> tiles = _sums.AsSpan(((strip * width) - _firstRow) * _stride);
-        for (int other = 0; other <= strip; other++)
+        double[] units = _inverseUnits is null ? [] : [1, .. Array.ConvertAll(_inverseUnits, inverse => 1.0 / inverse)];
+        for (int i = _firstRow; i < units.Length; i++)
         {
-            Kernels.AddProducts(left, _panel.AsSpan(other * length), _stride, tiles[(other * width)..]);
+            Span<double> row = _sums.AsSpan((i - _firstRow) * _stride, i + 1);
+            for (int j = 0; j < row.Length; j++)
+            {
+                row[j] *= units[i] * units[j];
+            }
         }
+    }
+
+    private void MultiplyPanel(bool isLast)
+    {
+        // The longest rows of tiles go first, so that the threads finish together.
+        int width = _panel.Strip, strips = _stride / width;
+        _workers.For(_panel.Count == 0 ? 0 : strips - (_firstRow / width), _sums.Length / 14.0 * _panel.Count, task =>
+            _panel.MultiplyStrip(strips - 1 - task, _sums.AsSpan((((strips - 1 - task) * width) - _firstRow) * _stride), _stride));
+        _panel.Clear(isLast);
     }
 }

@@ -12,10 +12,6 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
-    public override int StripWidth => Strip;
-
-    private static int Strip => TSimd.Count == 8 ? 24 : 12;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x)
     {
@@ -182,84 +178,6 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Pack(ReadOnlySpan<T> row, int stripLength, Span<double> panel)
-    {
-        int strips = row.Length / Strip;
-        fixed (T* r = row)
-        fixed (double* p = Rows<double>(panel, stripLength, strips, Strip))
-        {
-            for (nint strip = 0; strip < strips; strip++)
-            {
-                for (int j = 0; j < Strip; j += 3 * TSimd.Count)
-                {
-                    T* from = r + (strip * Strip) + j;
-                    double* to = p + (strip * stripLength) + j;
-                    TSimd.Store(TSimd.Load(from), to);
-                    TSimd.Store(TSimd.Load(from + TSimd.Count), to + TSimd.Count);
-                    TSimd.Store(TSimd.Load(from + (2 * TSimd.Count)), to + (2 * TSimd.Count));
-                }
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void AddProducts(ReadOnlySpan<double> left, ReadOnlySpan<T> right, int stride, Span<double> tile)
-    {
-        fixed (double* a = left, c = Rows<double>(tile, stride, Strip, Strip))
-        fixed (T* b = right[..left.Length])
-        {
-            for (int j = 0; j < Strip; j += 3 * TSimd.Count)
-            {
-                for (int i = 0; i < Strip; i += 4)
-                {
-                    AddBlock(a + i, b + j, left.Length / Strip, c + ((nint)i * stride) + j, stride);
-                }
-            }
-        }
-    }
-
-    // Four rows by three vectors: twelve sums, three loads and one broadcast fill the sixteen registers of AVX2.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void AddBlock(double* a, T* b, int depth, double* c, int stride)
-    {
-        TVector c00 = default, c01 = default, c02 = default, c10 = default, c11 = default, c12 = default;
-        TVector c20 = default, c21 = default, c22 = default, c30 = default, c31 = default, c32 = default;
-        for (; depth > 0; depth--, a += Strip, b += Strip)
-        {
-            TVector b0 = TSimd.Load(b), b1 = TSimd.Load(b + TSimd.Count), b2 = TSimd.Load(b + (2 * TSimd.Count));
-            TVector f = TSimd.Broadcast(a[0]);
-            c00 = TSimd.MultiplyAdd(f, b0, c00);
-            c01 = TSimd.MultiplyAdd(f, b1, c01);
-            c02 = TSimd.MultiplyAdd(f, b2, c02);
-            f = TSimd.Broadcast(a[1]);
-            c10 = TSimd.MultiplyAdd(f, b0, c10);
-            c11 = TSimd.MultiplyAdd(f, b1, c11);
-            c12 = TSimd.MultiplyAdd(f, b2, c12);
-            f = TSimd.Broadcast(a[2]);
-            c20 = TSimd.MultiplyAdd(f, b0, c20);
-            c21 = TSimd.MultiplyAdd(f, b1, c21);
-            c22 = TSimd.MultiplyAdd(f, b2, c22);
-            f = TSimd.Broadcast(a[3]);
-            c30 = TSimd.MultiplyAdd(f, b0, c30);
-            c31 = TSimd.MultiplyAdd(f, b1, c31);
-            c32 = TSimd.MultiplyAdd(f, b2, c32);
-        }
-
-        Accumulate(c00, c01, c02, c);
-        Accumulate(c10, c11, c12, c + stride);
-        Accumulate(c20, c21, c22, c + (2 * stride));
-        Accumulate(c30, c31, c32, c + (3 * stride));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(TVector first, TVector second, TVector third, double* c)
-    {
-        TSimd.Store(TSimd.Add(first, TSimd.Load(c)), c);
-        TSimd.Store(TSimd.Add(second, TSimd.Load(c + TSimd.Count)), c + TSimd.Count);
-        TSimd.Store(TSimd.Add(third, TSimd.Load(c + (2 * TSimd.Count))), c + (2 * TSimd.Count));
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Finish(TVector partial, T* row, double* x, nint from, nint length)
     {
@@ -276,6 +194,6 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     private static double At(T* value) => typeof(T) == typeof(float) ? *(float*)value : *(double*)value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<TItem> Rows<TItem>(ReadOnlySpan<TItem> matrix, int stride, int rows, int length) =>
+    private static ReadOnlySpan<T> Rows(ReadOnlySpan<T> matrix, int stride, int rows, int length) =>
         rows == 0 ? default : matrix[..(((rows - 1) * stride) + length)];
 }

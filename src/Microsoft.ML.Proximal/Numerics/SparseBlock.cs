@@ -94,7 +94,7 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent)
+    public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
         // Room for every entry, so that any later selection fits too.
         int[] keptColumns = (spent as SparseBlock)?.Columns ?? GC.AllocateUninitializedArray<int>(Count);

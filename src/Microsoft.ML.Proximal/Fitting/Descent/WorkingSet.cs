@@ -28,12 +28,13 @@ internal sealed class WorkingSet
 
     public int[] Columns { get; private set; } = [];
 
-    /// <summary>Takes in up to as many features as there are non-zero weights, the most urgent first.</summary>
+    /// <summary>Takes in more features, the most urgent first.</summary>
     /// <param name="check">The judgement of the current point.</param>
     /// <param name="weights">The current weights.</param>
     /// <param name="mayShrink">Whether to drop idle members if there are many. Doing so without progress could cycle.</param>
+    /// <param name="growth">How many to take in at most, per non-zero weight.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Update(Optimality check, double[] weights, bool mayShrink)
+    public void Update(Optimality check, double[] weights, bool mayShrink, double growth)
     {
         double[] urgencies = check.Urgencies();
         var (needed, newcomers, candidates, ranks) = (new List<int>(), new List<int>(), new List<int>(), new List<double>());
@@ -64,7 +65,7 @@ internal sealed class WorkingSet
             kept = Array.FindAll(Columns, slot => _isMember[slot]);
         }
 
-        newcomers.AddRange(ranked.AsSpan(0, Math.Min(ranked.Length, Math.Max(LeastGrowth, support))));
+        newcomers.AddRange(ranked.AsSpan(0, Math.Min(ranked.Length, Math.Max(LeastGrowth, (int)(growth * support)))));
         newcomers.Sort();
         newcomers.ForEach(slot => _isMember[slot] = true);
         Columns = [.. kept, .. newcomers];

@@ -18,6 +18,7 @@ internal sealed class WorkingSetSolver
     private readonly bool[]? _entangled;
     private readonly Evaluation _nullModel;
     private bool _refresh = true;
+    private double _growth = 1;
     private NewtonStep? _lastStep;
 
     /// <summary>Starts at a feasible point.</summary>
@@ -89,7 +90,7 @@ internal sealed class WorkingSetSolver
                 return new Solution(Current, stop, [.. history], check.Multipliers, Array.ConvertAll(_solver.Envelopes, envelope => envelope.IsActive));
             }
 
-            _workingSet.Update(check, Current.Weights, mayShrink: rule.Descended);
+            _workingSet.Update(check, Current.Weights, mayShrink: rule.Descended, _growth);
             Improve(regularizer, check, rule);
         }
     }
@@ -98,8 +99,14 @@ internal sealed class WorkingSetSolver
     private void Improve(Regularizer whole, Optimality check, StoppingRule rule)
     {
         // Without a gap, the decision to stop rests on what the Hessian says, so it has to be the true one.
-        bool distrust = !Risk.Loss.IsSquared && (check.Gap is null || rule.IsIdle);
-        Focus focus = Risk.FocusOn(_workingSet.Columns, _refresh || distrust);
+        bool distrust = check.Gap is null || rule.IsIdle, isFresh = _refresh || distrust || Risk.Loss.IsSquared;
+        if (distrust)
+        {
+            Risk.Sharpen();
+        }
+
+        Focus focus = Risk.FocusOn(_workingSet.Columns, isFresh && !Risk.Loss.IsSquared, IsFar(check));
+        _growth = focus.Growth;
         int[] columns = focus.Columns;
         bool suffices = _workingSet.Suffices(columns, check), isLocal = focus.EvaluateLocally is not null && !Risk.Loss.IsSquared && !distrust;
         double goal = rule.IsIdle ? 0 : Math.Max(rule.NeededResidual(check), suffices ? 0 : 0.05 * check.Residual);
@@ -109,13 +116,13 @@ internal sealed class WorkingSetSolver
 
         for (int steps = 1; ; steps++)
         {
-            _solver.Inner.Grant((check.Gap is null || rule.IsIdle ? 1e9 : 3e5) + (focus.StepCost / 4));
+            _solver.Inner.Grant((distrust ? 1e9 : 3e5) + (focus.StepCost / 4));
             double target = Risk.Loss.IsSquared ? goal : Math.Max(goal, 0.02 * check.Residual);
             NewtonStep step = _lastStep = new NewtonStep(focus, regularizer, at, _solver, target, check.Noise);
             rule.NoteStep(!suffices ? double.PositiveInfinity : step.IsValid ? step.Promise : double.MaxValue);
             Evaluation? reached = step.Search(isLocal ? focus.EvaluateLocally! : EvaluateWhole);
             at = reached is null ? at : isLocal ? reached : reached.Gather(columns);
-            Learn(step, focus, reached is null ? null : at);
+            Learn(step, focus, reached is null ? null : at, isFresh && step.Promise < 1e-5 * check.Objective);
             if (!isLocal)
             {
                 Current = reached ?? Risk.Evaluate(Current.Weights, Current.Intercept);
@@ -132,19 +139,32 @@ internal sealed class WorkingSetSolver
             }
 
             goal = suffices ? rule.NeededResidual(check) : goal;
-            focus = _refresh ? Risk.FocusOn(columns, refresh: true) : focus;
+            (focus, isFresh) = (_refresh ? Risk.FocusOn(columns, refresh: true, IsFar(check)) : focus, _refresh);
         }
     }
 
+    private bool IsFar(Optimality check) => check.Residual * check.Residual > 1e-3 * check.Objective && (_lastStep?.Share ?? 1) == 1;
+
     /// <summary>Adjusts the damping, and decides whether the Hessian will do for another step.</summary>
-    private void Learn(NewtonStep step, Focus focus, Evaluation? reached)
+    /// <param name="step">The step.</param>
+    /// <param name="focus">Its working set.</param>
+    /// <param name="reached">The evaluation after it, if it was taken.</param>
+    /// <param name="shouldBeExact">Whether the step was so short, and its Hessian so fresh, that only approximation can mislead.</param>
+    private void Learn(NewtonStep step, Focus focus, Evaluation? reached, bool shouldBeExact)
     {
         bool wasWhole = reached is not null && step.Share == 1;
         Risk.Damping = Math.Clamp(Risk.Damping * (wasWhole ? 0.3 : 3 / Math.Sqrt(step.Share)), 1e-6, 1);
 
-        // The dearer a new Hessian is beside a step, the worse the old one may be.
-        double bearable = Math.Clamp(0.03 * focus.RefreshCost / (focus.StepCost + 1), 0, 0.3);
-        _refresh = !Risk.Loss.IsSquared && (!wasWhole || bearable == 0 || step.Misjudgement(reached!) > bearable);
+        // The dearer a new Hessian is beside a step, the worse the old one may be. Without a matrix, a new one is free.
+        bool hasMatrix = focus.Hessian.MatrixCost == 0;
+        double bearable = hasMatrix ? Math.Min(0.03 * focus.RefreshCost / (focus.StepCost + (8 * focus.Hessian.ProductCost) + 1e5), 0.3) : 0;
+        double misjudgement = !wasWhole || !step.IsValid ? 1 : !hasMatrix || (Risk.Loss.IsSquared && !focus.IsApproximate) ? 0 : step.Misjudgement(reached!);
+        _refresh = misjudgement >= bearable;
+        if (!step.IsValid || ((shouldBeExact || Risk.Loss.IsSquared) && misjudgement > 0.2))
+        {
+            Risk.Sharpen();
+            _refresh = true;
+        }
     }
 
     // Near a finite optimum, going eight times as far as a Newton step raises the objective. If it falls instead, along

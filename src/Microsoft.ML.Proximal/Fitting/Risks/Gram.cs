@@ -96,7 +96,7 @@ internal sealed class Gram(bool centred, Workers workers) : Curvature
             }
 
             // Under uneven curvatures centring cancels many digits. Adding what may have been lost keeps the matrix positive.
-            row[i] += IsCovariance ? 0 : (_constant[i] ? MomentSum.LeastVariance : 1e-14) * sum.Products(i)[i] / weight;
+            row[i] += IsCovariance ? 0 : Math.Max(_constant[i] ? MomentSum.LeastVariance : 0, sum.Error) * sum.Products(i)[i] / weight;
             if (!centred)
             {
                 Vectors.AddScaled(Means, MeanCurvature * Means[i], row);

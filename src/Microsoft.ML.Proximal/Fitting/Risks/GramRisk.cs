@@ -43,7 +43,7 @@ internal sealed class GramRisk : Risk
     }
 
     /// <summary>All features are in every working set, as a product costs no more than its non-zeros.</summary>
-    public override Focus FocusOn(int[] columns, bool refresh) => _focus;
+    public override Focus FocusOn(int[] columns, bool refresh, bool rough) => _focus;
 
     public override double HeldOutLoss(Evaluation evaluation) => _heldOut!.Evaluate(evaluation.Weights, evaluation.Intercept, Scales.Centres).Loss;
 

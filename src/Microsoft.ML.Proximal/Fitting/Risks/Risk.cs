@@ -18,7 +18,13 @@ internal abstract class Risk(Loss loss)
     /// <summary>Gives the second derivatives in a working set.</summary>
     /// <param name="columns">The working set: those kept from the last call, in the same order, and then new ones.</param>
     /// <param name="refresh">Whether they must be those at the last point evaluated, rather than any earlier one.</param>
-    public abstract Focus FocusOn(int[] columns, bool refresh);
+    /// <param name="rough">Whether the point is so far from the optimum that a sample of the rows will do for fresh ones.</param>
+    public abstract Focus FocusOn(int[] columns, bool refresh, bool rough);
+
+    /// <summary>Makes second derivatives exact from now on, if they have been approximate to save time.</summary>
+    public virtual void Sharpen()
+    {
+    }
 
     public virtual double HeldOutLoss(Evaluation evaluation) => evaluation.HeldOutLoss;
 }
@@ -35,6 +41,12 @@ internal sealed record Focus(int[] Columns, Curvature Hessian, double[] Lean, do
 
     /// <summary>Roughly the processor cycles that one more Newton step spends on the data.</summary>
     public double StepCost { get; init; }
+
+    /// <summary>Whether the second derivatives are good to a few digits only.</summary>
+    public bool IsApproximate { get; init; }
+
+    /// <summary>The share of the non-zero weights' number by which the working set should grow at once.</summary>
+    public double Growth { get; init; } = 1;
 
     /// <summary>Roughly the processor cycles that fresh second derivatives take.</summary>
     public double RefreshCost { get; init; }

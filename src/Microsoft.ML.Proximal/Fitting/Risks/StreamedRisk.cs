@@ -36,7 +36,7 @@ internal sealed class StreamedRisk(RowSplit split, RowSource rows, Workers worke
         return _last = sweep.Conclude(pass.Losses);
     }
 
-    public override Focus FocusOn(int[] columns, bool refresh)
+    public override Focus FocusOn(int[] columns, bool refresh, bool rough)
     {
         // The first working set brings the features that constraints tie together, and no step can do without those.
         bool isFirst = _wanted is null;

@@ -30,11 +30,23 @@ internal sealed class Sweep
         _centres = columns is null ? split.Scales.Centres : Vectors.Gather(split.Scales.Centres, columns);
         _spreads = columns is null ? split.Scales.Spreads : Vectors.Gather(split.Scales.Spreads, columns);
         _support = Vectors.Support(weights);
+        Scoring = (null, weights, _support);
         _offset = intercept - Vectors.Dot(_centres, weights);
     }
 
     /// <summary>Receives each row's curvature times its weight.</summary>
     public delegate void CurvatureSink(RowBlock block, ReadOnlySpan<double> curvatures);
+
+    /// <summary>The rows that give the scores, if not those that are swept, with their weights and the non-zero ones among those.</summary>
+    private (MemoryRows? Rows, double[] Weights, int[] Support) Scoring { get; set; }
+
+    /// <summary>Takes the scores from a copy of some columns, if those have all the non-zero weights.</summary>
+    public void ScoreFrom(MemoryRows narrow, int[] columns)
+    {
+        double[] weights = Vectors.Gather(_weights, columns);
+        int[] support = Vectors.Support(weights);
+        Scoring = support.Length == _support.Length ? (narrow, weights, support) : Scoring;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Evaluation Conclude(Lane sum)
@@ -95,7 +107,8 @@ internal sealed class Sweep
             int padded = (block.Count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
             Span<double> scores = stackalloc double[padded], labels = stackalloc double[padded];
             Span<double> weights = stackalloc double[padded], heldOut = stackalloc double[padded];
-            block.Features.Multiply(_sweep._weights, _sweep._support, scores);
+            (MemoryRows? narrow, double[] factors, int[] support) = _sweep.Scoring;
+            (narrow?[block.Index] ?? block).Features.Multiply(factors, support, scores);
             block.GetLabels(0, labels);
             block.GetWeights(_sweep._split.Training, weights);
             if (_sweep._split.HeldOut is { } folds)

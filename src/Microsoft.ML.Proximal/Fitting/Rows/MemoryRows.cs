@@ -16,10 +16,20 @@ internal sealed class MemoryRows : RowSource
         foreach (RowBlock block in blocks)
         {
             SweepCost += block.Features.SweepCost + (LossCost * block.Count);
+            RowCount += block.Count;
         }
     }
 
     public int BlockCount => _blocks.Length;
+
+    public long RowCount { get; }
+
+    public bool IsDense => Array.TrueForAll(_blocks, block => block.Features is DenseBlock);
+
+    public RowBlock this[int index] => _blocks[index];
+
+    /// <summary>Every so many blocks.</summary>
+    public MemoryRows Sample(int stride) => stride == 1 ? this : new([.. _blocks.Where(block => block.Index % stride == 0)]);
 
     /// <summary>Roughly the processor cycles that a loss and its gradient take.</summary>
     public double SweepCost { get; }
@@ -38,18 +48,18 @@ internal sealed class MemoryRows : RowSource
 
     public bool IsWorthNarrowingTo(int columns) => Array.TrueForAll(_blocks, block => block.Features.IsWorthNarrowingTo(columns));
 
-    /// <summary>The same rows with some columns only, in the storage of an earlier copy if there is one.</summary>
-    public MemoryRows Narrow(ColumnSelection selection, MemoryRows? spent, Workers workers)
+    /// <summary>The same rows with some columns only. See <see cref="FeatureBlock.Narrow"/>.</summary>
+    public MemoryRows Narrow(ColumnSelection selection, MemoryRows? spent, int unchanged, Workers workers)
     {
         var narrow = new RowBlock[_blocks.Length];
-        workers.For(narrow.Length, SweepCost, b => narrow[b] = _blocks[b] with { Features = _blocks[b].Features.Narrow(selection, spent?._blocks[b].Features) });
+        workers.For(narrow.Length, SweepCost, b => narrow[b] = _blocks[b] with { Features = _blocks[b].Features.Narrow(selection, spent?._blocks[b].Features, unchanged) });
         return new MemoryRows(narrow);
     }
 
     public override T Sum<T>(Func<Workers, T> create, long length, Workers workers, double? cycles = null)
     {
         double cost = cycles ?? SweepCost;
-        var lanes = new T[LaneCount(length, Math.Min(_blocks.Length, cost / (50_000 + (64.0 * length))))];
+        var lanes = new T[LaneCount(length, Math.Min(_blocks.Length, cost / (50_000 + (128.0 * length))))];
         Workers inner = lanes.Length == 1 ? workers : workers.Serial;
         workers.For(lanes.Length, cost, lane =>
         {

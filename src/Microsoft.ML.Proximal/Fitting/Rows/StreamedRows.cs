@@ -8,7 +8,7 @@ namespace Microsoft.ML.Proximal.Fitting;
 /// <param name="reopen">Starts another pass, or is null if one is all that will be made.</param>
 internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRead, Func<RowReader>? reopen) : RowSource
 {
-    private const long BatchBytes = 4 << 20;
+    private const long BatchBytes = 8 << 20;
     private const int BatchBlocks = 64;
 
     private int _passes;
@@ -20,7 +20,7 @@ internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRea
     {
         using RowReader? reopened = _passes++ == 0 ? null : reopen!();
         RowReader reader = reopened ?? started;
-        var lanes = new T?[LaneCount(length)];
+        var lanes = new T?[LaneCount(length, 8)];
         ulong[] checksums = new ulong[lanes.Length];
 
         void Add(int lane, List<RowBlock> batch, Workers inner)
