@@ -1,0 +1,41 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+
+namespace Microsoft.ML.Proximal.Cli;
+
+/// <summary>Makes options that read their values the same way on every machine, and say what they expect.</summary>
+internal static class Flags
+{
+    public static Option<string> Text(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help };
+
+    public static Option<string[]> Repeated(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
+
+    public static Option<double?> Number(string name, double most, string help) => new(name)
+    {
+        HelpName = "number",
+        Description = help,
+        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= 0 && value <= most
+            ? value
+            : Refuse<double>(result, name, $"a number {(most == double.MaxValue ? "of at least 0" : $"from 0 to {most}")}, written with a decimal point"),
+    };
+
+    public static Option<T?> Choice<T>(string name, string help)
+        where T : struct, Enum
+    {
+        var choices = Enum.GetValues<T>().ToDictionary(value => value.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
+        return new(name)
+        {
+            HelpName = string.Join('|', choices.Keys),
+            Description = help,
+            CustomParser = result => choices.TryGetValue(result.Tokens[0].Value, out T value) ? value : Refuse<T>(result, name, $"one of {string.Join(", ", choices.Keys)}"),
+        };
+    }
+
+    private static T? Refuse<T>(ArgumentResult result, string name, string expected)
+        where T : struct
+    {
+        result.AddError($"{name} must be {expected}, but is {Wording.Quote(result.Tokens[0].Value)}.");
+        return null;
+    }
+}

@@ -1,0 +1,55 @@
+using System.CommandLine;
+
+namespace Microsoft.ML.Proximal.Cli;
+
+/// <summary><c>proximal predict</c>: a CSV file's rows again, each with its prediction.</summary>
+internal sealed class PredictCommand : System.CommandLine.Command
+{
+    private readonly Argument<string> _model = new("model") { Description = $"The {SavedModel.FileName} that 'proximal train' wrote." };
+    private readonly Argument<string> _file = new("file") { Description = "The CSV file. Columns are matched by name, and the label is not needed." };
+    private readonly Option<string> _output = Flags.Text("--output", "file", "The CSV file to write. Default: standard output.");
+    private readonly ReadingFlags _reading = new();
+
+    public PredictCommand(Terminal terminal)
+        : base("predict", "Add a model's predictions to the rows of a CSV file.")
+    {
+        Add(_model);
+        Add(_file);
+        Array.ForEach([_output, .. _reading.All], Add);
+        SetAction(given => Run(given, terminal));
+    }
+
+    private void Run(ParseResult given, Terminal terminal)
+    {
+        // Rows that stream to the screen would tear a progress bar.
+        Predictor predictor = given.GetValue(_output) is { } path
+            ? terminal.WithProgress(job => PredictToFile(given, Path.GetFullPath(path), job))
+            : Predict(given, terminal.Output, new Job((_, _) => { }, terminal.Cancellation));
+        terminal.Output.Flush();
+        foreach (string note in predictor.Notes)
+        {
+            terminal.Error.WriteLine($"Note: {note}");
+        }
+    }
+
+    private Predictor PredictToFile(ParseResult given, string path, Job job)
+    {
+        string name = Path.GetFileName(path);
+        using var files = new StagedFiles(Path.GetDirectoryName(path) ?? path, [name.Length > 0 ? name : throw new InputException("--output must name a file, not a folder.")], given.GetRequiredValue(_file), given.GetRequiredValue(_model));
+        Predictor predictor;
+        using (StreamWriter writer = File.CreateText(files.PathOf(name)))
+        {
+            predictor = Predict(given, writer, job);
+        }
+
+        files.Commit();
+        return predictor;
+    }
+
+    private Predictor Predict(ParseResult given, TextWriter destination, Job job)
+    {
+        var predictor = new Predictor(SavedModel.Load(given.GetRequiredValue(_model)), given.GetRequiredValue(_file), _reading.Read(given), job);
+        predictor.Write(destination);
+        return predictor;
+    }
+}

@@ -1,0 +1,53 @@
+using Spectre.Console;
+
+namespace Microsoft.ML.Proximal.Cli;
+
+/// <summary>Where a command writes: results to <paramref name="Output"/>, and progress, notes and errors to <paramref name="Error"/>.</summary>
+/// <param name="Output">Standard output.</param>
+/// <param name="Error">Standard error.</param>
+/// <param name="Cancellation">Set by Ctrl+C.</param>
+internal sealed record Terminal(TextWriter Output, TextWriter Error, CancellationToken Cancellation)
+{
+    private const int PlainWidth = 160;
+
+    public bool OutputIsScreen { get; init; }
+
+    public bool ErrorIsScreen { get; init; }
+
+    public IAnsiConsole OutputConsole() => ConsoleOn(Output, OutputIsScreen);
+
+    /// <summary>Runs work under a progress bar on a screen, and with a line for each step elsewhere.</summary>
+    public T WithProgress<T>(Func<Job, T> work)
+    {
+        if (!ErrorIsScreen || ConsoleOn(Error, isScreen: true) is not { Profile.Capabilities.Ansi: true } console)
+        {
+            return work(new Job((step, share) => Error.Write(share is null ? $"{step}...\n" : ""), Cancellation));
+        }
+
+        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()).Start(context =>
+        {
+            ProgressTask bar = context.AddTask("Starting");
+
+            // A bar that reached its end would stop its clock.
+            return work(new Job((step, share) => (bar.Description, bar.IsIndeterminate, bar.Value) = (step, share is null, 99 * (share ?? 0)), Cancellation));
+        });
+    }
+
+    private static IAnsiConsole ConsoleOn(TextWriter writer, bool isScreen)
+    {
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(writer),
+            Ansi = isScreen ? AnsiSupport.Detect : AnsiSupport.No,
+            ColorSystem = isScreen ? ColorSystemSupport.Detect : ColorSystemSupport.NoColors,
+            Interactive = isScreen ? InteractionSupport.Yes : InteractionSupport.No,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+        });
+        if (!isScreen)
+        {
+            (console.Profile.Width, console.Profile.Capabilities.Unicode) = (PlainWidth, false);
+        }
+
+        return console;
+    }
+}

@@ -1,0 +1,80 @@
+using System.Globalization;
+using System.Text;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace Microsoft.ML.Proximal.Cli;
+
+/// <summary>Splits a file into records, in bounded memory. It knows nothing of headers.</summary>
+internal static class CsvRecords
+{
+    /// <summary>Streams the records that are not blank.</summary>
+    public static IEnumerable<CsvRow> Read(string path, Encoding encoding, char separator, Job job)
+    {
+        bool hasBrokenQuote = false;
+        using var text = new BoundedReader(path, encoding, job);
+        using var parser = new CsvParser(text, new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = separator.ToString(),
+            IgnoreBlankLines = false,
+            TrimOptions = TrimOptions.Trim,
+            MaxFieldSize = Limits.FieldLength,
+            BufferSize = BoundedReader.Chunk,
+
+            // A quote inside an unquoted field, as in 5" disk, is plain text.
+            BadDataFound = bad => hasBrokenQuote |= bad.Field.AsSpan().TrimStart().StartsWith('"'),
+        });
+
+        for (int line = 1; Next(parser, text, line); line = parser.RawRow + 1, hasBrokenQuote = false)
+        {
+            string[] fields = parser.Record!;
+            if (new CsvRow(line, fields, hasBrokenQuote) is { IsBlank: false } row)
+            {
+                yield return row;
+            }
+        }
+    }
+
+    private static bool Next(CsvParser parser, BoundedReader text, int line)
+    {
+        text.StartRow(line);
+        try
+        {
+            return parser.Read() && (parser.Count <= Limits.Columns
+                ? true
+                : throw new InputException($"Line {line} has {parser.Count:N0} fields. The limit is {Limits.Columns:N0} columns."));
+        }
+        catch (MaxFieldSizeException)
+        {
+            throw new InputException($"A field on line {line} is longer than the limit of {Limits.FieldLength:N0} characters. Is a closing quote missing?");
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new InputException($"The file is not valid {text.CurrentEncoding.WebName}, on or after line {line}. Save it as UTF-8, or name its encoding with --encoding.");
+        }
+    }
+
+    /// <summary>Stops a row that never ends before the parser has buffered it, and reports progress.</summary>
+    private sealed class BoundedReader(string path, Encoding encoding, Job job) : StreamReader(TextEncodings.Open(path), encoding, false, Chunk)
+    {
+        public const int Chunk = 1 << 16;
+
+        private int _line;
+        private int _readInRow;
+
+        public void StartRow(int line) => (_line, _readInRow) = (line, 0);
+
+        public override int Read(char[] buffer, int index, int count)
+        {
+            if (_readInRow > Limits.RowLength + Chunk)
+            {
+                throw new InputException($"Line {_line} is longer than the limit of {Limits.RowLength:N0} characters.");
+            }
+
+            job.Advance((double)BaseStream.Position / Math.Max(1, BaseStream.Length));
+            int read = base.Read(buffer, index, Math.Min(count, Chunk));
+            _readInRow += read;
+            return read;
+        }
+    }
+}

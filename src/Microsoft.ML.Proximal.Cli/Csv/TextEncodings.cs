@@ -1,0 +1,137 @@
+using System.Buffers;
+using System.Text;
+
+namespace Microsoft.ML.Proximal.Cli;
+
+/// <summary>Works out how a file's bytes are to be read as text.</summary>
+internal static class TextEncodings
+{
+    private const string Remedy = "Save it as UTF-8, or name its encoding, as in --encoding windows-1251.";
+
+    private static readonly Encoding Utf8 = new UTF8Encoding(true, true);
+    private static readonly Encoding Utf16 = new UnicodeEncoding(false, true, true);
+    private static readonly Encoding Utf16BigEndian = new UnicodeEncoding(true, true, true);
+
+    // UTF-32's mark starts with UTF-16's, so it is tried first.
+    private static readonly Encoding[] Marked = [Utf8, new UTF32Encoding(false, true, true), Utf16, Utf16BigEndian];
+
+    static TextEncodings() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+    /// <summary>Opens a file even while a spreadsheet has it open.</summary>
+    public static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+
+    /// <summary>A byte-order mark decides; failing that, the user; failing that, the bytes.</summary>
+    public static Encoding Detect(string path, string? name, Job job, List<string> notes)
+    {
+        using FileStream stream = Open(path);
+        if (!stream.CanSeek)
+        {
+            throw new InputException($"'{path}' is a pipe, but the data is read more than once. Save it to a file first.");
+        }
+
+        byte[] head = new byte[Math.Min(stream.Length, 4096)];
+        stream.ReadExactly(head);
+        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..])
+        {
+            throw new InputException($"'{path}' is a workbook or an archive, not text. Save or unpack it as CSV.");
+        }
+
+        stream.Position = 0;
+        return Array.Find(Marked, encoding => head.AsSpan().StartsWith(encoding.Preamble))
+            ?? (name is null ? UnmarkedUtf16(head) ?? Utf8OrWestern(stream, job, notes) : Named(name));
+    }
+
+    private static Encoding Named(string name)
+    {
+        try
+        {
+            return Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw new InputException($"There is no encoding called {Wording.Quote(name)}. Examples are utf-8, windows-1251 and shift_jis.");
+        }
+    }
+
+    // Digits and separators have a zero in every other byte.
+    private static Encoding? UnmarkedUtf16(byte[] head)
+    {
+        int Zeros(int parity) => head.Where((value, index) => value == 0 && index % 2 == parity).Count();
+        (int even, int odd) = (Zeros(0), Zeros(1));
+        return Math.Max(even, odd) <= Math.Max(head.Length / 8, 4 * Math.Min(even, odd)) ? null : odd > even ? Utf16 : Utf16BigEndian;
+    }
+
+    private static Encoding Utf8OrWestern(FileStream stream, Job job, List<string> notes)
+    {
+        var census = new ByteCensus();
+        byte[] buffer = new byte[1 << 16];
+        for (int kept = 0, read = 1; read > 0;)
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            read = stream.Read(buffer.AsSpan(kept));
+            ReadOnlySpan<byte> unfinished = census.Add(buffer.AsSpan(0, kept + read), isLast: read == 0);
+            unfinished.CopyTo(buffer);
+            kept = unfinished.Length;
+        }
+
+        if (census.FirstInvalidLine is not { } line)
+        {
+            return Utf8;
+        }
+
+        if (census.LongestInvalidRun > 3 || census.HasMultibyte)
+        {
+            throw new InputException(census.LongestInvalidRun > 3
+                ? $"The file is not UTF-8 (see line {line}), and does not look like Windows-1252 either. {Remedy}"
+                : $"The file mixes encodings: line {line} is not UTF-8, but other text is. {Remedy}");
+        }
+
+        notes.Add($"The file is not UTF-8 (see line {line}), so it was read as Windows-1252. If letters look wrong, pass --encoding.");
+        return Encoding.GetEncoding(1252);
+    }
+
+    /// <summary>What in a file is not ASCII. Western text has accents between plain letters; other scripts have long runs.</summary>
+    private sealed class ByteCensus
+    {
+        private int _line = 1;
+        private int _run;
+
+        public int? FirstInvalidLine { get; private set; }
+
+        public int LongestInvalidRun { get; private set; }
+
+        public bool HasMultibyte { get; private set; }
+
+        /// <summary>Returns the start of a character that the next bytes will finish.</summary>
+        public ReadOnlySpan<byte> Add(ReadOnlySpan<byte> bytes, bool isLast)
+        {
+            while (!bytes.IsEmpty)
+            {
+                int length = bytes.IndexOfAnyExceptInRange((byte)0, (byte)127) is >= 0 and var ascii ? ascii : bytes.Length;
+                if (length > 0)
+                {
+                    (_line, _run) = (_line + bytes[..length].Count((byte)'\n'), 0);
+                }
+                else
+                {
+                    OperationStatus status = Rune.DecodeFromUtf8(bytes, out _, out length);
+                    if (status == OperationStatus.NeedMoreData && !isLast)
+                    {
+                        break;
+                    }
+
+                    HasMultibyte |= status == OperationStatus.Done;
+                    if (status != OperationStatus.Done)
+                    {
+                        FirstInvalidLine ??= _line;
+                        LongestInvalidRun = Math.Max(LongestInvalidRun, _run += length);
+                    }
+                }
+
+                bytes = bytes[length..];
+            }
+
+            return bytes;
+        }
+    }
+}

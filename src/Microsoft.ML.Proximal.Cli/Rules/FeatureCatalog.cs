@@ -1,0 +1,48 @@
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.Proximal.Cli;
+
+/// <summary>One weight of the model.</summary>
+/// <param name="Name">What the user calls it: <c>Income</c>, or <c>Home.rent</c> for a category or a word.</param>
+/// <param name="Column">The column that it comes from.</param>
+/// <param name="SlotName">What ML.NET calls it. That lacks the column's name if there is no other column.</param>
+internal sealed record Feature(string Name, string Column, string SlotName);
+
+/// <summary>The model's features in slot order, and the way from a name in a rule to them.</summary>
+internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
+{
+    private readonly ILookup<string, Feature> _byName = features.ToLookup(feature => CellText.NameKey(feature.Name));
+    private readonly ILookup<string, Feature> _byColumn = features.ToLookup(feature => CellText.NameKey(feature.Column));
+
+    public IReadOnlyList<Feature> All => features;
+
+    private bool AcceptsAnyCategory { get; init; }
+
+    /// <summary>Knows only the header, which is enough to point at most mistakes before a large file is read.</summary>
+    public static FeatureCatalog OfHeader(IEnumerable<string> names) => new([.. names.Select(name => new Feature(name, name, name))]) { AcceptsAnyCategory = true };
+
+    /// <summary>The slots of a feature vector that joins the given columns.</summary>
+    public static FeatureCatalog Of(DataViewSchema schema, string vector, IReadOnlyList<Column> columns)
+    {
+        VBuffer<ReadOnlyMemory<char>> names = default;
+        schema[vector].GetSlotNames(ref names);
+        IEnumerable<Column> owners = columns.SelectMany(column => Enumerable.Repeat(column, (schema[column.Name].Type as VectorDataViewType)?.Size ?? 1));
+        bool lacksPrefix = columns is [{ Kind: ColumnKind.Category or ColumnKind.Text }];
+        return new([.. owners.Zip(names.DenseValues(), (column, slot) => new Feature(lacksPrefix ? $"{column.Name}.{slot}" : slot.ToString(), column.Name, slot.ToString()))]);
+    }
+
+    /// <summary>The feature of that name in any letter case; failing that, all features of the column of that name.</summary>
+    public Feature[] Find(string name)
+    {
+        string key = CellText.NameKey(name);
+        return _byName.Contains(key) ? [.. _byName[key]]
+            : _byColumn.Contains(key) ? [.. _byColumn[key]]
+            : AcceptsAnyCategory && _byColumn.Any(column => key.StartsWith(column.Key + ".", StringComparison.Ordinal)) ? [new Feature(name, name, name)]
+            : [];
+    }
+
+    /// <summary>Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.</summary>
+    public bool IsAmbiguous(string name) => !AcceptsAnyCategory && _byName[CellText.NameKey(name)].DistinctBy(feature => feature.Column).Count() > 1;
+
+    public string Suggest(string name) => Spelling.Suggest(name, features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name)));
+}
