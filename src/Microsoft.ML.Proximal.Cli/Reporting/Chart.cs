@@ -10,7 +10,7 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>A plot in the report's style, as SVG that scales with the page. It holds none of the user's text.</summary>
 internal sealed class Chart
 {
-    private const int Width = 430, Height = 300;
+    private const int Width = 430, Height = 280;
 
     private readonly PlotModel _plot = new()
     {
@@ -19,7 +19,7 @@ internal sealed class Chart
         DefaultFontSize = 13,
         TextColor = OxyColor.Parse("#57606A"),
         PlotAreaBorderColor = OxyColor.Parse("#D0D7DE"),
-        PlotMargins = new OxyThickness(64, 4, 12, 42),
+        PlotMargins = new OxyThickness(66, 0, 4, 38),
     };
 
     public Chart(Axis x, string xTitle, Axis y, string yTitle)
@@ -81,7 +81,7 @@ internal sealed class Chart
 
     private void Add(Axis axis, AxisPosition position, string title)
     {
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, title, position == AxisPosition.Left ? 10 : 6);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, title, position == AxisPosition.Left ? 22 : 9);
         (axis.TickStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (TickStyle.None, LineStyle.Solid, OxyColor.Parse("#EEF1F4"));
         (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength) = (0.03, 0.03, position == AxisPosition.Left ? 40 : 60);
         axis.LabelFormatter = value => Math.Abs(value) is 0 or (>= 1e-3 and < 1e5) ? $"{value:0.######}" : $"{value:0.###e0}";

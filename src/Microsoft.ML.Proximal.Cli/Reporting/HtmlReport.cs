@@ -27,11 +27,10 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         </header>
         {summary.Warnings.Select(warning => Html.Of($"<p class=\"warning\"><b>Warning.</b> {warning}</p>"))}
         {Metrics()}
-        <div class="columns">
+        <div class="cards">
         {Coefficients()}
-        <div class="stack">{Rules()}{Data()}</div>
-        </div>
-        <div class="figures">
+        {Rules()}
+        {Data()}
         {Figures.Of(trained).Select(Figure)}
         </div>
         </body>
@@ -84,13 +83,14 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         Html[] rows = [.. ranked.Take(CoefficientsListed).Select(coefficient => CoefficientRow(coefficient, Math.Abs(ranked[0].Effect)))];
         Html intercept = Html.Of($"<tr><th scope=\"row\">(intercept)</th><td>{Wording.Number(summary.Intercept)}</td><td></td><td></td></tr>");
         string[] zeros = [.. summary.Coefficients.Where(coefficient => coefficient.Weight == 0).Select(coefficient => coefficient.Name)];
-        Html more = Html.Of($"<details><summary>The next {rows.Length - CoefficientsShown}</summary>{CoefficientTable(rows.Skip(CoefficientsShown))}</details>");
+        Html more = Html.Of($"<details><summary>The next {rows.Length - CoefficientsShown}</summary><div>{CoefficientTable(rows.Skip(CoefficientsShown))}</div></details>");
         return Html.Of($"""
             <section>
             <h2>Coefficients</h2>
             {CoefficientTable(rows.Take(CoefficientsShown).Append(intercept))}
             {(rows.Length > CoefficientsShown ? more : Html.Empty)}
-            <p class="hint">{_words.WeightMeaning} {(zeros.Length > 0 ? $"Left at 0: {Wording.List(zeros)}." : "")} {CoefficientsFile.FileName} lists them all.</p>
+            <p class="hint">{_words.WeightMeaning}</p>
+            <p class="hint">{(zeros.Length > 0 ? $"Left at 0: {Wording.List(zeros)}. " : "")}Every feature is in {CoefficientsFile.FileName}.</p>
             </section>
             """);
     }
