@@ -7,7 +7,18 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>Makes options that read their values the same way on every machine, and say what they expect.</summary>
 internal static class Flags
 {
-    public static Option<string> Text(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help };
+    public static Option<string> Text(string name, string placeholder, string help, bool isRequired = false)
+    {
+        var option = new Option<string>(name) { HelpName = placeholder, Description = help, Required = isRequired };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens.Any(token => string.IsNullOrWhiteSpace(token.Value)))
+            {
+                result.AddError($"{name} must not be empty.");
+            }
+        });
+        return option;
+    }
 
     public static Option<string[]> Repeated(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
 

@@ -34,8 +34,8 @@ internal sealed class PredictCommand : System.CommandLine.Command
 
     private Predictor PredictToFile(ParseResult given, string path, Job job)
     {
-        string name = Path.GetFileName(path);
-        using var files = new StagedFiles(Path.GetDirectoryName(path) ?? path, [name.Length > 0 ? name : throw new InputException("--output must name a file, not a folder.")], given.GetRequiredValue(_file), given.GetRequiredValue(_model));
+        string name = Path.EndsInDirectorySeparator(path) ? throw new InputException("--output must name a file, not a folder.") : Path.GetFileName(path);
+        using var files = new StagedFiles(Path.GetDirectoryName(path)!, [name], given.GetRequiredValue(_file), given.GetRequiredValue(_model));
         Predictor predictor;
         using (StreamWriter writer = File.CreateText(files.PathOf(name)))
         {

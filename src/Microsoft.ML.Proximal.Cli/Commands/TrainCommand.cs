@@ -12,7 +12,7 @@ internal sealed class TrainCommand : System.CommandLine.Command
     private static readonly string[] FileNames = [HtmlReport.FileName, CoefficientsFile.FileName, TrainingProgram.FileName, PreparedData.FileName, SavedModel.FileName];
 
     private readonly Argument<string> _file = new("file") { Description = "The CSV file, with a header." };
-    private readonly Option<string> _label = new("--label") { HelpName = "column", Description = "The column to predict.", Required = true };
+    private readonly Option<string> _label = Flags.Text("--label", "column", "The column to predict.", isRequired: true);
     private readonly Option<string> _output = Flags.Text("--output", "folder", $"Where to write the model and its reports. Default: {DefaultOutput}.");
     private readonly Option<TaskKind?> _task = Flags.Choice<TaskKind>("--task", "Default: classification for a label with two values, else regression.");
     private readonly Option<string> _positive = Flags.Text("--positive", "value", "The class whose probability is predicted. Default: yes, the larger number, or the rarer value.");

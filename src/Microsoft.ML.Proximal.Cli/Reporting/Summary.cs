@@ -43,15 +43,14 @@ internal sealed record Summary
         Weight = trained.Table.Weight?.Column.Name,
         TrainingRows = trained.Statistics.Count,
         HeldOutRows = trained.Evaluation.Outcomes.Count,
-        Columns = [.. trained.Columns.Inputs.Select(column => new ColumnSummary(column.Name, column.Kind, column.Unit))],
+        Columns = [.. trained.Model.Info.Columns.Select(column => new ColumnSummary(column.Name, column.Kind, column.Unit))],
         SetAside = trained.Table.SetAside,
         L1 = trained.Report.L1Regularization,
         CrossValidated = trained.CrossValidation is not null,
         Converged = trained.Report.Converged,
         Metrics = trained.Evaluation.Metrics,
         Intercept = trained.Report.Intercept,
-        Coefficients = [.. trained.Features.Zip(trained.Report.Weights, trained.Statistics.Deviations)
-            .Select(slot => new CoefficientSummary(slot.First.Name, slot.Second, slot.Second * slot.Third))],
+        Coefficients = CoefficientsOf(trained),
         Constraints = [.. trained.Rules.Zip(trained.Report.Constraints, (rule, status) => new RuleSummary(rule.Text, status.IsBinding, status.Slack))],
         Notes = trained.Notes,
         Warnings = trained.Warnings,
@@ -59,6 +58,13 @@ internal sealed record Summary
 
     /// <summary>The coefficients that are not 0, the most influential first.</summary>
     public CoefficientSummary[] Ranked() => [.. Coefficients.Where(coefficient => coefficient.Weight != 0).OrderByDescending(coefficient => Math.Abs(coefficient.Effect))];
+
+    private static CoefficientSummary[] CoefficientsOf(TrainedModel trained)
+    {
+        var byColumn = trained.Features.Zip(trained.Report.Weights, trained.Statistics.Deviations)
+            .ToLookup(slot => slot.First.Column, slot => new CoefficientSummary(slot.First.Name, slot.Second, slot.Second * slot.Third));
+        return [.. trained.Model.Info.Columns.SelectMany(column => byColumn[column.Name])];
+    }
 }
 
 internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit);

@@ -25,10 +25,18 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     public static FeatureCatalog Of(DataViewSchema schema, string vector, IReadOnlyList<Column> columns)
     {
         VBuffer<ReadOnlyMemory<char>> names = default;
-        schema[vector].GetSlotNames(ref names);
+        if (schema[vector].HasSlotNames())
+        {
+            schema[vector].GetSlotNames(ref names);
+        }
+
         IEnumerable<Column> owners = columns.SelectMany(column => Enumerable.Repeat(column, (schema[column.Name].Type as VectorDataViewType)?.Size ?? 1));
         bool lacksPrefix = columns is [{ Kind: ColumnKind.Category or ColumnKind.Text }];
-        return new([.. owners.Zip(names.DenseValues(), (column, slot) => new Feature(lacksPrefix ? $"{column.Name}.{slot}" : slot.ToString(), column.Name, slot.ToString()))]);
+
+        // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
+        return new([.. owners.Select((column, slot) => slot < names.Length && names.GetItemOrDefault(slot).ToString() is { Length: > 0 } name
+            ? new Feature(lacksPrefix ? $"{column.Name}.{name}" : name, column.Name, name)
+            : new Feature(column.Name, column.Name, $"{vector}[{slot}]"))]);
     }
 
     /// <summary>The feature of that name in any letter case; failing that, all features of the column of that name.</summary>
