@@ -12,9 +12,6 @@ internal sealed class PreparedData : IDisposable
 {
     public const string FileName = "data.idv";
 
-    /// <summary>Multiples of the golden ratio fill the unit interval evenly, and keep step with no period in the rows.</summary>
-    private const double GoldenRatio = 0.6180339887498949;
-
     private readonly MLContext _ml;
     private readonly string _split;
     private readonly IDataView _rows;
@@ -52,8 +49,8 @@ internal sealed class PreparedData : IDisposable
     private static Field SplitField(TrainingTable table, string name) => new(name, NumberDataViewType.Double, cursor =>
     {
         // ML.NET's writer asks once for each row, in order.
-        long[] seen = new long[2];
-        return new ValueGetter<double>((ref double value) => value = (seen[IsPositive(table, cursor.Row) ? 1 : 0]++ + 0.5) * GoldenRatio % 1);
+        SplitNumbers positives = new(table.PositiveCount), others = new(table.RowCount - table.PositiveCount);
+        return new ValueGetter<double>((ref double value) => value = (IsPositive(table, cursor.Row) ? positives : others).Next());
     });
 
     private static bool IsPositive(TrainingTable table, CsvRow row) => table.Target.Positive is { } positive && table.Label.Text(row) == positive;

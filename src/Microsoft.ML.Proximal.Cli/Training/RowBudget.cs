@@ -25,7 +25,7 @@ internal static class RowBudget
         }
 
         double share = Math.Clamp(MostTuningValues / training.ValuesPerRow, FewestTuningRows, MostTuningRows) / training.Count;
-        double forRarerClass = FewestOfRarerClass * table.RowCount / training.Count / table.RarerClassCount ?? 0;
-        return Math.Min(1, Math.Max(share, forRarerClass));
+        double rarerClass = Math.Min(table.PositiveCount, table.RowCount - table.PositiveCount) * (double)training.Count / table.RowCount;
+        return Math.Min(1, rarerClass == 0 ? share : Math.Max(share, FewestOfRarerClass / rarerClass));
     }
 }

@@ -33,7 +33,7 @@ internal sealed class TrainingTable
         var conventions = new Conventions([.. all.Where(column => column.GivenKind is null or ColumnKind.Number)], file.Separator, options.Reading);
         Target = Target.Infer(label, conventions, options);
         Label = new ColumnReader(Target.Column, label.Index, _missing);
-        RarerClassCount = Target.Task == TaskKind.Classification ? label.Values.Distinct().Min(value => value.Count) : null;
+        PositiveCount = label.Values.Distinct().Where(value => value.Text == Target.Positive).Sum(value => value.Count);
         Weight = weight is null ? null : new ColumnReader(conventions.Numbers(weight, "Correct it."), weight.Index, _missing);
 
         _setAside.AddRange(roles.Ignored.Select(column => new SetAside(file.Names[column], "ignored")));
@@ -50,7 +50,8 @@ internal sealed class TrainingTable
     /// <summary>The number of rows that have a label.</summary>
     public long RowCount { get; }
 
-    public long? RarerClassCount { get; }
+    /// <summary>The number of those in the positive class, or 0 if there are no classes.</summary>
+    public long PositiveCount { get; }
 
     public Target Target { get; }
 

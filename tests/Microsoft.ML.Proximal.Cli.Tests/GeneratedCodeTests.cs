@@ -1,0 +1,75 @@
+using System.Reflection;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace Microsoft.ML.Proximal.Cli.Tests;
+
+/// <summary>No other test may write to the console, which these borrow.</summary>
+public sealed class GeneratedCodeTests : ToolTest
+{
+    // The framework, ML.NET and the library, but not the tool.
+    private static readonly MetadataReference[] References =
+    [
+        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
+            .Where(path => Path.GetFileName(path).Split('.') is ["System" or "netstandard", ..] or ["Microsoft", "ML", ..] && !path.EndsWith("Tests.dll", StringComparison.Ordinal))
+            .Select(path => MetadataReference.CreateFromFile(path)),
+    ];
+
+    [Theory]
+    [InlineData("returned", "--constraint", "sum(city) = 0", "--constraint", "-1 <= member <= 0", "--l1-ball", "3: comment")]
+    [InlineData("days", "--weight", "discount", "--l2", "0.01", "--simplex", "2: city", "--constraint", "amount >= 0")]
+    [InlineData("days", "--task", "poisson", "--l1", "0.02", "--l2-ball", "0.2", "--holdout", "0")]
+    [InlineData("days", "--task", "huber", "--l1", "0.02", "--linf-ball", "1")]
+    public void Compiles_and_trains_the_same_coefficients(string label, params string[] options) => AssertReproduces(Train(Orders, label, options));
+
+    [Fact]
+    public void The_users_text_stays_text()
+    {
+        string file = Save(Lines("a\");Fail();//,{c}\\ 😀,*/y\u2028z", 30, i => $"{i % 7},{(i % 2 == 0 ? "\\u0022" : "é")},{(i % 7) + (i % 2)}"));
+
+        AssertReproduces(Train(file, "*/y z", "--l1", "0.01", "--constraint", "[a\");Fail();//] + '{c}\\ 😀.\\u0022' <= 0"));
+    }
+
+    private void AssertReproduces(Trained trained)
+    {
+        Dictionary<string, double> expected = trained.Weights.Where(weight => weight.Value != 0).ToDictionary();
+        Assert.NotEmpty(expected);
+        expected["(intercept)"] = trained.Intercept;
+        foreach ((string name, (double value, _)) in trained.Metrics.Take(1))
+        {
+            expected[$"Held-out {name}"] = value;
+        }
+
+        Dictionary<string, double> printed = CompileAndRun().TrimEnd().Split(Environment.NewLine).Select(line => line.Split('\t')).ToDictionary(line => line[0], line => Parse(line[1]));
+
+        Assert.Equal(expected.OrderBy(item => item.Key), printed.OrderBy(item => item.Key));
+    }
+
+    private string CompileAndRun()
+    {
+        var compilation = CSharpCompilation.Create(
+            "Generated",
+            [CSharpSyntaxTree.ParseText(File.ReadAllText(Path.Combine(Output, "Train.cs")))],
+            References,
+            new CSharpCompilationOptions(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
+        using var image = new MemoryStream();
+        Assert.DoesNotContain(compilation.Emit(image).Diagnostics, diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning);
+
+        TextWriter console = Console.Out;
+        using var printed = new StringWriter();
+        Console.SetOut(printed);
+        try
+        {
+            Assembly.Load(image.ToArray()).EntryPoint!.Invoke(null, [new[] { Path.Combine(Output, "data.idv") }]);
+            return printed.ToString();
+        }
+        finally
+        {
+            Console.SetOut(console);
+
+            // The program leaves its data file to the finalizer, and Windows cannot delete an open file.
+            GC.Collect();
+            GC.WaitForPendingFinalizers();
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using System.Diagnostics;
+
+namespace Microsoft.ML.Proximal.Cli.Tests;
+
+public sealed class OutputSafetyTests : ToolTest
+{
+    [Theory]
+    [InlineData("Reading")]
+    [InlineData("Preparing")]
+    [InlineData("Choosing")]
+    [InlineData("Writing")]
+    public void Cancelling_leaves_an_earlier_model_as_it_was(string step)
+    {
+        Directory.CreateDirectory(Output);
+        File.WriteAllText(Model, "earlier");
+        using var cancellation = new CancellationTokenSource();
+        using var error = new Tripwire(step, cancellation);
+
+        int code = Tool.Run(["train", Orders, "--label", "days", "--output", Output], new Terminal(TextWriter.Null, error, cancellation.Token));
+
+        Assert.Equal(130, code);
+        Assert.Equal([Model], Directory.GetFileSystemEntries(Output));
+        Assert.Equal("earlier", File.ReadAllText(Model));
+    }
+
+    [Fact]
+    public void An_input_is_never_replaced()
+    {
+        string text = File.ReadAllText(Orders), file = Save(text, "coefficients.csv");
+
+        Run("train", file, "--label", "days", "--output", Folder).Refused("would replace an input file");
+        Run("train", file, "--label", "days", "--output", file).Refused("is a file");
+        Run("predict", Shipped("SavedModels/v1/model.zip"), file, "--output", file).Refused("would replace an input file");
+
+        Assert.Equal(text, File.ReadAllText(file));
+    }
+
+    [Fact]
+    public void Text_cannot_run_as_a_formula_and_numbers_stay_numbers()
+    {
+        string file = Save("=1+1,@city,y\n-1,+a;=b,=yes\n-2.5,c,-no\n3,c,=yes\n4,+a;=b,-no\n");
+        Train(file, "y", "--l1", "10", "--holdout", "0");
+
+        Assert.Equal(
+            ["'=1+1,0,0", "\"'@city.+a;=b\",0,0", "'@city.c,0,0"],
+            File.ReadLines(Path.Combine(Output, "coefficients.csv")).Skip(2));
+        Assert.StartsWith("'=1+1,'@city,y,Prediction,Probability\n-1,\"'+a;=b\",'=yes,'-no,0.5\n-2.5,c,'-no,", Run("predict", Model, file).Succeeded().Output);
+    }
+
+    [Fact]
+    public async Task The_real_program_writes_UTF8_to_a_pipe_and_exits_with_a_code()
+    {
+        static async Task<(int Code, string Output)> Start(params string[] arguments)
+        {
+            var start = new ProcessStartInfo("dotnet", [Shipped("proximal.dll"), .. arguments])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                StandardOutputEncoding = System.Text.Encoding.UTF8,
+                Environment = { ["LC_ALL"] = "C", ["TZ"] = "Asia/Tokyo" },
+            };
+            using Process process = Process.Start(start)!;
+            string output = await process.StandardOutput.ReadToEndAsync();
+            await process.WaitForExitAsync();
+            return (process.ExitCode, output);
+        }
+
+        string[] predict = ["predict", Shipped("SavedModels/v1/model.zip"), Shipped("SavedModels/v1/input.csv")];
+
+        Assert.Equal((0, Run(predict).Succeeded().Output), await Start(predict));
+        Assert.Equal((2, ""), await Start("predict"));
+    }
+
+    /// <summary>Presses Ctrl+C when a step is announced.</summary>
+    private sealed class Tripwire(string step, CancellationTokenSource cancellation) : StringWriter
+    {
+        public override void Write(string? value)
+        {
+            if (value?.StartsWith(step, StringComparison.Ordinal) == true)
+            {
+                cancellation.Cancel();
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.Proximal.Cli.Tests;
+
+/// <summary>A model that an earlier release wrote must go on giving the same scores.</summary>
+public sealed class SavedModelTests : ToolTest
+{
+    private static readonly string Saved = Shipped("SavedModels/v1/model.zip");
+    private static readonly string[][] Expected = [.. File.ReadLines(Shipped("SavedModels/v1/expected.csv")).Skip(1).Select(line => line.Split(','))];
+
+    [Fact]
+    public void Version_1_scores_through_predict()
+    {
+        ToolRun run = Run("predict", Saved, Shipped("SavedModels/v1/input.csv"));
+
+        Assert.Equal(Expected.Select(row => row[0]), run.Succeeded().Output.TrimEnd().Split('\n').Skip(1).Select(line => line.Split(',')[^2]));
+        Assert.All(Expected.Zip(run.Predictions()), pair => Assert.Equal(Parse(pair.First[1]), pair.Second, 1e-4));
+    }
+
+    [Fact]
+    public void Version_1_scores_in_plain_MLNET() => Assert.Equal(Parse(Expected[0][1]), ScoreFirstRow(Saved), 1e-4);
+
+    [Fact]
+    public void A_new_model_holds_only_stock_transformers_and_scores_the_same_both_ways()
+    {
+        static IEnumerable<ITransformer> Steps(ITransformer step) => step is IEnumerable<ITransformer> chain ? chain.SelectMany(Steps) : [step];
+        Train(Orders, "returned", "--ignore", "days", "--l1", "0.01");
+
+        ITransformer model = new MLContext().Model.Load(Model, out DataViewSchema inputs);
+
+        Assert.All(Steps(model), step => Assert.Matches(@"^Microsoft\.ML\.(Data|Transforms)$", step.GetType().Assembly.GetName().Name));
+        Assert.Equal(["placed", "amount", "discount", "member", "city", "comment"], inputs.Select(column => column.Name));
+        string row = Save("placed,amount,discount,member,city,comment\n2024-03-04,1250,0.1,yes,Oslo,The parcel was late\n");
+        Assert.Equal(ScoreFirstRow(Model), (float)Run("predict", Model, row).Predictions()[0]);
+    }
+
+    private static float ScoreFirstRow(string path)
+    {
+        var ml = new MLContext();
+        ITransformer model = ml.Model.Load(path, out _);
+        var order = new
+        {
+            placed = (float)new DateTime(2024, 3, 4).ToOADate(),
+            amount = 1250f,
+            discount = 0.1f,
+            member = 1f,
+            city = "Oslo",
+            comment = "The parcel was late",
+        };
+        float probability = model.Transform(ml.Data.LoadFromEnumerable([order])).GetColumn<float>("Probability").Single();
+        return probability;
+    }
+}
