@@ -56,8 +56,11 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
     private static Html CoefficientRow(CoefficientSummary coefficient, double largest)
     {
         double length = largest == 0 ? 0 : Math.Round(50 * Math.Abs(coefficient.Effect) / largest, 1);
+
+        // On a narrow page a name breaks between its column and its category.
+        var name = new Html(Html.Of($"{coefficient.Name}").Markup.Replace(".", ".<wbr>", StringComparison.Ordinal));
         return Html.Of($"""
-            <tr><th scope="row">{coefficient.Name}</th><td>{Wording.Number(coefficient.Weight)}</td><td>{Wording.Number(coefficient.Effect)}</td><td class="bar"><i class="{(coefficient.Weight > 0 ? "up" : "down")}" style="width:{length}%"></i></td></tr>
+            <tr><th scope="row">{name}</th><td>{Wording.Number(coefficient.Weight)}</td><td>{Wording.Number(coefficient.Effect)}</td><td class="bar"><i class="{(coefficient.Weight > 0 ? "up" : "down")}" style="width:{length}%"></i></td></tr>
             """);
     }
 
@@ -72,7 +75,7 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         <section>
         <h2>On {Wording.Count(summary.HeldOutRows, "held-out row")}</h2>
         <div class="metrics">{summary.Metrics.Select(metric => Html.Of(
-            $"<div>{Narrative.Title(metric)}<b>{Wording.Number(metric.Model)}</b><span class=\"hint\">baseline {Wording.Number(metric.Baseline)}</span></div>"))}</div>
+            $"<div><b>{Wording.Number(metric.Model)}</b>{Narrative.Title(metric)}<br><span class=\"hint\">baseline {Wording.Number(metric.Baseline)}</span></div>"))}</div>
         <p class="hint">{_words.Baseline}</p>
         </section>
         """);
