@@ -34,6 +34,7 @@ public sealed class ReportTests : ToolTest
         IDocument page = Report();
 
         Assert.Empty(page.QuerySelectorAll("#x, script, img"));
+        Assert.Contains("The dashed line marks this model.", page.Body!.TextContent);
         Assert.Equal($"Predicting {Label} from a&b.csv", page.Title);
         Assert.Contains(Column, Texts(page, ".coefficients tbody th"));
         Assert.Contains($"c.{Category}", Texts(page, ".legend span"));

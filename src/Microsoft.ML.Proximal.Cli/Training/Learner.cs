@@ -13,8 +13,15 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
     /// <summary>Fits at a penalty, or at the one that cross-validation chooses if it is null.</summary>
     public ITransformer Fit(IDataView rows, double? l1) => Explained(() => Trainer(l1).Estimator.Fit(rows));
 
-    /// <summary>Fits at the given penalties, or along the library's own grid if they are null.</summary>
-    public FitReport[] FitPath(IDataView rows, double[]? penalties) => Explained(() => Trainer(null).FitPath(rows, penalties));
+    public FitReport[] FitPath(IDataView rows, double[] penalties) => Explained(() => Trainer(null).PathAt(rows, penalties));
+
+    /// <summary>Fits from the strongest useful penalty to somewhat below a given one. Weaker ones take longest and matter least.</summary>
+    public FitReport[] FitPathPast(IDataView rows, double l1) => Explained(() =>
+    {
+        FitReport[] start = Trainer(null).PathDownTo(rows, 1, null);
+        double strongest = start[0].L1Regularization;
+        return strongest == 0 ? start : Trainer(null).PathDownTo(rows, PathLength, l1 == 0 ? null : Math.Clamp(l1 / 3 / strongest, 1e-4, 0.1));
+    });
 
     /// <summary>The C# that makes the same trainer.</summary>
     public string Code(double? l1)
@@ -36,7 +43,8 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
         where TTransformer : class, ISingleFeaturePredictionTransformer<TModel>
         where TModel : class => new(
             trainer,
-            (rows, penalties) => [.. (penalties is null ? trainer.FitPath(rows, PathLength) : trainer.FitPath(rows, penalties)).Select(point => point.Report)],
+            (rows, penalties) => [.. trainer.FitPath(rows, penalties).Select(point => point.Report)],
+            (rows, count, ratio) => [.. trainer.FitPath(rows, count, ratio).Select(point => point.Report)],
             $"ml.{method}(new {trainer.GetType().Name}.Options");
 
     private AnyTrainer Trainer(double? l1) => task switch
@@ -81,7 +89,8 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
     }
 
     /// <summary>A trainer with its type arguments forgotten, and the start of the call that makes it.</summary>
-    private sealed record AnyTrainer(IEstimator<ITransformer> Estimator, Func<IDataView, double[]?, FitReport[]> FitPath, string Call);
+    private sealed record AnyTrainer(
+        IEstimator<ITransformer> Estimator, Func<IDataView, double[], FitReport[]> PathAt, Func<IDataView, int, double?, FitReport[]> PathDownTo, string Call);
 
     /// <summary>The share of all folds' paths that is done. Folds may run side by side.</summary>
     private sealed class PathProgress(Job job) : IProgress<FitProgress>
@@ -90,7 +99,7 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
 
         public void Report(FitProgress value)
         {
-            if (value is { PathPosition: { } position, PathLength: { } length })
+            if (value is { PathPosition: { } position, PathLength: > 1 and { } length })
             {
                 _positions[value.Fold ?? 0] = position;
                 job.Advance((double)_positions.Values.Sum() / (length * (value.FoldCount ?? 1)));

@@ -82,7 +82,9 @@ internal static class ModelBuilder
         }
 
         job.Begin("Tracing the path");
-        return new Fits(chosen, chooser, learner.FitPath(tuning, chooser?.CrossValidation?.Curve.Select(point => point.L1Regularization).ToArray()));
+        return new Fits(chosen, chooser, chooser?.CrossValidation is { } validation
+            ? learner.FitPath(tuning, [.. validation.Curve.Select(point => point.L1Regularization)])
+            : learner.FitPathPast(tuning, l1 ?? 0));
     }
 
     private static IEnumerable<string> Doubts(FitReport report, Evaluation evaluation, TrainOptions options)
