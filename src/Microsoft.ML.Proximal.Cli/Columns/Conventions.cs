@@ -51,7 +51,8 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
     {
         if (evidence.Stray is { } stray)
         {
-            throw new InputException($"Column {Wording.Quote(column.Name)} holds {kind}, but {stray} is not one. {(evidence.StartsWithStray ? "If that line is a row of units, delete it. " : "")}{remedy}");
+            string hint = evidence.StartsWithStray ? " If that line is a row of units, delete it." : "";
+            throw new InputException($"Column {Wording.Quote(column.Name)} holds {kind}, but {stray} is not one. {remedy}{hint}");
         }
     }
 

@@ -55,7 +55,7 @@ internal static class Tool
     private static string Explain(Exception error) => error switch
     {
         InputException or IOException or UnauthorizedAccessException or InsufficientMemoryException => error.Message,
-        OutOfMemoryException => "There is not enough memory. Pass columns with many categories to --ignore.",
+        OutOfMemoryException => "There is not enough memory. Thousands of columns, or of categories, need the most: pass some to --ignore.",
         { InnerException: { } inner } => Explain(inner),
         _ => $"{error.Message.ReplaceLineEndings(" ")} ({error.GetType().Name})",
     };

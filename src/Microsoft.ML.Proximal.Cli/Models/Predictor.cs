@@ -81,7 +81,8 @@ internal sealed class Predictor
         {
             if (!NumberText.UnitsAgree(unit, trained.Unit))
             {
-                throw new InputException($"Column {name} has {cell}, but the model was trained on numbers {(trained.Unit is null ? "without a unit" : $"in {trained.Unit}")}. Write them the same way.");
+                string expected = trained.Unit is null ? "without a unit" : $"in {trained.Unit}";
+                throw new InputException($"Column {name} has {cell}, but the model was trained on numbers {expected}. Write them the same way.");
             }
         }
 

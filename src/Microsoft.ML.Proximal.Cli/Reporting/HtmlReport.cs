@@ -60,7 +60,8 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         // On a narrow page a name breaks between its column and its category.
         var name = new Html(Html.Of($"{coefficient.Name}").Markup.Replace(".", ".<wbr>", StringComparison.Ordinal));
         return Html.Of($"""
-            <tr><th scope="row">{name}</th><td>{Wording.Number(coefficient.Weight)}</td><td>{Wording.Number(coefficient.Effect)}</td><td class="bar"><i class="{(coefficient.Weight > 0 ? "up" : "down")}" style="width:{length}%"></i></td></tr>
+            <tr><th scope="row">{name}</th><td>{Wording.Number(coefficient.Weight)}</td><td>{Wording.Number(coefficient.Effect)}</td>
+            <td class="bar"><i class="{(coefficient.Weight > 0 ? "up" : "down")}" style="width:{length}%"></i></td></tr>
             """);
     }
 

@@ -20,7 +20,8 @@ internal static class TerminalReport
         Lines(console, summary.Notes.Select(note => $"Note: {note}"), Style.Plain);
         if (summary.Metrics.Count > 0)
         {
-            Table(console, ["Held-out metric", "Model", "Baseline"], summary.Metrics.Select(metric => new[] { Narrative.Title(metric), Wording.Number(metric.Model), Wording.Number(metric.Baseline) }));
+            Table(console, ["Held-out metric", "Model", "Baseline"],
+                summary.Metrics.Select(metric => new[] { Narrative.Title(metric), Wording.Number(metric.Model), Wording.Number(metric.Baseline) }));
             console.WriteLine(words.Baseline);
         }
 

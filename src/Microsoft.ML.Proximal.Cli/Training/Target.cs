@@ -49,7 +49,11 @@ internal sealed record Target(TaskKind Task, Column Column)
                 ?? throw new InputException($"--positive is {Wording.Quote(given)}, but the label's values are {Wording.Quote(values[0].Text)} and {Wording.Quote(values[1].Text)}.");
         }
 
-        double?[] ranks = [.. values.Select(value => CellText.YesOrNo(value.Text) is { } answer ? (answer ? 1 : 0) : NumberText.Read(value.Text) is var (point, comma, _) ? double.MaxNumber(point, comma) : (double?)null)];
-        return ranks is [{ } first, { } second] ? values[first > second ? 0 : 1] : values[values[0].Count < values[1].Count ? 0 : 1];
+        return (Rank(values[0].Text), Rank(values[1].Text)) is ({ } first, { } second) ? values[first > second ? 0 : 1] : values[values[0].Count < values[1].Count ? 0 : 1];
     }
+
+    private static double? Rank(string value) =>
+        CellText.YesOrNo(value) is { } answer ? (answer ? 1 : 0)
+        : NumberText.Read(value) is var (point, comma, _) ? double.MaxNumber(point, comma)
+        : null;
 }
