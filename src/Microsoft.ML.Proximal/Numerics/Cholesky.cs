@@ -13,6 +13,9 @@ internal sealed class Cholesky
 
     private readonly SquareMatrix _lower = new();
 
+    /// <summary>The diagonal of <c>A</c>.</summary>
+    private readonly List<double> _diagonal = [];
+
     /// <summary>Writes row <paramref name="index"/> of <c>A</c>, up to and including the diagonal, over zeros.</summary>
     public delegate void RowWriter(int index, Span<double> row);
 
@@ -28,11 +31,12 @@ internal sealed class Cholesky
     public static double RemovalCost(double index, double size) => (size - index) * ((3 * (size - index)) + (index / 2));
 
     /// <summary>The share of its diagonal entry in <c>A</c> that a row does not have in common with those before it.</summary>
-    public double Independence(int index) => _lower[index, index] * _lower[index, index] / Vectors.Dot(_lower.Row(index), _lower.Row(index)[..(index + 1)]);
+    public double Independence(int index) => _lower[index, index] * _lower[index, index] / _diagonal[index];
 
     public void Truncate(int size)
     {
         _lower.Resize(size);
+        _diagonal.RemoveRange(size, _diagonal.Count - size);
         IsPerturbed &= size > 0;
     }
 
@@ -43,7 +47,6 @@ internal sealed class Cholesky
         int first = Size;
         _lower.Resize(size);
         Span<double> dots = stackalloc double[RowsAtOnce];
-        Span<double> diagonal = stackalloc double[RowsAtOnce];
         for (int top = first; top < size; top += RowsAtOnce)
         {
             workers.ThrowIfCancelled();
@@ -53,7 +56,7 @@ internal sealed class Cholesky
                 Span<double> row = _lower.Row(i)[..(i + 1)];
                 row.Clear();
                 write(i, row);
-                diagonal[i - top] = row[i];
+                _diagonal.Add(row[i]);
             }
 
             for (int j = 0; j < bottom; j++)
@@ -61,7 +64,7 @@ internal sealed class Cholesky
                 Span<double> pivotRow = _lower.Row(j);
                 if (j >= top)
                 {
-                    double pivot = pivotRow[j] - Vectors.Dot(pivotRow, pivotRow[..j]), floor = SmallestPivot * diagonal[j - top];
+                    double pivot = pivotRow[j] - Vectors.Dot(pivotRow, pivotRow[..j]), floor = SmallestPivot * _diagonal[j];
                     IsPerturbed |= !(pivot > floor);
                     pivotRow[j] = Math.Sqrt(Math.Max(Math.Abs(pivot), floor));
                 }
@@ -98,6 +101,7 @@ internal sealed class Cholesky
         }
 
         _lower.Resize(Size - 1);
+        _diagonal.RemoveAt(index);
     }
 
     /// <summary><c>x ← L⁻¹x</c>.</summary>

@@ -51,6 +51,12 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public static Setup Synthetic(LossKind loss, int rows = 200, int width = 8, int seed = 1) => new(loss, Table.Synthetic(loss, rows, width, seed));
 
+    public static LinearModelParameters Parameters(ITransformer model) => ((IPredictionTransformer<object>)model).Model switch
+    {
+        Calibrators.CalibratedModelParametersBase calibrated => (LinearModelParameters)calibrated.SubModel,
+        var linear => (LinearModelParameters)linear,
+    };
+
     /// <summary>Also sets an option that the objective does not depend on.</summary>
     public Setup With(Action<ProximalOptions> adjust) => this with { Adjust = Adjust + adjust };
 

@@ -33,16 +33,17 @@ internal sealed class DualityGap(Regularizer regularizer, Evaluation at, Loss lo
     /// <summary>Returns the bound, or null if a weight has neither a penalty nor two bounds.</summary>
     /// <param name="mapping">The gradient mapping.</param>
     /// <param name="spreads">The features' spreads.</param>
+    /// <param name="stepped">Where the step led. Its zeros may have been rounded further than its other entries.</param>
     /// <param name="magnitudes">The size of what cancelled in each entry of the mapping.</param>
     /// <param name="slackness">The regularizer at the point minus its tangent from the step.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double? Bound(double[] mapping, double[] spreads, double[] magnitudes, double slackness)
+    public double? Bound(double[] mapping, double[] spreads, double[] stepped, double[] magnitudes, double slackness)
     {
         double blur = Blur(at, loss);
         double[] doubts = new double[mapping.Length];
         for (int j = 0; j < doubts.Length; j++)
         {
-            doubts[j] = (blur * spreads[j]) + (40 * Vectors.Epsilon * magnitudes[j]);
+            doubts[j] = (blur * spreads[j]) + ((stepped[j] == 0 ? 40 : 4) * Vectors.Epsilon * magnitudes[j]);
         }
 
         bool[] paid = new bool[mapping.Length];

@@ -66,7 +66,7 @@ internal sealed class Optimality
         Noise = at.Noise + _prox.Noise + (Vectors.Epsilon * (regularizer.Set.SplitTerms.Length == 0 ? 16 : 1e4) * (Math.Abs(penalty) + Work(at)));
         if (Array.TrueForAll(regularizer.Set.SplitTerms, term => term.IsSet))
         {
-            Gap = new DualityGap(joint, at, risk.Loss, penalty).Bound(mapping, spreads, _prox.Problems.Magnitude, slackness) + Noise;
+            Gap = new DualityGap(joint, at, risk.Loss, penalty).Bound(mapping, spreads, x, _prox.Problems.Magnitude, slackness) + Noise;
         }
     }
 

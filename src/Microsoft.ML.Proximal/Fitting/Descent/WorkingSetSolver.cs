@@ -158,7 +158,8 @@ internal sealed class WorkingSetSolver
         // The dearer a new Hessian is beside a step, the worse the old one may be. Without a matrix, a new one is free.
         bool hasMatrix = focus.Hessian.MatrixCost == 0;
         double bearable = hasMatrix ? Math.Min(0.03 * focus.RefreshCost / (focus.StepCost + (8 * focus.Hessian.ProductCost) + 1e5), 0.3) : 0;
-        double misjudgement = !wasWhole || !step.IsValid ? 1 : !hasMatrix || (Risk.Loss.IsSquared && !focus.IsApproximate) ? 0 : step.Misjudgement(reached!);
+        bool isInDoubt = hasMatrix && (focus.IsApproximate || (bearable > 0 && !Risk.Loss.IsSquared));
+        double misjudgement = !wasWhole || !step.IsValid ? 1 : isInDoubt ? step.Misjudgement(reached!) : 0;
         _refresh = misjudgement >= bearable;
         if (!step.IsValid || ((shouldBeExact || Risk.Loss.IsSquared) && misjudgement > 0.2))
         {

@@ -91,7 +91,7 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
     {
         for (int row = 0; row < _step.Length; row++)
         {
-            if (Math.Abs(_step[row]) > negligible && factor.Independence(row) is < 10 * FaceFactor.Ridge and var share && Math.Abs(_step[row]) * Math.Sqrt(share) <= negligible)
+            if (factor.Independence(row) is < 10 * FaceFactor.Ridge and var share && Math.Abs(_step[row]) * Math.Sqrt(share) <= negligible)
             {
                 _step[row] = 0;
             }

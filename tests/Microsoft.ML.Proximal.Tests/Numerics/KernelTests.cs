@@ -1,0 +1,107 @@
+using System.Runtime.Intrinsics;
+using MathNet.Numerics.LinearAlgebra;
+using Microsoft.ML.Proximal.Numerics;
+
+namespace Microsoft.ML.Proximal.Tests.Numerics;
+
+/// <summary>Every vector width against MathNet. The runtime emulates those that the processor lacks.</summary>
+public class KernelTests
+{
+    private const int Rows = 23;
+
+    private static readonly Workers Serial = new(1, default);
+
+    public static TheoryData<int, int> WidthsAndLengths
+    {
+        get
+        {
+            var cases = new TheoryData<int, int>();
+            foreach (int bits in new[] { 128, 256, 512 })
+            {
+                Array.ForEach([1, 7, 32, 75], length => cases.Add(bits, length));
+            }
+
+            return cases;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(WidthsAndLengths))]
+    public void Matrix_kernels_match(int bits, int length)
+    {
+        Kernels<float> kernels = bits switch
+        {
+            128 => new SimdKernels<float, Simd128, Vector128<double>>(),
+            256 => new SimdKernels<float, Simd256, Vector256<double>>(),
+            _ => new SimdKernels<float, Simd512, Vector512<double>>(),
+        };
+        (float[] values, Matrix<double> matrix) = Draw(length);
+        Vector<double> x = matrix.Row(3) + 0.1, factors = matrix.Column(0).MapIndexed((i, value) => i % 3 == 0 ? 0 : value);
+        double[] scores = new double[Rows], combined = new double[length], sums = new double[length], squares = new double[length];
+        kernels.Multiply(values, length, x.ToArray(), scores);
+        kernels.AddRows(values, length, factors.ToArray(), combined);
+        kernels.AddMoments(values.AsSpan(0, length), x.ToArray(), 3, sums, squares);
+
+        AssertClose(matrix * x, scores, 1e-12);
+        AssertClose(factors * matrix, combined, 1e-12);
+        AssertClose(3 * (matrix.Row(0) - x), sums, 1e-12);
+        AssertClose(3 * (matrix.Row(0) - x).PointwisePower(2), squares, 1e-12);
+        Assert.Throws<ArgumentOutOfRangeException>(() => kernels.Multiply(values.AsSpan(1), length, x.ToArray(), scores));
+    }
+
+    [Theory]
+    [MemberData(nameof(WidthsAndLengths))]
+    public void Panels_match_in_double_and_in_float(int bits, int length)
+    {
+        double[] shift = Vectors.Filled(length, 0.5);
+        float[] ones = [.. shift.Select(_ => 1f)];
+        Panel[] panels = bits switch
+        {
+            128 => [new Panel<double, Tile128<double>, Vector128<double>>(shift, null), new Panel<float, Tile128<float>, Vector128<float>>(shift, ones)],
+            256 => [new Panel<double, Tile256<double>, Vector256<double>>(shift, null), new Panel<float, Tile256<float>, Vector256<float>>(shift, ones)],
+            _ => [new Panel<double, Tile512<double>, Vector512<double>>(shift, null), new Panel<float, Tile512<float>, Vector512<float>>(shift, ones)],
+        };
+        (float[] values, Matrix<double> matrix) = Draw(length);
+        Matrix<double> rows = (matrix - 0.5).InsertColumn(0, Vector<double>.Build.Dense(Rows, 1)), expected = 2 * rows.TransposeThisAndMultiply(rows);
+        foreach (Panel panel in panels)
+        {
+            int strips = (length + 1 + panel.Strip) / panel.Strip, stride = strips * panel.Strip;
+            double[] sums = new double[stride * stride];
+            Array.ForEach([.. values.Chunk(length)], row => panel.Add(row, 0, 2));
+            Array.ForEach(Vectors.Range(strips), strip => panel.MultiplyStrip(strip, sums.AsSpan(strip * panel.Strip * stride), stride));
+            Assert.All(Vectors.Range(length + 1), i => AssertClose(expected.Row(i).Take(i + 1), sums.Skip(i * stride).Take(i + 1), panel == panels[0] ? 1e-12 : 1e-4));
+        }
+    }
+
+    [Fact]
+    public void A_Cholesky_factor_stays_right_as_rows_come_and_go()
+    {
+        Matrix<double> draw = Draw(40).Matrix, matrix = draw.TransposeThisAndMultiply(draw) + Matrix<double>.Build.DenseIdentity(40);
+        List<int> kept = [.. Enumerable.Range(0, 35)];
+        var factor = new Cholesky();
+        void Grow() => factor.Grow(kept.Count, (i, row) => kept.Take(i + 1).Select(j => matrix[kept[i], j]).ToArray().CopyTo(row), Serial);
+        Grow();
+        foreach (int index in new[] { 34, 0, 11 })
+        {
+            kept.RemoveAt(index);
+            factor.Remove(index);
+        }
+
+        kept.AddRange([39, 0]);
+        Grow();
+        double[] x = Vectors.Filled(kept.Count, 1);
+        factor.SolveLower(x);
+        factor.SolveUpper(x);
+        AssertClose(Matrix<double>.Build.Dense(kept.Count, kept.Count, (i, j) => matrix[kept[i], kept[j]]).Solve(Vector<double>.Build.Dense(kept.Count, 1)), x, 1e-11);
+    }
+
+    private static (float[] Values, Matrix<double> Matrix) Draw(int length)
+    {
+        var random = new Random(length);
+        float[] values = [.. Enumerable.Range(0, Rows * length).Select(_ => (float)random.Gaussian())];
+        return (values, Matrix<double>.Build.Dense(Rows, length, (i, j) => values[(i * length) + j]));
+    }
+
+    private static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance) =>
+        Assert.Equal(expected, actual, (left, right) => Math.Abs(left - right) <= tolerance);
+}
