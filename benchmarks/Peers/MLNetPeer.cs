@@ -9,7 +9,7 @@ internal static class MLNetPeer
     public static Peer For(Problem problem, Judge judge)
     {
         double[] means = problem.IsSparse ? new double[problem.Width] : judge.Means;
-        
+
         // No normalizer of ML.NET's divides by the deviation and keeps zeros, so sparse features come scaled for free.
         IDataView view = problem.IsSparse ? (problem with { Rows = [.. problem.Rows.Select(row => Scaled(row, judge.Deviations))] }).View : problem.View;
         string name = problem.Loss switch { LossKind.Squared => "Sdca", LossKind.Logistic => "LbfgsLogisticRegression", _ => "LbfgsPoissonRegression" };

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Microsoft.ML.Proximal.Benchmarks;
 
 /// <summary>The first fit in a new process, with the runtime's default settings: its time and its memory.</summary>
@@ -9,7 +7,7 @@ internal static class ProcessSuite
 
     public static void Run(Selection selection)
     {
-        Measure.Table("A new process", "Problem", "First fit (s)", "Later fits (s)", "First minus 1.5 later (s)", "Bytes allocated per value", "Resident bytes gained per value");
+        Measure.Table("A new process", "Problem", "First fit (s)", "Later fits (s)", "First minus 1.5 later (s)", "Live bytes per value", "Bytes allocated per value");
         foreach (string name in Problems.Standard.Where(selection.Includes))
         {
             string l1 = $"{Problems.Named(name).L1():R}";
@@ -18,23 +16,27 @@ internal static class ProcessSuite
         }
     }
 
-    // All that a fit allocates is an upper bound on its peak, whenever the collector runs. The resident set is measured on
-    // Linux, where its peak can be reset, and also counts the code that the fit loads and compiles.
+    // Live memory is the most that a collection leaves at any progress report. All that a fit allocates bounds it from above.
     public static void Child(string name)
     {
         Problem problem = Problems.Named(name);
         IDataView view = problem.View;
         double l1 = double.Parse(Environment.GetEnvironmentVariable("L1")!, null);
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        if (OperatingSystem.IsLinux())
-        {
-            File.WriteAllText("/proc/self/clear_refs", "5");
-        }
 
-        (long resident, long allocated) = (Environment.WorkingSet, GC.GetTotalAllocatedBytes());
+        (long input, long allocated) = (GC.GetTotalMemory(forceFullCollection: true), GC.GetTotalAllocatedBytes());
         double first = Measure.Once(() => problem.Trainer(l1).Fit(view));
-        (resident, allocated) = (Process.GetCurrentProcess().PeakWorkingSet64 - resident, GC.GetTotalAllocatedBytes() - allocated);
+        allocated = GC.GetTotalAllocatedBytes() - allocated;
+        var gauge = new MemoryGauge();
+        problem.Trainer(l1, options => options.Progress = gauge).Fit(view);
         double later = Measure.Median(() => problem.Trainer(l1).Fit(view));
-        Console.WriteLine($"{first} {later} {(double)allocated / problem.ValueCount} {(double)resident / problem.ValueCount}");
+        Console.WriteLine($"{first} {later} {(double)(gauge.Peak - input) / problem.ValueCount} {(double)allocated / problem.ValueCount}");
+    }
+
+    private sealed class MemoryGauge : IProgress<FitProgress>
+    {
+        public long Peak { get; private set; }
+
+        public void Report(FitProgress value) => Peak = Math.Max(Peak, GC.GetTotalMemory(forceFullCollection: true));
     }
 }

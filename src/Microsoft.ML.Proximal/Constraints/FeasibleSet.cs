@@ -121,7 +121,8 @@ internal sealed record FeasibleSet
     {
         int[] positions = IsBox ? [] : Vectors.Positions(slots, Width);
         int[] Move(ConstraintPart part) => Array.ConvertAll(part.Slots, slot => positions[slot]);
-        return new FeasibleSet(Vectors.Gather(Lower, slots), Vectors.Gather(Upper, slots))
+        var box = new FeasibleSet(Vectors.Gather(Lower, slots), Vectors.Gather(Upper, slots));
+        return IsBox ? box : box with
         {
             ImpliedLower = Vectors.Gather(ImpliedLower, slots),
             ImpliedUpper = Vectors.Gather(ImpliedUpper, slots),

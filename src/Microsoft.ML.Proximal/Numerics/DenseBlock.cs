@@ -77,7 +77,7 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
-        int count = selection.Count, room = Math.Max(count, Math.Min(4 * count, width / Sparsity));
+        int count = selection.Count, room = Math.Max(count, Math.Min(2 * count, width / Sparsity));
         (float[] narrow, room, unchanged) = spent is DenseBlock old && old.Stride >= count
             ? (old.Values, old.Stride, unchanged)
             : (GC.AllocateUninitializedArray<float>(RowCount * room), room, 0);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Numerics;
@@ -8,12 +9,15 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// </summary>
 internal sealed class ProductSum
 {
+    private const int LongestPooled = 1 << 17;
+
     private readonly Workers _workers;
     private readonly Panel _panel;
     private readonly float[]? _inverseUnits;
     private readonly int _firstRow;
     private readonly int _stride;
-    private readonly double[] _sums;
+    private readonly int _length;
+    private double[] _sums;
 
     /// <summary>Starts a sum at 0.</summary>
     /// <param name="selection">The features and their shifts.</param>
@@ -27,7 +31,9 @@ internal sealed class ProductSum
     {
         (Selection, _workers, _inverseUnits, _panel) = (selection, workers, inverseUnits, Panel.For(selection.Shift, inverseUnits));
         (_firstRow, _stride) = (firstFeature / _panel.Strip * _panel.Strip, (selection.Count + 1 + _panel.Strip) / _panel.Strip * _panel.Strip);
-        _sums = new double[checked((_stride - _firstRow) * _stride)];
+        _length = checked((_stride - _firstRow) * _stride);
+        _sums = _length <= LongestPooled ? ArrayPool<double>.Shared.Rent(_length) : GC.AllocateUninitializedArray<double>(_length);
+        _sums.AsSpan(0, _length).Clear();
     }
 
     /// <summary>A bound on the error of the matrix of products, as a share of its diagonal.</summary>
@@ -86,7 +92,18 @@ internal sealed class ProductSum
     public void Complete() => MultiplyPanel(isLast: true);
 
     /// <summary>Adds another completed sum of the same shape.</summary>
-    public void Add(ProductSum other) => Vectors.AddScaled(other._sums, 1, _sums);
+    public void Add(ProductSum other) => Vectors.AddScaled(other._sums, 1, _sums.AsSpan(0, _length));
+
+    /// <summary>Offers the storage to the next sum. This one cannot be used again.</summary>
+    public void Release()
+    {
+        if (_length <= LongestPooled)
+        {
+            ArrayPool<double>.Shared.Return(_sums);
+        }
+
+        _sums = [];
+    }
 
     /// <summary>Returns a completed sum in float to the features' own units.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -107,7 +124,7 @@ internal sealed class ProductSum
     {
         // The longest rows of tiles go first, so that the threads finish together.
         int width = _panel.Strip, strips = _stride / width;
-        _workers.For(_panel.Count == 0 ? 0 : strips - (_firstRow / width), _sums.Length / 14.0 * _panel.Count, task =>
+        _workers.For(_panel.Count == 0 ? 0 : strips - (_firstRow / width), _length / 14.0 * _panel.Count, task =>
             _panel.MultiplyStrip(strips - 1 - task, _sums.AsSpan((((strips - 1 - task) * width) - _firstRow) * _stride), _stride));
         _panel.Clear(isLast);
     }

@@ -11,6 +11,8 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
     /// <summary>Below this many processor cycles, waking a thread costs more than it saves.</summary>
     private const double WorthSharing = 200_000;
 
+    public int Threads => threads;
+
     public Workers Serial => threads == 1 ? this : new Workers(1, cancellation);
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();

@@ -49,6 +49,11 @@ internal sealed class TrainerCore
     public FittedModel[] Run(IDataView input, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {
         ArgumentNullException.ThrowIfNull(input);
+        if (_settings.Workers.Threads > 1)
+        {
+            Precompiler.StartOnce();
+        }
+
         Columns.Check(input.Schema);
         var source = new DataSource(SlotNames.Of(input.Schema[Columns.Features]), input.GetRowCount(), () => new DataViewCursor(input, Columns));
 

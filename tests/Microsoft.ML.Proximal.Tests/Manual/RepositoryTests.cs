@@ -28,7 +28,7 @@ public partial class RepositoryTests
             Assert.NotEqual(-1, file.Layer);
             Assert.DoesNotContain(forbidden, name => Regex.IsMatch(file.Code, $@"\b({name})\b"));
             Assert.True(file.Layer == 0 || !file.Code.Contains("unsafe ", StringComparison.Ordinal), $"{file.Path} has unsafe code.");
-            Assert.True(file.Path.EndsWith("MLNetBridge.cs", StringComparison.Ordinal) || !file.Code.Contains("Reflection", StringComparison.Ordinal), $"{file.Path} uses reflection.");
+            Assert.True(Path.GetFileName(file.Path) is "MLNetBridge.cs" or "Precompiler.cs" || !file.Code.Contains("Reflection", StringComparison.Ordinal), $"{file.Path} uses reflection.");
         });
     }
 

@@ -95,6 +95,11 @@ internal sealed class DualityGap(Regularizer regularizer, Evaluation at, Loss lo
     {
         double w = at.Weights[j], below = w - regularizer.Set.ImpliedLower[j], above = regularizer.Set.ImpliedUpper[j] - w;
         double l1 = regularizer.Strength * regularizer.L1[j], l2 = regularizer.L2[j], error = Math.Abs(mapping) + doubt;
+        if (error == 0)
+        {
+            return true;
+        }
+
         double byBounds = Math.Max(below, above);
         double byL1 = l1 > 0 ? _objective / l1 : double.PositiveInfinity, byL2 = l2 > 0 ? Math.Sqrt(2 * _objective / l2) : double.PositiveInfinity;
         if (byBounds <= byL1 && byBounds <= byL2)

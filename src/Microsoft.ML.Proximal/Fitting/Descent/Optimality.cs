@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Numerics;
@@ -29,10 +30,10 @@ internal sealed class Optimality
     public Optimality(int[] slots, Regularizer regularizer, Evaluation at, Risk risk, ModelSolver solver, Workers workers)
     {
         Slots = slots;
-        double[] w = at.Weights, gradient = [.. at.Gradient], spreads = Vectors.Gather(risk.Scales.Spreads, slots);
+        double[] w = at.Weights, gradient = regularizer.Set.SplitTerms.Length == 0 ? at.Gradient : [.. at.Gradient], spreads = Vectors.Gather(risk.Scales.Spreads, slots);
         double penalty = regularizer.Value(w), slackness = Linearize(regularizer.Set.SplitTerms, solver.Envelopes, w, gradient);
         double curvature = Math.Max(at.Curvature, at.SquaredSlope / (2 * (at.Loss + (Evaluation.LossFloor * at.Curvature))));
-        double[] diagonal = new double[w.Length], z = new double[w.Length], mapping = new double[w.Length];
+        double[] diagonal = new double[w.Length];
         for (int j = 0; j < w.Length; j++)
         {
             diagonal[j] = curvature * spreads[j] * spreads[j];
@@ -40,6 +41,9 @@ internal sealed class Optimality
 
         Regularizer joint = regularizer.WithoutSplitTerms();
         double[] metric = joint.MetricAt(w, diagonal), x = _stepped = new double[w.Length];
+
+        // One array serves in turn as the diagonal, the point to step from, and the gradient mapping.
+        double[] z = diagonal, mapping = diagonal;
         for (int j = 0; j < w.Length; j++)
         {
             z[j] = w[j] - (gradient[j] / metric[j]);
@@ -107,17 +111,22 @@ internal sealed class Optimality
     {
         (double[] w, double[] gradient, double[] l1, double[] spreads) = (at.Weights, at.Gradient, regularizer.L1, risk.Scales.Spreads);
         double blur = DualityGap.Blur(at, risk.Loss), near = Nearness * regularizer.Strength;
-        var watched = new List<int>();
+        int[] watched = ArrayPool<int>.Shared.Rent(w.Length);
+        int count = 0;
         for (int j = 0; j < w.Length; j++)
         {
             if (!(Math.Abs(gradient[j]) + (blur * spreads[j]) <= near * l1[j]) || w[j] != 0 || (entangled is not null && entangled[j]))
             {
-                watched.Add(j);
+                watched[count++] = j;
             }
         }
 
-        int[] slots = [.. watched];
-        return new Optimality(slots, regularizer.Restrict(slots), at.Gather(slots), risk, solver, workers);
+        // Leaving out a minority would cost more in copies than it saves.
+        int[] slots = count > w.Length / 2 ? Vectors.Range(w.Length) : watched[..count];
+        ArrayPool<int>.Shared.Return(watched);
+        return slots.Length == w.Length
+            ? new Optimality(slots, regularizer, at, risk, solver, workers)
+            : new Optimality(slots, regularizer.Restrict(slots), at.Gather(slots), risk, solver, workers);
     }
 
     /// <summary>Whether the step leaves the weight of <c>Slots[index]</c> non-zero.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
@@ -37,26 +38,31 @@ internal sealed class WorkingSet
     public void Update(Optimality check, double[] weights, bool mayShrink, double growth)
     {
         double[] urgencies = check.Urgencies();
-        var (needed, newcomers, candidates, ranks) = (new List<int>(), new List<int>(), new List<int>(), new List<double>());
-        int support = 0;
+        var (needed, newcomers, candidates) = (new List<int>(), new List<int>(), new PriorityQueue<int, double>());
+        int room = Math.Max(LeastGrowth, (int)(growth * (Vectors.Support(weights).Length)));
         for (int i = 0; i < urgencies.Length; i++)
         {
             int slot = check.Slots[i];
             bool isRequired = weights[slot] != 0 || _isPermanent[slot], isWanted = urgencies[i] > 0 || check.Moves(i);
-            support += weights[slot] != 0 ? 1 : 0;
             if (isRequired || (isWanted && _isMember[slot]))
             {
                 (_isMember[slot] ? needed : newcomers).Add(slot);
             }
             else if (isWanted)
             {
-                candidates.Add(slot);
-                ranks.Add(check.Moves(i) ? -urgencies[i] : 1 / urgencies[i]);
+                // Those that would move rank above those that nearly would.
+                double rank = check.Moves(i) ? urgencies[i] : -1 / urgencies[i];
+                if (candidates.Count < room)
+                {
+                    candidates.Enqueue(slot, rank);
+                }
+                else
+                {
+                    candidates.EnqueueDequeue(slot, rank);
+                }
             }
         }
 
-        int[] ranked = [.. candidates];
-        Array.Sort([.. ranks], ranked);
         int[] kept = Columns;
         if (mayShrink && Columns.Length > (1.25 * needed.Count) + (LeastGrowth / 2))
         {
@@ -65,7 +71,11 @@ internal sealed class WorkingSet
             kept = Array.FindAll(Columns, slot => _isMember[slot]);
         }
 
-        newcomers.AddRange(ranked.AsSpan(0, Math.Min(ranked.Length, Math.Max(LeastGrowth, (int)(growth * support)))));
+        while (candidates.Count > 0)
+        {
+            newcomers.Add(candidates.Dequeue());
+        }
+
         newcomers.Sort();
         newcomers.ForEach(slot => _isMember[slot] = true);
         Columns = [.. kept, .. newcomers];

@@ -81,6 +81,7 @@ internal sealed class FrozenHessian(RowSplit split, MemoryRows rows, Workers wor
             Cost(source, columns.Length, sampled: true) - (0.8 * Cost(source, first, sampled: true)));
         products.Sum.Unscale();
         double[] diagonal = Gram.Extend(columns, products.Sum, _weight / _unit).Diagonal();
+        products.Sum.Release();
 
         // A sample can miss the few rows that a feature lives in.
         if (_stride > 1 && diagonal.Where((entry, i) => entry < 0.01 * Gram.MeanCurvature * spreads[i] * spreads[i]).Any())
@@ -120,6 +121,10 @@ internal sealed class FrozenHessian(RowSplit split, MemoryRows rows, Workers wor
 
         public void Complete() => Sum.Complete();
 
-        public void Merge(Products other) => Sum.Add(other.Sum);
+        public void Merge(Products other)
+        {
+            Sum.Add(other.Sum);
+            other.Sum.Release();
+        }
     }
 }
