@@ -93,6 +93,8 @@ public class AwkwardDataTests
     [InlineData(LossKind.Huber, 0)]
     [InlineData(LossKind.Huber, 3.3f)]
     [InlineData(LossKind.Poisson, 3)]
+    [InlineData(LossKind.Poisson, 7)]
+    [InlineData(LossKind.Poisson, 1234.5f)]
     public void A_constant_label_gives_the_intercept_only_model(LossKind loss, float label)
     {
         foreach (double? l1 in new double?[] { null, 0, 0.1 })

@@ -10,7 +10,12 @@ internal static class StartingPoint
     public static Evaluation NullModel(Risk risk)
     {
         double guess = risk.Scales.HasIntercept ? risk.Loss.ConstantScore(risk.Scales.LabelMean) : 0;
-        return WithBestIntercept(risk, risk.Evaluate(new double[risk.Scales.Means.Length], guess));
+        Evaluation model = risk.Evaluate(new double[risk.Scales.Means.Length], guess);
+
+        // Equal labels leave only rounding error, which no feature should be fitted to.
+        return model.Loss <= model.Noise
+            ? model with { Loss = 0, Gradient = new double[model.Gradient.Length], InterceptSlope = 0, SquaredSlope = 0, Pearson = 0 }
+            : WithBestIntercept(risk, model);
     }
 
     /// <summary>A feasible point with few non-zero weights and small scores, so that the first working set is small too.</summary>
