@@ -29,7 +29,8 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         int[] slots = [.. _slotsByName.Where(named => named.Key.StartsWith(prefix, StringComparison.Ordinal)).SelectMany(named => named).Order()];
         return slots.Length > 0 ? slots
             : name == column ? Vectors.Range(count)
-            : throw new ArgumentException($"{option} names the feature '{name}', but column '{column}' has no such slot. The nearest names are {Nearest(name)}.", option);
+            : throw new ArgumentException(
+                $"{option} names the feature '{name}', but column '{column}' has no such slot. The nearest names are {Nearest(name)}; '{column}' itself stands for all slots.", option);
     }
 
     /// <summary>The slots of several names, in their order, each once.</summary>

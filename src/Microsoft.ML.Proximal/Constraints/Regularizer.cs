@@ -61,6 +61,11 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
         return (Strength * l1) + rest;
     }
 
+    /// <summary>The slots that a constraint or a group ties to others, in increasing order.</summary>
+    public int[] EntangledSlots() => Set.IsBox && Groups.Length == 0
+        ? []
+        : [.. Set.JointParts.SelectMany(part => part.Slots).Union(Groups.SelectMany(group => group.Slots)).Order()];
+
     /// <summary>The regularizer of some weights, the others being 0.</summary>
     public Regularizer Restrict(int[] slots)
     {

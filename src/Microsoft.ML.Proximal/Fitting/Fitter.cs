@@ -86,7 +86,7 @@ internal sealed class Fitter
     /// <summary>Returns null if every penalty gives the same model, so that there is nothing to choose.</summary>
     private CrossValidationResult? CrossValidate()
     {
-        double[] grid = _settings.Folds.Grid ?? PathGrid.Of(_solver, _data, DefaultPathLength, null);
+        double[] grid = _settings.Folds.Grid ?? PathGrid.ForSearch(_solver, _data, DefaultPathLength);
         return grid is [0] ? null : new CrossValidator(_problem, _data, _loss, grid, _monitor).Run(_warnings);
     }
 

@@ -21,7 +21,7 @@ public static class ProximalModelExtensions
     {
         ArgumentNullException.ThrowIfNull(model);
         return Flatten(model).Select(ReportOf).LastOrDefault(report => report is not null) ?? throw new InvalidOperationException(
-            "This transformer holds no model that a proximal trainer fitted in this process. Reports are not saved with a model; for a loaded one, use GetCoefficients.");
+            "No step of this transformer has a fit report. Reports are not saved with a model, so use GetCoefficients on a loaded one. Nor are they kept for the models inside OneVersusAll.");
     }
 
     /// <summary>Returns the name and weight of every feature of the last linear model in a pipeline, fitted or loaded, in slot order.</summary>

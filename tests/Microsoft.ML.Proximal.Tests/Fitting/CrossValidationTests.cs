@@ -59,6 +59,18 @@ public class CrossValidationTests
         Assert.NotEqual(best.CrossValidation.LowestLoss.Loss, setup.With(options => options.CrossValidation.Seed = 1).Fit().CrossValidation!.LowestLoss.Loss);
     }
 
+    // With equal deviations, the smallest L1 norm on the constraint is nearly a tie, and only an enormous penalty settles it.
+    [Theory]
+    [MemberData(nameof(Losses))]
+    public void A_constraint_that_excludes_zero_does_not_hide_the_useful_penalties(LossKind loss)
+    {
+        Setup free = Setup.Synthetic(loss, rows: 400) with { L1 = null };
+        double[] deviations = new Objective(free).Deviations;
+        free = free.With(free.Data.WithValues((x, _, j) => (float)(x / deviations[j])));
+        FitReport expected = free.Fit(), report = (free with { Rules = [Rule.SumTo([.. Enumerable.Range(0, 8)], expected.Weights.Sum())] }).Fit();
+        Assert.InRange(report.CrossValidation!.LowestLoss.Loss, 0, 1.02 * expected.CrossValidation!.LowestLoss.Loss);
+    }
+
     [Fact]
     public void Folds_are_balanced_within_each_class_and_keep_keys_together()
     {

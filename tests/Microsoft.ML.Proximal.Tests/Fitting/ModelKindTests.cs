@@ -36,6 +36,17 @@ public class ModelKindTests
     public void The_threshold_does_not_come_from_interpolating_wide_data() =>
         Assert.InRange((Setup.Synthetic(LossKind.Huber, rows: 100, width: 1000) with { Threshold = null }).Fit().Threshold!.Value, 0.5, 1.5);
 
+    // The reference lasso on tecator's collinear spectra leaves residuals of about 2.5, where the label's deviation is 12.7.
+    [Fact]
+    public void The_threshold_follows_the_residuals_on_collinear_data() =>
+        Assert.InRange(new Setup(LossKind.Huber, Table.Load("tecator")) { Threshold = null }.Fit().Threshold!.Value, 1, 5);
+
+    [Theory]
+    [InlineData(1e18f)]
+    [InlineData(float.MaxValue)]
+    public void A_fill_value_that_drowns_the_other_labels_gets_a_warning(float fill) =>
+        Verify.Warns(new Setup(LossKind.Huber, Table.Synthetic(LossKind.Huber).WithLabels((y, row) => row == 9 ? fill : y)) { Threshold = null }.Fit(), "fill values");
+
     // With one indicator, the fitted means are the two groups' own.
     [Theory]
     [InlineData(1e9f, 3f)]

@@ -42,7 +42,7 @@ public class RandomProblemTests
             Assert.True(setup.Loss is LossKind.Logistic or LossKind.Poisson && (setup.L1 + setup.L2 == 0 || setup.Factors.ContainsValue(0)));
             Verify.Unbeaten(setup, report);
         }
-        else if (!report.Converged && TiesScalesFarApart(setup))
+        else if (!report.Converged && ConstrainsScalesFarApart(setup))
         {
             // The limit that docs/constraints.md states. The fit must say so, and still be feasible.
             Verify.Feasible(setup, report);
@@ -56,9 +56,9 @@ public class RandomProblemTests
         Verify.Feasible(setup, setup.With(options => options.MaximumNumberOfIterations = 1 + (seed % 7)).Fit());
     }
 
-    private static bool TiesScalesFarApart(Setup setup)
+    private static bool ConstrainsScalesFarApart(Setup setup)
     {
-        double[] sizes = [.. setup.Rules.SelectMany(rule => rule.Slots).Select(slot => setup.Data.Rows.Max(row => Math.Abs((double)row[slot]))).Where(size => size > 0)];
-        return sizes.Length > 0 && sizes.Max() > 1e8 * sizes.Min();
+        double[] sizes = [.. Enumerable.Range(0, setup.Data.Width).Select(slot => setup.Data.Rows.Max(row => Math.Abs((double)row[slot]))).Where(size => size > 0)];
+        return setup.Rules.Any(rule => rule.Slots.Length > 1) && sizes.Length > 0 && sizes.Max() > 1e8 * sizes.Min();
     }
 }

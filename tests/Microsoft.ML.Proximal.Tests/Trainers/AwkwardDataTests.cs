@@ -285,6 +285,22 @@ public class AwkwardDataTests
         Assert.Equal(setup.Fit().Objective, report.Objective, 1e-6);
     }
 
+    [Theory]
+    [MemberData(nameof(Losses))]
+    public void Rescaled_copies_of_features_get_no_huge_weights_in_a_refit(LossKind loss)
+    {
+        Table plain = Table.Synthetic(loss, rows: 300);
+        Table doubled = Enumerable.Range(0, 8).Aggregate(plain, (table, j) => table.WithColumn($"copy{j}", i => 3 * plain.Rows[i][j]));
+        FitReport[] expected = new Setup(loss, plain).With(options => options.Refit = true).Path(20)[1..];
+        Assert.All(expected, point =>
+        {
+            FitReport report = new Setup(loss, doubled) { L1 = point.L1Regularization }.With(options => options.Refit = true).Fit();
+            Assert.True(report.Converged, report.ToString());
+            Assert.Equal(point.Weights, point.Weights.Select((_, j) => report.Weights[j] + (3 * report.Weights[j + 8])), (left, right) => Math.Abs(left - right) < 1e-4);
+            Assert.All(report.Weights, weight => Assert.InRange(weight, -5, 5));
+        });
+    }
+
     private static Setup By(LossKind loss, string route) =>
         Setup.Synthetic(loss) with { Sparse = route == "sparse", Padding = route == "sparse" ? 300 : 0, Streamed = route == "streamed" };
 }

@@ -16,7 +16,6 @@ internal sealed class WorkingSetSolver
     private readonly ModelSolver _solver;
     private readonly WorkingSet _workingSet;
     private readonly bool[]? _entangled;
-    private readonly Evaluation _nullModel;
     private bool _refresh = true;
     private double _growth = 1;
     private NewtonStep? _lastStep;
@@ -32,14 +31,13 @@ internal sealed class WorkingSetSolver
         (Risk, Regularizer, _workers, _maximumIterations) = (risk, regularizer, workers, settings.MaximumIterations);
         _solver = new ModelSolver(regularizer.Set, settings.Accelerated, workers);
         _workingSet = new WorkingSet(regularizer.Set);
-        foreach (int[] slots in regularizer.Set.JointParts.Select(part => part.Slots).Concat(regularizer.Groups.Select(group => group.Slots)))
+        foreach (int slot in regularizer.EntangledSlots())
         {
-            bool[] entangled = _entangled ??= new bool[regularizer.Width];
-            Array.ForEach(slots, slot => entangled[slot] = true);
+            (_entangled ??= new bool[regularizer.Width])[slot] = true;
         }
 
-        _nullModel = StartingPoint.NullModel(risk);
-        Current = StartingPoint.Feasible(risk, regularizer.Set, _nullModel, feasible, workers);
+        NullModel = StartingPoint.NullModel(risk);
+        Current = StartingPoint.Feasible(risk, regularizer.Set, NullModel, feasible, workers);
         if (!double.IsFinite(Current.Loss + Current.SquaredSlope))
         {
             throw new InvalidOperationException("The loss overflows at the smallest weights that the constraints allow. Check the constraints against the features' units.");
@@ -50,8 +48,8 @@ internal sealed class WorkingSetSolver
 
     public Regularizer Regularizer { get; }
 
-    /// <summary>The loss <c>P₀</c> of the null model.</summary>
-    public double NullLoss => _nullModel.Loss;
+    /// <summary>The intercept-only model, whose loss is <c>P₀</c>.</summary>
+    public Evaluation NullModel { get; }
 
     public Evaluation Current { get; private set; }
 
@@ -73,7 +71,7 @@ internal sealed class WorkingSetSolver
     public Solution Solve(double strength, double tolerance, FitMonitor monitor)
     {
         Regularizer regularizer = Regularizer with { Strength = strength };
-        var rule = new StoppingRule(tolerance, _nullModel, Risk.Loss.CanRecede);
+        var rule = new StoppingRule(tolerance, NullModel, Risk.Loss.CanRecede);
         var history = new List<FitStep>();
         _solver.Inner.Budget = _maximumIterations;
         while (true)

@@ -38,13 +38,21 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
     public void Run(ReadOnlySpan<double> modelGradient, double negligible, Workers workers)
     {
         _step = Whiten(face.Collect(Descent(modelGradient)));
-        LevelFlatDirections(negligible);
+        int[] flat = FlatVariables(negligible);
+        Array.ForEach(flat, variable => _step[rows[variable]] = 0);
         for (int k = 0; k < _heldCouplings.Length; k++)
         {
             if (prox.Multipliers[k] != 0 || _set.Couplings[k].Lower == _set.Couplings[k].Upper)
             {
                 HoldCoupling(k);
             }
+        }
+
+        // A coupling may need a flat direction to give way. Otherwise, even the pull of other weights on it is rounding error.
+        foreach (int variable in _normals.Count == 0 ? flat : [])
+        {
+            workers.ThrowIfCancelled();
+            HoldVariable(variable);
         }
 
         for (bool goOn = true; goOn;)
@@ -87,15 +95,18 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
 
     // Where only the ridge gives curvature, even a slope of no account would cause an enormous step.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void LevelFlatDirections(double negligible)
+    private int[] FlatVariables(double negligible)
     {
-        for (int row = 0; row < _step.Length; row++)
+        var flat = new List<int>();
+        for (int variable = 0; variable < rows.Length; variable++)
         {
-            if (factor.Independence(row) is < 10 * FaceFactor.Ridge and var share && Math.Abs(_step[row]) * Math.Sqrt(share) <= negligible)
+            if (factor.Independence(rows[variable]) is < 10 * FaceFactor.Ridge and var share && Math.Abs(_step[rows[variable]]) * Math.Sqrt(share) <= negligible)
             {
-                _step[row] = 0;
+                flat.Add(variable);
             }
         }
+
+        return [.. flat];
     }
 
     private double[] Whiten(double[] byVariable)
@@ -116,7 +127,7 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
             direction[j] = variable == Face.Held || _heldVariables[variable] ? 0 : step[rows[variable]];
         }
 
-        Cost += (rows.Length * ((0.5 * rows.Length) + _normals.Count + 60)) + (10.0 * x.Length);
+        Cost += (rows.Length * ((0.25 * rows.Length) + 60)) + (10.0 * x.Length);
         return direction;
     }
 
@@ -154,8 +165,7 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
             x[j] = face.Variables[j] == variable ? value : x[j];
         }
 
-        _heldVariables[variable] = true;
-        return Hold(Vectors.Scatter([1], [variable], face.Count));
+        return HoldVariable(variable);
     });
 
     private void FindJointObstacle(double[] direction, ref Obstacle first)
@@ -200,6 +210,12 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
         return Hold(face.Collect(Vectors.Scatter([1, -1], [low, high], x.Length)));
     });
 
+    private bool HoldVariable(int variable)
+    {
+        _heldVariables[variable] = true;
+        return Hold(Vectors.Scatter([1], [variable], face.Count));
+    }
+
     private bool HoldCoupling(int index)
     {
         _heldCouplings[index] = true;
@@ -211,6 +227,7 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
     {
         double[] whitened = Whiten(normal);
         double length = Vectors.Norm(whitened);
+        Cost += rows.Length * ((0.25 * rows.Length) + (2 * _normals.Count));
         ProjectOffNormals(whitened);
         ProjectOffNormals(whitened);
         if (Vectors.Norm(whitened) is var remainder && remainder > 1e-12 * length)

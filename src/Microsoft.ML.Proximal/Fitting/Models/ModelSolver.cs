@@ -36,15 +36,22 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
         double[] x = new double[z.Length];
         prox.Prox(z, 1, x);
         isEmpty = prox.IsUnbounded || -prox.Complementarity > 1e8 * x.Select((value, j) => metric[j] * Math.Pow(value - z[j], 2)).Sum();
-        if (regularizer.Set.Contains(x) && Array.TrueForAll(regularizer.Set.SplitTerms, term => term.IsSet))
+        bool isDone = regularizer.Set.Contains(x) && Array.TrueForAll(regularizer.Set.SplitTerms, term => term.IsSet);
+        if (isDone || (isEmpty && joint.Set.Violation(x) > 1e-3) || regularizer.EntangledSlots() is not { Length: > 0 } slots)
         {
             return x;
         }
 
+        // The other weights are final, and leaving them out keeps a small term on wide data small.
         solver.Inner.Budget = 20_000;
-        double[] slope = [.. x.Select((value, j) => metric[j] * (value - z[j]))];
-        var model = new QuadraticModel(Vectors.Range(z.Length), x, slope, new SumCurvature(null, metric, []));
-        return joint.Set.Violation(x) < 1e-3 || !isEmpty ? solver.Solve(model, regularizer, 0) : x;
+        double[] slope = Array.ConvertAll(slots, j => metric[j] * (x[j] - z[j]));
+        var model = new QuadraticModel(slots, Vectors.Gather(x, slots), slope, new SumCurvature(null, Vectors.Gather(metric, slots), []));
+        foreach ((int slot, double value) in slots.Zip(solver.Solve(model, regularizer.Restrict(slots), 0)))
+        {
+            x[slot] = value;
+        }
+
+        return x;
     }
 
     /// <summary>Returns the minimizer, as nearly as the target and the budget allow. It may be infeasible if the budget ends.</summary>

@@ -34,7 +34,7 @@ internal sealed class Reporter(Problem problem, TrainingSet data, WorkingSetSolv
             throw new InvalidOperationException("The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
         }
 
-        warnings.AddRange(new[] { StopWarning(), PrecisionWarning(slots, Vectors.Norm(effects)), ConstantPenaltyWarning(strength) }.OfType<string>());
+        warnings.AddRange(new[] { StopWarning(), OutlierWarning(), PrecisionWarning(slots, Vectors.Norm(effects)), ConstantPenaltyWarning(strength) }.OfType<string>());
         var report = new FitReport(problem.Names, slots, Vectors.Gather(_weights, slots), solution.History)
         {
             Intercept = intercept,
@@ -71,7 +71,7 @@ internal sealed class Reporter(Problem problem, TrainingSet data, WorkingSetSolv
             FitStopReason.IterationLimit =>
                 $"The fit did not converge: it reached the iteration limit of {last.Iteration} {distance}. Raise MaximumNumberOfIterations.",
             FitStopReason.Stalled =>
-                $"The fit did not converge: it stopped making progress {distance}. Constraints that barely touch, or that tie features of very different sizes, can cause this.",
+                $"The fit did not converge: it stopped making progress {distance}. Nearly collinear features can cause this, as can constraints that barely touch or that tie features of very different sizes.",
             FitStopReason.NoFiniteOptimum =>
                 "The fit did not converge: no finite optimum exists, as unpenalized features make the classes (or the zero counts) separable, wholly or in part. "
                 + "The size of their weights is arbitrary. Give them an L1 or L2 penalty, or bounds.",
@@ -79,13 +79,18 @@ internal sealed class Reporter(Problem problem, TrainingSet data, WorkingSetSolv
         };
     }
 
+    // The tolerance is a share of the loss. Where that grows only linearly, one absurd label can make it cover any model.
+    private string? OutlierWarning() => solution.Evaluation.Loss > 1e10 * solution.Evaluation.SquaredSlope && solver.Risk.Loss.Threshold is not null
+        ? "Some labels are so far out that their loss hides all other rows from the solver, and the weights may be wrong. If they are fill values, replace them with NaN."
+        : null;
+
     // Floats round each term of a score. That matters where the terms are far larger than the scores differ.
     private string? PrecisionWarning(int[] slots, double effects)
     {
         int[] Blamed(double[] sizes, double signal) => Array.FindAll(slots, slot => signal > 0 && FloatRounding * Math.Abs(sizes[slot] * _weights[slot]) > 1e-3 * signal);
         return Blamed(_scales.Centres, effects) is { Length: > 0 } offCentre
             ? $"The mean of {problem.Names.List(offCentre)} is so large beside its spread that scoring in float loses accuracy. Subtract the mean first, while the values are still doubles."
-            : Blamed(_scales.Spreads, Math.Sqrt(2 * Math.Max(solver.NullLoss, solution.Evaluation.Loss))) is { Length: > 1 } cancelling
+            : Blamed(_scales.Spreads, Math.Sqrt(2 * Math.Max(solver.NullModel.Loss, solution.Evaluation.Loss))) is { Length: > 1 } cancelling
             ? $"The weights of {problem.Names.List(cancelling)} are large and nearly cancel, so scoring in float loses accuracy. Add a penalty, or drop one of the features."
             : null;
     }

@@ -34,15 +34,18 @@ internal static class HuberThreshold
             var regularizer = Regularizer.Of(FeasibleSet.Of(data.Width, [], [])) with { L1 = risk.Scales.Spreads };
             var solver = new WorkingSetSolver(risk, regularizer, new double[data.Width], data.Settings with { MaximumIterations = 10_000 }, workers);
 
-            // The universal penalty σ√(2 log p / n) keeps features of pure noise out, so that wide data is not interpolated.
-            // The slopes' deviation σ is about 0.6 thresholds.
-            double strength = 0.6 * threshold * Math.Sqrt(2 * Math.Log(data.Width) / Math.Max(risk.Scales.Weight, data.RowsUsed));
+            // Wide data must not be interpolated: the universal penalty σ√(2 log p / n) keeps features of pure noise out, the
+            // slopes' deviation σ being about 0.6 thresholds. Other data is fitted nearly in full, as collinear features need.
+            double rows = Math.Max(risk.Scales.Weight, data.RowsUsed);
+            bool isWide = data.Width > Math.Min(1000, data.RowsUsed / 2);
+            double strength = threshold * (isWide ? 0.6 * Math.Sqrt(2 * Math.Log(data.Width) / rows) : 1e-3);
             solver.Suggest(weights, bias, strength);
             Evaluation pilot = solver.Solve(strength, 1e-7, FitMonitor.Silent).Evaluation;
             (weights, bias) = (pilot.Weights, pilot.Intercept - Vectors.Dot(risk.Scales.Centres, pilot.Weights));
 
+            double freedom = isWide ? 1 : 1 - (Vectors.Support(weights).Length / rows);
             double previous = threshold, deviation = WeightedMedian.Of(data.Rows, weights, residual => Math.Abs(residual - bias), workers) ?? 0;
-            threshold = Math.Max(PerMedianDeviation * deviation, Floor * spread);
+            threshold = Math.Max(PerMedianDeviation * deviation / Math.Sqrt(freedom), Floor * spread);
             if (threshold > 0.9 * previous)
             {
                 break;

@@ -12,26 +12,50 @@ internal static class PathGrid
     /// <summary>On a round constraint the solution never stops changing. A change of this share of it goes unnoticed.</summary>
     private const double Unnoticed = 1e-3;
 
+    /// <summary>The points that a search spends on penalties above those that the data can answer.</summary>
+    private const int LeadIn = 15;
+
     /// <summary>Returns the penalties, largest first, and leaves the solver at the solution for the first.</summary>
-    public static double[] Of(WorkingSetSolver solver, TrainingSet data, int count, double? minimumRatio)
+    public static double[] Of(WorkingSetSolver solver, TrainingSet data, int count, double? minimumRatio) =>
+        Logarithmic(Start(solver, data.Settings.Workers), minimumRatio ?? DefaultRatio(data), count);
+
+    /// <summary>
+    /// The penalties to choose among. Where constraints exclude 0, the solution can go on changing far above the penalty
+    /// that would zero all weights without them, and the useful ones still lie below that.
+    /// </summary>
+    public static double[] ForSearch(WorkingSetSolver solver, TrainingSet data, int count)
     {
-        double start = Start(solver, data.Settings.Workers), ratio = minimumRatio ?? (data.Width > data.RowsUsed ? 1e-2 : 1e-4);
-        return start == 0 || count == 1 ? [start] : Array.ConvertAll(Vectors.Range(count), point => start * Math.Pow(ratio, point / (count - 1.0)));
+        double start = Start(solver, data.Settings.Workers);
+        double free = Units(solver.Regularizer).Zip(solver.NullModel.Gradient, (unit, slope) => unit > 0 ? Math.Abs(slope) / unit : 0).Max();
+        return free > 0 && start > 2 * free
+            ? [.. Logarithmic(start, free / start, LeadIn + 1)[..^1], .. Logarithmic(free, DefaultRatio(data), count)]
+            : Logarithmic(start, DefaultRatio(data), count);
     }
 
     /// <summary>Whether an automatic path can end here, as the loss is next to nothing.</summary>
-    public static bool IsSaturated(WorkingSetSolver solver) => solver.Current.Loss < solver.Risk.Loss.Saturation * solver.NullLoss;
+    public static bool IsSaturated(WorkingSetSolver solver) => solver.Current.Loss < solver.Risk.Loss.Saturation * solver.NullModel.Loss;
 
-    private static double Start(WorkingSetSolver solver, Workers workers)
+    private static double DefaultRatio(TrainingSet data) => data.Width > data.RowsUsed ? 1e-2 : 1e-4;
+
+    private static double[] Logarithmic(double start, double ratio, int count) =>
+        start == 0 || count == 1 ? [start] : Array.ConvertAll(Vectors.Range(count), point => start * Math.Pow(ratio, point / (count - 1.0)));
+
+    /// <summary>The penalty on a unit of each weight by itself, at strength 1.</summary>
+    private static double[] Units(Regularizer regularizer)
     {
-        Regularizer regularizer = solver.Regularizer;
         double[] units = [.. regularizer.L1];
         foreach (Group group in regularizer.Groups)
         {
             Vectors.AddAt(Vectors.Scaled(group.Factor, group.Scales), group.Slots, units);
         }
 
-        double huge = 1e4 * Pressure(solver, units);
+        return units;
+    }
+
+    private static double Start(WorkingSetSolver solver, Workers workers)
+    {
+        Regularizer regularizer = solver.Regularizer;
+        double huge = 1e4 * Pressure(solver, Units(regularizer));
         if (huge == 0)
         {
             return 0;
