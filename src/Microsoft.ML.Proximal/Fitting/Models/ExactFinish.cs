@@ -48,11 +48,10 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
             }
         }
 
-        // A coupling may need a flat direction to give way. Otherwise, even the pull of other weights on it is rounding error.
-        foreach (int variable in _normals.Count == 0 ? flat : [])
+        // A coupling may need a flat direction to give way.
+        if (flat.Length > 0 && _normals.Count == 0)
         {
-            workers.ThrowIfCancelled();
-            HoldVariable(variable);
+            HoldRunaways(flat, workers);
         }
 
         for (bool goOn = true; goOn;)
@@ -107,6 +106,21 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
         }
 
         return [.. flat];
+    }
+
+    // Moving other weights tilts a flat direction by rounding error, which is enough to send it far.
+    private void HoldRunaways(int[] flat, Workers workers)
+    {
+        double[] direction = Direction();
+        double far = 3 * Vectors.Norm(_step);
+        foreach (int variable in flat)
+        {
+            workers.ThrowIfCancelled();
+            if (Math.Abs(direction[face.Leaders[variable]]) * Math.Sqrt(prox.Metric[face.Leaders[variable]]) > far)
+            {
+                HoldVariable(variable);
+            }
+        }
     }
 
     private double[] Whiten(double[] byVariable)
