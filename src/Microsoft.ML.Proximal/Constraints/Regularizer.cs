@@ -85,7 +85,7 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
 
     /// <summary>The metric for steps near a point. A weight that only its L1 term acts on gets steps as long as itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] MetricAt(ReadOnlySpan<double> point, ReadOnlySpan<double> curvature)
+    public double[] MetricAt(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
     {
         double[] metric = Metric(curvature, point);
         for (int j = 0; j < metric.Length; j++)

@@ -40,7 +40,7 @@ internal sealed class Optimality
         }
 
         Regularizer joint = regularizer.WithoutSplitTerms();
-        double[] metric = joint.MetricAt(w, diagonal), x = _stepped = new double[w.Length];
+        double[] metric = joint.MetricAt(diagonal, w), x = _stepped = new double[w.Length];
 
         // One array serves in turn as the diagonal, the point to step from, and the gradient mapping.
         double[] z = diagonal, mapping = diagonal;

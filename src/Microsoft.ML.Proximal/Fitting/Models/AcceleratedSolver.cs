@@ -40,7 +40,7 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
     /// <param name="target">The length of subgradient that is good enough.</param>
     public double[] Solve(ISmoothFunction smooth, double[] diagonal, Regularizer regularizer, double[] start, double target)
     {
-        var prox = new JointProx(regularizer, regularizer.MetricAt(start, diagonal), Multipliers, workers);
+        var prox = new JointProx(regularizer, regularizer.MetricAt(diagonal, start), Multipliers, workers);
         var iteration = new ProximalGradientIteration(smooth, prox, start, Math.Min(1, 2 * _stepSize), prox.Metric) { Accelerated = accelerated };
         var model = smooth as QuadraticModel;
         var checkpoint = (Count: 0, Value: double.PositiveInfinity, Residual: double.PositiveInfinity);

@@ -65,7 +65,7 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
 
         SplitTerm[] terms = regularizer.Set.SplitTerms;
         Regularizer joint = regularizer.WithoutSplitTerms();
-        double[] metric = joint.MetricAt(x, diagonal);
+        double[] metric = joint.MetricAt(diagonal, x);
         double[] reach = [.. x.Select((value, j) => Math.Abs(value) + Math.Abs(model.Slope[j] / metric[j]))];
         double energy = Length(reach, metric) * Length(reach, metric);
         for (int t = 0; t < terms.Length; t++)
