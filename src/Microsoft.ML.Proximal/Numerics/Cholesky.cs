@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.Proximal.Numerics;
 
@@ -8,7 +9,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// </summary>
 internal sealed class Cholesky
 {
-    private const int RowsAtOnce = 16;
+    private const int RowsPerBand = 64;
     private const double SmallestPivot = 1e-14;
 
     private readonly SquareMatrix _lower = new();
@@ -40,43 +41,19 @@ internal sealed class Cholesky
         IsPerturbed &= size > 0;
     }
 
-    /// <summary>Adds rows until there are <paramref name="size"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Adds rows until there are <paramref name="size"/>. <paramref name="write"/> may be called from several threads.</summary>
     public void Grow(int size, RowWriter write, Workers workers)
     {
         int first = Size;
         _lower.Resize(size);
-        Span<double> dots = stackalloc double[RowsAtOnce];
-        for (int top = first; top < size; top += RowsAtOnce)
+        CollectionsMarshal.SetCount(_diagonal, size);
+        for (int top = first; top < size; top += RowsPerBand)
         {
-            workers.ThrowIfCancelled();
-            int bottom = Math.Min(size, top + RowsAtOnce);
-            for (int i = top; i < bottom; i++)
-            {
-                Span<double> row = _lower.Row(i)[..(i + 1)];
-                row.Clear();
-                write(i, row);
-                _diagonal.Add(row[i]);
-            }
-
-            for (int j = 0; j < bottom; j++)
-            {
-                Span<double> pivotRow = _lower.Row(j);
-                if (j >= top)
-                {
-                    double pivot = pivotRow[j] - Vectors.Dot(pivotRow, pivotRow[..j]), floor = SmallestPivot * _diagonal[j];
-                    IsPerturbed |= !(pivot > floor);
-                    pivotRow[j] = Math.Sqrt(Math.Max(Math.Abs(pivot), floor));
-                }
-
-                int from = Math.Max(top, j + 1);
-                Kernels<double>.Widest.Multiply(_lower.From(from), _lower.Stride, pivotRow[..j], dots[..(bottom - from)]);
-                double inverse = 1 / pivotRow[j];
-                for (int i = from; i < bottom; i++)
-                {
-                    _lower[i, j] = (_lower[i, j] - dots[i - from]) * inverse;
-                }
-            }
+            // Up to a band's first column, its rows depend only on finished ones.
+            int bottom = Math.Min(size, top + RowsPerBand), fours = (bottom - top + 3) / 4, tasks = Math.Min(fours, 2 * ((fours + 7) / 8));
+            workers.For(tasks, GrowthCost(top, bottom), task =>
+                Begin(top + (4 * (fours * task / tasks)), Math.Min(bottom, top + (4 * (fours * (task + 1) / tasks))), top, write));
+            Complete(top, bottom);
         }
     }
 
@@ -130,6 +107,51 @@ internal sealed class Cholesky
             Span<double> row = _lower.Row(i);
             x[i] /= row[i];
             Vectors.AddScaled(row, -x[i], x[..i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Begin(int from, int to, int columns, RowWriter write)
+    {
+        for (int i = from; i < to; i++)
+        {
+            Span<double> row = _lower.Row(i)[..(i + 1)];
+            row.Clear();
+            write(i, row);
+            CollectionsMarshal.AsSpan(_diagonal)[i] = row[i];
+        }
+
+        Eliminate(from, to, 0, columns);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Complete(int top, int bottom)
+    {
+        for (int j = top; j < bottom; j++)
+        {
+            Span<double> row = _lower.Row(j);
+            double pivot = row[j] - Vectors.Dot(row, row[..j]), floor = SmallestPivot * _diagonal[j];
+            IsPerturbed |= !(pivot > floor);
+            row[j] = Math.Sqrt(Math.Max(Math.Abs(pivot), floor));
+            Eliminate(j + 1, bottom, j, j + 1);
+        }
+    }
+
+    /// <summary>Turns some columns of some rows from entries of <c>A</c> into entries of <c>L</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Eliminate(int from, int to, int firstColumn, int endColumn)
+    {
+        Span<double> dots = stackalloc double[to - from], rows = _lower.From(from);
+        int stride = _lower.Stride;
+        for (int j = firstColumn; j < endColumn; j++)
+        {
+            Span<double> pivotRow = _lower.Row(j);
+            Kernels<double>.Widest.Multiply(rows, stride, pivotRow[..j], dots);
+            double inverse = 1 / pivotRow[j];
+            for (int i = 0; i < dots.Length; i++)
+            {
+                rows[(i * stride) + j] = (rows[(i * stride) + j] - dots[i]) * inverse;
+            }
         }
     }
 }

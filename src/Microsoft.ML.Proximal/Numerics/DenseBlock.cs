@@ -17,7 +17,7 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
 
     public override long Bytes => 4L * RowCount * width;
 
-    public override double SweepCost => RowCount * (10 + (1.2 * width));
+    public override double SweepCost => RowCount * (10.0 + width);
 
     public override double ProductsCost(int columns) => RowCount * ((columns / 14.0) + 3) * columns;
 
@@ -38,7 +38,7 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
             double sum = 0;
             foreach (int j in support)
             {
-                sum += row[j] * weights[j];
+                sum += Simd.Widen(row[j]) * weights[j];
             }
 
             destination[i] = sum;
@@ -48,28 +48,20 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
     public override void AddRows(ReadOnlySpan<double> factors, Span<double> destination) =>
         Kernels<float>.Widest.AddRows(values, stride, factors[..RowCount], destination[..width]);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares)
-    {
-        for (int i = 0; i < RowCount; i++)
-        {
-            if (rowWeights[i] != 0)
-            {
-                Kernels<float>.Widest.AddMoments(Row(i), all.Shift, rowWeights[i], sums, squares);
-            }
-        }
-    }
+    public override void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares) =>
+        Kernels<float>.Widest.AddMoments(values, stride, all.Shift, rowWeights[..RowCount], sums, squares);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void AddProducts(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> extras, ProductSum sum)
     {
         ColumnSelection selection = sum.Selection;
-        float[] picked = selection.IsAll ? [] : new float[selection.Count];
+        Span<float> next = sum.NextDense;
         for (int i = 0; i < RowCount; i++)
         {
             if (rowWeights[i] != 0)
             {
-                sum.AddDense(selection.IsAll ? Row(i) : Pick(Row(i), selection, 0, picked), extras.IsEmpty ? 0 : extras[i], rowWeights[i]);
+                Pick(i, selection, 0, next);
+                sum.AddDense(extras.IsEmpty ? 0 : extras[i], rowWeights[i]);
             }
         }
     }
@@ -83,7 +75,7 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
             : (GC.AllocateUninitializedArray<float>(RowCount * room), room, 0);
         for (int i = 0; i < RowCount; i++)
         {
-            Pick(Row(i), selection, unchanged, narrow.AsSpan(i * room));
+            Pick(i, selection, unchanged, narrow.AsSpan(i * room));
         }
 
         return new DenseBlock(RowCount, count, room, narrow);
@@ -111,11 +103,18 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
         return sum;
     }
 
-    // A selection's columns all lie within the width that it was made for.
+    /// <summary>Copies a row's selected values, from a position on, to the same positions of <paramref name="destination"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static unsafe Span<float> Pick(ReadOnlySpan<float> row, ColumnSelection selection, int first, Span<float> destination)
+    public unsafe void Pick(int row, ColumnSelection selection, int first, Span<float> destination)
     {
-        fixed (float* from = row[..selection.Width], to = destination[..selection.Count])
+        if (selection.IsAll)
+        {
+            Row(row)[first..].CopyTo(destination[first..]);
+            return;
+        }
+
+        // A selection's columns all lie within the width that it was made for.
+        fixed (float* from = Row(row)[..selection.Width], to = destination[..selection.Count])
         fixed (int* columns = selection.Columns)
         {
             nint k = first, count = selection.Count;
@@ -129,8 +128,6 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
                 to[k] = from[columns[k]];
             }
         }
-
-        return destination;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -11,9 +11,9 @@ internal abstract class Kernels<T>
 {
     /// <summary>The kernels for the widest vectors that this processor runs fast.</summary>
     public static readonly Kernels<T> Widest =
-        Vector512.IsHardwareAccelerated ? new SimdKernels<T, Simd512, Vector512<double>>()
-        : Vector256.IsHardwareAccelerated ? new SimdKernels<T, Simd256, Vector256<double>>()
-        : new SimdKernels<T, Simd128, Vector128<double>>();
+        Vector512.IsHardwareAccelerated ? new SimdKernels<T, Simd512<double>, Vector512<double>>()
+        : Vector256.IsHardwareAccelerated ? new SimdKernels<T, Simd256<double>, Vector256<double>>()
+        : new SimdKernels<T, Simd128<double>, Vector128<double>>();
 
     /// <summary><c>Σ rowⱼ xⱼ</c> over the length of <paramref name="x"/>.</summary>
     public abstract double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x);
@@ -27,9 +27,6 @@ internal abstract class Kernels<T>
     /// <summary><c>destination += Σ factorsᵢ × rowᵢ</c>. Rows with a factor of 0 are not read.</summary>
     public abstract void AddRows(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> factors, Span<double> destination);
 
-    /// <summary><c>destination = factor × (row − shift)</c>.</summary>
-    public abstract void Shift(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double factor, Span<double> destination);
-
-    /// <summary><c>sums += weight × (row − shift)</c> and <c>squares += weight × (row − shift)²</c>.</summary>
-    public abstract void AddMoments(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double weight, Span<double> sums, Span<double> squares);
+    /// <summary><c>sums += Σ weightsᵢ × (rowᵢ − shift)</c> and <c>squares += Σ weightsᵢ × (rowᵢ − shift)²</c>.</summary>
+    public abstract void AddMoments(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> shift, ReadOnlySpan<double> weights, Span<double> sums, Span<double> squares);
 }

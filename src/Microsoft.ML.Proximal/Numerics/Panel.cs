@@ -1,7 +1,5 @@
 using System.Buffers;
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Microsoft.ML.Proximal.Numerics;
@@ -19,12 +17,16 @@ internal abstract class Panel
 
     public int Count { get; protected set; }
 
+    /// <summary>Where the features of the next row go.</summary>
+    public abstract Span<float> Next { get; }
+
     /// <summary>A panel for the widest vectors that this processor runs fast.</summary>
     /// <param name="shift">What to subtract from each feature.</param>
     /// <param name="inverseUnits">For products in float, what to multiply each shifted feature by; null for products in double.</param>
     public static Panel For(double[] shift, float[]? inverseUnits) => inverseUnits is null ? For<double>(shift, null) : For<float>(shift, inverseUnits);
 
-    public abstract void Add(ReadOnlySpan<float> features, double extra, double weight);
+    /// <summary>Adds the row that is in <see cref="Next"/>.</summary>
+    public abstract void Add(double extra, double weight);
 
     /// <summary>Adds the products of one strip with itself and those before it to a row of tiles.</summary>
     public abstract void MultiplyStrip(int strip, Span<double> tiles, int stride);
@@ -34,68 +36,90 @@ internal abstract class Panel
 
     private static Panel For<T>(double[] shift, float[]? inverseUnits)
         where T : unmanaged =>
-        Vector512.IsHardwareAccelerated ? new Panel<T, Tile512<T>, Vector512<T>>(shift, inverseUnits)
-        : Vector256.IsHardwareAccelerated ? new Panel<T, Tile256<T>, Vector256<T>>(shift, inverseUnits)
-        : new Panel<T, Tile128<T>, Vector128<T>>(shift, inverseUnits);
+        Vector512.IsHardwareAccelerated ? new Panel<T, Simd512<T>, Vector512<T>>(shift, inverseUnits)
+        : Vector256.IsHardwareAccelerated ? new Panel<T, Simd256<T>, Vector256<T>>(shift, inverseUnits)
+        : new Panel<T, Simd128<T>, Vector128<T>>(shift, inverseUnits);
 }
 
 /// <summary>A panel of floats or doubles, for one vector width.</summary>
-internal sealed unsafe class Panel<T, TTile, TVector>(double[] shift, float[]? inverseUnits) : Panel
+internal sealed unsafe class Panel<T, TSimd, TVector> : Panel
     where T : unmanaged
-    where TTile : struct, ITile<T, TVector>
+    where TSimd : struct, ISimd<T, TVector>
     where TVector : struct
 {
-    private readonly T[] _row = new T[(shift.Length + 1 + Width) / Width * Width];
-    private readonly float[] _shift = inverseUnits is null ? [] : Array.ConvertAll(shift, value => (float)value);
+    /// <summary>The rows from one strip to the next. The two spare ones keep strips from falling into the same cache sets.</summary>
+    private const int Pitch = Capacity + 2;
+
+    private readonly int _features;
+    private readonly float[] _row;
+    private readonly T[] _shift;
+    private readonly T[] _inverseUnits;
     private T[]? _strips;
+    private int _start;
+
+    public Panel(double[] shift, float[]? inverseUnits)
+    {
+        _features = shift.Length;
+        _row = new float[(_features + 1 + Width) / Width * Width];
+        (_shift, _inverseUnits) = (new T[_row.Length], new T[_row.Length]);
+        (_row[0], _inverseUnits[0]) = (1, Simd.From<T>(1));
+        for (int j = 0; j < _features; j++)
+        {
+            (_shift[j + 1], _inverseUnits[j + 1]) = (Simd.From<T>(shift[j]), Simd.From<T>(inverseUnits?[j] ?? 1));
+        }
+    }
 
     public override int Strip => Width;
+
+    public override Span<float> Next => _row.AsSpan(1, _features);
 
     private static int Width
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => TTile.Count == 2 ? 12 : 3 * TTile.Count;
+        get => TSimd.Count == 2 ? 12 : 3 * TSimd.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Add(ReadOnlySpan<float> features, double extra, double weight)
+    public override void Add(double extra, double weight)
     {
-        double root = Math.Sqrt(weight);
-        if (typeof(T) == typeof(double))
+        if (_strips is null)
         {
-            Span<double> row = MemoryMarshal.Cast<T, double>(_row.AsSpan());
-            row[0] = root;
-            row[features.Length + 1] = root * extra;
-            Kernels<float>.Widest.Shift(features, shift, root, row[1..]);
-        }
-        else
-        {
-            Shift(features, (float)root, MemoryMarshal.Cast<T, float>(_row.AsSpan()));
+            _strips = ArrayPool<T>.Shared.Rent((Pitch * _row.Length) + Simd.CacheLine);
+            _start = Simd.AlignedStart(_strips);
         }
 
-        _strips ??= ArrayPool<T>.Shared.Rent(Capacity * _row.Length);
-        fixed (T* row = _row, strips = _strips.AsSpan(Count++ * Width, (Capacity * (_row.Length - Width)) + Width))
+        double root = Math.Sqrt(weight);
+        TVector factor = TSimd.Broadcast(Simd.From<T>(root));
+        fixed (float* row = _row)
+        fixed (T* shift = _shift, units = _inverseUnits, strips = _strips.AsSpan(_start + (Count++ * Width), (Pitch * (_row.Length - Width)) + Width))
         {
-            for (nint first = 0; first < _row.Length; first += Width)
+            for (nint first = 0, length = _row.Length; first < length; first += Width)
             {
-                Unsafe.CopyBlockUnaligned(strips + (first * Capacity), row + first, (uint)(Width * sizeof(T)));
+                for (nint j = 0; j < Width; j += TSimd.Count)
+                {
+                    TVector centred = TSimd.Subtract(TSimd.Load(row + first + j), TSimd.Load(shift + first + j));
+                    TVector scaled = typeof(T) == typeof(float) ? TSimd.Multiply(centred, TSimd.Load(units + first + j)) : centred;
+                    TSimd.Store(TSimd.Multiply(scaled, factor), strips + (first * Pitch) + j);
+                }
             }
+
+            strips[(Pitch * (_row.Length - Width)) + ((_features + 1) % Width)] = Simd.From<T>(root * extra);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void MultiplyStrip(int strip, Span<double> tiles, int stride)
     {
-        fixed (T* strips = _strips.AsSpan(0, (strip + 1) * Capacity * Width))
+        fixed (T* strips = _strips.AsSpan(_start, (strip + 1) * Pitch * Width))
         fixed (double* sums = tiles[..(((Width - 1) * stride) + ((strip + 1) * Width))])
         {
             for (nint other = 0; other <= strip; other++)
             {
-                for (int j = 0; j < Width; j += 3 * TTile.Count)
+                for (int j = 0; j < Width; j += 3 * TSimd.Count)
                 {
-                    for (int i = 0; i < Width; i += 4)
+                    for (int i = 0; i < Width && (strip * Width) + i < _features + 2; i += 4)
                     {
-                        AddBlock(strips + (strip * Capacity * Width) + i, strips + (other * Capacity * Width) + j, Count, sums + (i * stride) + (other * Width) + j, stride);
+                        AddBlock(strips + (strip * Pitch * Width) + i, strips + (other * Pitch * Width) + j, Count, sums + (i * stride) + (other * Width) + j, stride);
                     }
                 }
             }
@@ -116,27 +140,35 @@ internal sealed unsafe class Panel<T, TTile, TVector>(double[] shift, float[]? i
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void AddBlock(T* a, T* b, int depth, double* c, int stride)
     {
+        for (int i = 0; i < 4; i++)
+        {
+            for (int j = 0; j <= 3 * TSimd.Count; j += 8)
+            {
+                Simd.Prefetch(c + (i * stride) + j);
+            }
+        }
+
         TVector c00 = default, c01 = default, c02 = default, c10 = default, c11 = default, c12 = default;
         TVector c20 = default, c21 = default, c22 = default, c30 = default, c31 = default, c32 = default;
         for (; depth > 0; depth--, a += Width, b += Width)
         {
-            TVector b0 = TTile.Load(b), b1 = TTile.Load(b + TTile.Count), b2 = TTile.Load(b + (2 * TTile.Count));
-            TVector f = TTile.Broadcast(a[0]);
-            c00 = TTile.MultiplyAdd(f, b0, c00);
-            c01 = TTile.MultiplyAdd(f, b1, c01);
-            c02 = TTile.MultiplyAdd(f, b2, c02);
-            f = TTile.Broadcast(a[1]);
-            c10 = TTile.MultiplyAdd(f, b0, c10);
-            c11 = TTile.MultiplyAdd(f, b1, c11);
-            c12 = TTile.MultiplyAdd(f, b2, c12);
-            f = TTile.Broadcast(a[2]);
-            c20 = TTile.MultiplyAdd(f, b0, c20);
-            c21 = TTile.MultiplyAdd(f, b1, c21);
-            c22 = TTile.MultiplyAdd(f, b2, c22);
-            f = TTile.Broadcast(a[3]);
-            c30 = TTile.MultiplyAdd(f, b0, c30);
-            c31 = TTile.MultiplyAdd(f, b1, c31);
-            c32 = TTile.MultiplyAdd(f, b2, c32);
+            TVector b0 = TSimd.Load(b), b1 = TSimd.Load(b + TSimd.Count), b2 = TSimd.Load(b + (2 * TSimd.Count));
+            TVector f = TSimd.Broadcast(a[0]);
+            c00 = TSimd.MultiplyAdd(f, b0, c00);
+            c01 = TSimd.MultiplyAdd(f, b1, c01);
+            c02 = TSimd.MultiplyAdd(f, b2, c02);
+            f = TSimd.Broadcast(a[1]);
+            c10 = TSimd.MultiplyAdd(f, b0, c10);
+            c11 = TSimd.MultiplyAdd(f, b1, c11);
+            c12 = TSimd.MultiplyAdd(f, b2, c12);
+            f = TSimd.Broadcast(a[2]);
+            c20 = TSimd.MultiplyAdd(f, b0, c20);
+            c21 = TSimd.MultiplyAdd(f, b1, c21);
+            c22 = TSimd.MultiplyAdd(f, b2, c22);
+            f = TSimd.Broadcast(a[3]);
+            c30 = TSimd.MultiplyAdd(f, b0, c30);
+            c31 = TSimd.MultiplyAdd(f, b1, c31);
+            c32 = TSimd.MultiplyAdd(f, b2, c32);
         }
 
         Accumulate(c00, c01, c02, c);
@@ -148,27 +180,8 @@ internal sealed unsafe class Panel<T, TTile, TVector>(double[] shift, float[]? i
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Accumulate(TVector first, TVector second, TVector third, double* c)
     {
-        TTile.AddTo(first, c);
-        TTile.AddTo(second, c + TTile.Count);
-        TTile.AddTo(third, c + (2 * TTile.Count));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Shift(ReadOnlySpan<float> features, float root, Span<float> row)
-    {
-        int j = 0;
-        row[0] = root;
-        fixed (float* x = features[.._shift.Length], s = _shift, u = inverseUnits.AsSpan(0, _shift.Length), r = row.Slice(1, _shift.Length))
-        {
-            for (; j + Vector<float>.Count <= features.Length; j += Vector<float>.Count)
-            {
-                ((Vector.Load(x + j) - Vector.Load(s + j)) * Vector.Load(u + j) * root).Store(r + j);
-            }
-
-            for (; j < features.Length; j++)
-            {
-                r[j] = (x[j] - s[j]) * u[j] * root;
-            }
-        }
+        TSimd.AddTo(first, c);
+        TSimd.AddTo(second, c + TSimd.Count);
+        TSimd.AddTo(third, c + (2 * TSimd.Count));
     }
 }

@@ -44,6 +44,9 @@ internal sealed class ProductSum
     /// <summary>The total weight. It is known only if the products of all features are wanted.</summary>
     public double Weight => _sums[0];
 
+    /// <summary>Where the selected features of the next dense row go, unshifted.</summary>
+    public Span<float> NextDense => _panel.Next;
+
     /// <summary>About the number of doubles that a sum of this shape holds.</summary>
     public static long Length(int features, int firstFeature) => (features - firstFeature + 24L + Panel.Capacity) * (features + 24);
 
@@ -53,10 +56,11 @@ internal sealed class ProductSum
     /// <summary>The weighted products of a feature, or of the extra value, with those before it and itself.</summary>
     public ReadOnlySpan<double> Products(int position) => _sums.AsSpan(((position + 1 - _firstRow) * _stride) + 1, position + 1);
 
+    /// <summary>Adds the row that is in <see cref="NextDense"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddDense(ReadOnlySpan<float> selected, double extra, double weight)
+    public void AddDense(double extra, double weight)
     {
-        _panel.Add(selected, extra, weight);
+        _panel.Add(extra, weight);
         if (_panel.Count == Panel.Capacity)
         {
             MultiplyPanel(isLast: false);

@@ -6,10 +6,13 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// The kernels for one vector width. They are compiled optimized at once, because most programs fit only one model
 /// and would otherwise spend that fit in the runtime's unoptimized first tier.
 /// </summary>
-/// <remarks>Each slices its arguments to the lengths it will touch before pinning them, which is the bounds check.</remarks>
+/// <remarks>
+/// Each slices its arguments to the lengths it will touch before pinning them, which is the bounds check.
+/// Rows are taken four at a time, one from each quarter of the matrix: the processor prefetches four long streams far better than many short ones.
+/// </remarks>
 internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     where T : unmanaged
-    where TSimd : struct, ISimd<TVector>
+    where TSimd : struct, ISimd<double, TVector>
     where TVector : struct
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -60,14 +63,14 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Multiply(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> x, Span<double> destination)
     {
-        int i = 0;
-        nint length = x.Length;
+        int quarter = destination.Length / 4;
+        nint length = x.Length, gap = (nint)quarter * stride;
         fixed (T* m = Rows(matrix, stride, destination.Length, x.Length))
         fixed (double* px = x)
         {
-            for (; i + 4 <= destination.Length; i += 4)
+            for (int i = 0; i < quarter; i++)
             {
-                T* r0 = m + ((nint)i * stride), r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride;
+                T* r0 = m + ((nint)i * stride), r1 = r0 + gap, r2 = r1 + gap, r3 = r2 + gap;
                 TVector s0 = default, s1 = default, s2 = default, s3 = default;
                 nint j = 0;
                 for (; j + TSimd.Count <= length; j += TSimd.Count)
@@ -80,13 +83,13 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
                 }
 
                 destination[i] = Finish(s0, r0, px, j, length);
-                destination[i + 1] = Finish(s1, r1, px, j, length);
-                destination[i + 2] = Finish(s2, r2, px, j, length);
-                destination[i + 3] = Finish(s3, r3, px, j, length);
+                destination[i + quarter] = Finish(s1, r1, px, j, length);
+                destination[i + (2 * quarter)] = Finish(s2, r2, px, j, length);
+                destination[i + (3 * quarter)] = Finish(s3, r3, px, j, length);
             }
         }
 
-        for (; i < destination.Length; i++)
+        for (int i = 4 * quarter; i < destination.Length; i++)
         {
             destination[i] = Dot(matrix[(i * stride)..], x);
         }
@@ -96,13 +99,14 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     public override void AddRows(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> factors, Span<double> destination)
     {
         Span<int> waiting = [0, 0, 0, 0];
-        int count = 0;
+        int count = 0, quarter = factors.Length / 4;
         nint length = destination.Length;
         fixed (T* m = Rows(matrix, stride, factors.Length, destination.Length))
         fixed (double* d = destination)
         {
-            for (int i = 0; i < factors.Length; i++)
+            for (int turn = 0; turn < factors.Length; turn++)
             {
+                int i = turn < 4 * quarter ? (turn >> 2) + ((turn & 3) * quarter) : turn;
                 waiting[count] = i;
                 count += factors[i] != 0 ? 1 : 0;
                 if (count < 4)
@@ -135,45 +139,34 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Shift(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double factor, Span<double> destination)
+    public override void AddMoments(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> shift, ReadOnlySpan<double> weights, Span<double> sums, Span<double> squares)
     {
-        nint length = row.Length, j = 0;
-        TVector f = TSimd.Broadcast(factor), minusOne = TSimd.Broadcast(-1);
-        fixed (T* r = row)
-        fixed (double* s = shift[..row.Length], d = destination[..row.Length])
+        nint length = shift.Length;
+        int half = (weights.Length + 1) / 2;
+        fixed (T* m = Rows(matrix, stride, weights.Length, shift.Length))
+        fixed (double* s = shift, first = sums[..shift.Length], second = squares[..shift.Length])
         {
-            for (; j + TSimd.Count <= length; j += TSimd.Count)
+            for (int i = 0; i < half; i++)
             {
-                TSimd.Store(TSimd.Multiply(TSimd.MultiplyAdd(TSimd.Load(s + j), minusOne, TSimd.Load(r + j)), f), d + j);
-            }
+                int twin = Math.Min(i + half, weights.Length - 1);
+                T* r0 = m + (i * stride), r1 = m + (twin * stride);
+                double a = weights[i], b = twin == i + half ? weights[twin] : 0;
+                TVector w0 = TSimd.Broadcast(a), w1 = TSimd.Broadcast(b);
+                nint j = 0;
+                for (; j + TSimd.Count <= length; j += TSimd.Count)
+                {
+                    TVector centre = TSimd.Load(s + j), x0 = TSimd.Subtract(TSimd.Load(r0 + j), centre), x1 = TSimd.Subtract(TSimd.Load(r1 + j), centre);
+                    TVector y0 = TSimd.Multiply(x0, w0), y1 = TSimd.Multiply(x1, w1);
+                    TSimd.Store(TSimd.Add(TSimd.Add(y0, y1), TSimd.Load(first + j)), first + j);
+                    TSimd.Store(TSimd.MultiplyAdd(y0, x0, TSimd.MultiplyAdd(y1, x1, TSimd.Load(second + j))), second + j);
+                }
 
-            for (; j < length; j++)
-            {
-                d[j] = factor * (At(r + j) - s[j]);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void AddMoments(ReadOnlySpan<T> row, ReadOnlySpan<double> shift, double weight, Span<double> sums, Span<double> squares)
-    {
-        nint length = row.Length, j = 0;
-        TVector w = TSimd.Broadcast(weight), minusOne = TSimd.Broadcast(-1);
-        fixed (T* r = row)
-        fixed (double* s = shift[..row.Length], first = sums[..row.Length], second = squares[..row.Length])
-        {
-            for (; j + TSimd.Count <= length; j += TSimd.Count)
-            {
-                TVector centred = TSimd.MultiplyAdd(TSimd.Load(s + j), minusOne, TSimd.Load(r + j)), weighted = TSimd.Multiply(centred, w);
-                TSimd.Store(TSimd.Add(weighted, TSimd.Load(first + j)), first + j);
-                TSimd.Store(TSimd.MultiplyAdd(weighted, centred, TSimd.Load(second + j)), second + j);
-            }
-
-            for (; j < length; j++)
-            {
-                double centred = At(r + j) - s[j];
-                first[j] += weight * centred;
-                second[j] += weight * centred * centred;
+                for (; j < length; j++)
+                {
+                    double x0 = At(r0 + j) - s[j], x1 = At(r1 + j) - s[j];
+                    first[j] += (a * x0) + (b * x1);
+                    second[j] += (a * x0 * x0) + (b * x1 * x1);
+                }
             }
         }
     }
@@ -191,7 +184,7 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double At(T* value) => typeof(T) == typeof(float) ? *(float*)value : *(double*)value;
+    private static double At(T* value) => typeof(T) == typeof(float) ? Simd.Widen(*(float*)value) : *(double*)value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ReadOnlySpan<T> Rows(ReadOnlySpan<T> matrix, int stride, int rows, int length) =>

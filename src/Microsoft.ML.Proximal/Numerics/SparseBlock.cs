@@ -1,20 +1,24 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Microsoft.ML.Proximal.Numerics;
 
 /// <summary>
 /// Compressed sparse rows: row <c>i</c> holds the entries from <c>starts[i]</c> to <c>starts[i + 1]</c>, in any order.
-/// Whoever builds one sees to it that every column is below the width; the loops here rely on that.
+/// Whoever builds one sees to it that every column is below the width, also in the <see cref="Overrun"/>; the loops here rely on that.
 /// </summary>
 internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, int[] columns, float[] values) : FeatureBlock(rowCount)
 {
+    /// <summary>Loops take four entries at a time, so the arrays go on for this many after the last row.</summary>
+    public const int Overrun = 3;
+
     public int[] Columns => columns;
 
     public float[] Values => values;
 
     public override long Bytes => (8L * Count) + (4L * RowCount);
 
-    public override double SweepCost => (30.0 * RowCount) + (3.0 * Count);
+    public override double SweepCost => (20.0 * RowCount) + (5.0 * Count);
 
     private int Count => starts[RowCount];
 
@@ -32,15 +36,15 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         {
             for (int i = 0; i < RowCount; i++)
             {
-                nint k = starts[i], end = starts[i + 1];
-                double even = 0, odd = 0;
-                for (; k + 2 <= end; k += 2)
+                Vector128<double> low = default, high = default;
+                for (nint k = starts[i], end = starts[i + 1]; k < end; k += 4)
                 {
-                    even += v[k] * w[c[k]];
-                    odd += v[k + 1] * w[c[k + 1]];
+                    Vector128<float> four = Four(v + k, end - k);
+                    low = Vector128.MultiplyAddEstimate(Vector128.WidenLower(four), Vector128.Create(w[c[k]], w[c[k + 1]]), low);
+                    high = Vector128.MultiplyAddEstimate(Vector128.WidenUpper(four), Vector128.Create(w[c[k + 2]], w[c[k + 3]]), high);
                 }
 
-                destination[i] = even + odd + (k < end ? v[k] * w[c[k]] : 0);
+                destination[i] = Vector128.Sum(low + high);
             }
         }
     }
@@ -55,9 +59,11 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
             for (int i = 0; i < RowCount; i++)
             {
                 double factor = factors[i];
-                for (nint k = starts[i], end = factor == 0 ? 0 : starts[i + 1]; k < end; k++)
+                for (nint k = starts[i], end = factor == 0 ? 0 : starts[i + 1]; k < end; k += 4)
                 {
-                    d[c[k]] += factor * v[k];
+                    Vector128<float> four = Four(v + k, end - k);
+                    Scatter(Vector128.WidenLower(four) * factor, c + k, d);
+                    Scatter(Vector128.WidenUpper(four) * factor, c + k + 2, d);
                 }
             }
         }
@@ -66,15 +72,25 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares)
     {
-        (int[] positions, double[] shifted) = Scratch(all);
-        for (int i = 0; i < RowCount; i++)
+        if (all.Shifted.Length > 0)
         {
-            double weight = rowWeights[i];
-            for (int k = 0, count = weight == 0 ? 0 : ShiftRow(i, all, positions, shifted); k < count; k++)
+            AddShiftedMoments(rowWeights, all, sums, squares);
+            return;
+        }
+
+        fixed (double* first = sums[..width], second = squares[..width])
+        fixed (int* c = columns)
+        fixed (float* v = values)
+        {
+            for (int i = 0; i < RowCount; i++)
             {
-                double weighted = weight * shifted[k];
-                sums[positions[k]] += weighted;
-                squares[positions[k]] += weighted * shifted[k];
+                double weight = rowWeights[i];
+                for (nint k = starts[i], end = starts[i + 1]; k < end; k++)
+                {
+                    double value = Simd.Widen(v[k]), weighted = weight * value;
+                    first[c[k]] += weighted;
+                    second[c[k]] += weighted * value;
+                }
             }
         }
     }
@@ -97,27 +113,31 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
         // Room for every entry, so that any later selection fits too.
-        int[] keptColumns = (spent as SparseBlock)?.Columns ?? GC.AllocateUninitializedArray<int>(Count);
-        float[] keptValues = (spent as SparseBlock)?.Values ?? GC.AllocateUninitializedArray<float>(Count);
+        int[] keptColumns = (spent as SparseBlock)?.Columns ?? GC.AllocateUninitializedArray<int>(Count + Overrun);
+        float[] keptValues = (spent as SparseBlock)?.Values ?? GC.AllocateUninitializedArray<float>(Count + Overrun);
         int[] keptStarts = new int[RowCount + 1];
-        fixed (int* places = selection.Places.AsSpan(0, width), c = columns, keptColumn = keptColumns.AsSpan(0, Count))
-        fixed (float* v = values, keptValue = keptValues.AsSpan(0, Count))
+        fixed (int* places = selection.Places.AsSpan(0, width), c = columns, keptColumn = keptColumns.AsSpan(0, Count + Overrun))
+        fixed (float* v = values, keptValue = keptValues.AsSpan(0, Count + Overrun))
         {
             nint kept = 0;
             for (int i = 0; i < RowCount; i++)
             {
-                for (nint k = starts[i], end = starts[i + 1]; k < end; k++)
+                for (nint k = starts[i], end = starts[i + 1]; k < end; k += 4)
                 {
-                    int place = places[c[k]];
-                    keptColumn[kept] = place;
-                    keptValue[kept] = v[k];
-                    kept += ~place >>> 31;
+                    // Every entry is written, and only a selected one within the row is not overwritten by the next.
+                    int p0 = places[c[k]], p1 = places[c[k + 1]], p2 = places[c[k + 2]], p3 = places[c[k + 3]], last = (int)(end - k - 1);
+                    float v0 = v[k], v1 = v[k + 1], v2 = v[k + 2], v3 = v[k + 3];
+                    kept += Keep(p0, v0, last, keptColumn + kept, keptValue + kept);
+                    kept += Keep(p1, v1, last - 1, keptColumn + kept, keptValue + kept);
+                    kept += Keep(p2, v2, last - 2, keptColumn + kept, keptValue + kept);
+                    kept += Keep(p3, v3, last - 3, keptColumn + kept, keptValue + kept);
                 }
 
                 keptStarts[i + 1] = (int)kept;
             }
         }
 
+        keptColumns.AsSpan(keptStarts[RowCount], Overrun).Clear();
         return new SparseBlock(RowCount, selection.Count, keptStarts, keptColumns, keptValues);
     }
 
@@ -132,6 +152,42 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         }
 
         return sum;
+    }
+
+    /// <summary>Four values, with zeros in place of those beyond the row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Four(float* values, nint left) => Vector128.Load(values) & Vector128.LessThan(Vector128<int>.Indices, Vector128.Create((int)left)).AsSingle();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Keep(int place, float value, int entriesAfter, int* keptColumn, float* keptValue)
+    {
+        *keptColumn = place;
+        *keptValue = value;
+        return ~(place | entriesAfter) >>> 31;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Scatter(Vector128<double> pair, int* columns, double* destination)
+    {
+        double* first = destination + columns[0], second = destination + columns[1];
+        *first += pair.ToScalar();
+        *second += pair.GetElement(1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddShiftedMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares)
+    {
+        (int[] positions, double[] shifted) = Scratch(all);
+        for (int i = 0; i < RowCount; i++)
+        {
+            double weight = rowWeights[i];
+            for (int k = 0, count = weight == 0 ? 0 : ShiftRow(i, all, positions, shifted); k < count; k++)
+            {
+                double weighted = weight * shifted[k];
+                sums[positions[k]] += weighted;
+                squares[positions[k]] += weighted * shifted[k];
+            }
+        }
     }
 
     private (int[] Positions, double[] Values) Scratch(ColumnSelection selection)
@@ -163,7 +219,7 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
             int place = places[columns[k]];
             if (place >= 0)
             {
-                (positions[count], shifted[count]) = (place, values[k]);
+                (positions[count], shifted[count]) = (place, Simd.Widen(values[k]));
                 count++;
             }
             else if (place < -1)

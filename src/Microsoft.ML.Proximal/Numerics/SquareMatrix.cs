@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Numerics;
@@ -6,7 +7,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 internal sealed class SquareMatrix
 {
     private const int MirrorTile = 32;
-    private const int ColumnsPerTask = 512;
+    private const int RowsPerTask = 256;
 
     private double[] _values = [];
 
@@ -17,6 +18,9 @@ internal sealed class SquareMatrix
 
     /// <summary>The distance between the starts of two rows.</summary>
     public int Stride { get; private set; }
+
+    /// <summary>Roughly the processor cycles that a product takes, which is more per entry once the matrix has left the cache.</summary>
+    public static double ProductCost(double size) => size * size * Math.Clamp(size / 2000, 0.25, 1);
 
     public ref double this[int row, int column] => ref _values[(row * Stride) + column];
 
@@ -99,13 +103,20 @@ internal sealed class SquareMatrix
     /// <summary><c>destination = Aᵀx</c>, at a cost that follows the non-zeros of <paramref name="x"/>.</summary>
     public void Multiply(double[] x, double[] destination, Workers workers)
     {
-        int tasks = (Size + ColumnsPerTask - 1) / ColumnsPerTask;
-        workers.For(tasks, 0.25 * Size * Size, task =>
+        int tasks = Math.Clamp(Size / RowsPerTask / 2 * 2, 1, 16);
+        double[] parts = ArrayPool<double>.Shared.Rent(tasks * Size);
+        workers.For(tasks, ProductCost(Size), task =>
         {
             int from = Size * task / tasks, to = Size * (task + 1) / tasks;
-            Span<double> part = destination.AsSpan(from..to);
+            Span<double> part = task == 0 ? destination.AsSpan(0, Size) : parts.AsSpan(task * Size, Size);
             part.Clear();
-            Kernels<double>.Widest.AddRows(_values.AsSpan(from), Stride, x, part);
+            Kernels<double>.Widest.AddRows(From(from), Stride, x.AsSpan(from..to), part);
         });
+        for (int task = 1; task < tasks; task++)
+        {
+            Vectors.AddScaled(parts.AsSpan(task * Size), 1, destination.AsSpan(0, Size));
+        }
+
+        ArrayPool<double>.Shared.Return(parts);
     }
 }

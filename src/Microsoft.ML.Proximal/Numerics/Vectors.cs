@@ -10,7 +10,12 @@ internal static class Vectors
     /// <summary>The distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
+    private static readonly double[] _ones = Filled(FeatureBlock.MaximumRows, 1);
+
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) => Kernels<double>.Widest.Dot(left, right);
+
+    /// <summary>The sum of one value per row of a block.</summary>
+    public static double Sum(double[] byRow) => Dot(_ones, byRow);
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 

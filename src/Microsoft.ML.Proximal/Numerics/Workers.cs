@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
 namespace Microsoft.ML.Proximal.Numerics;
@@ -6,10 +8,19 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// Runs independent tasks on up to a given number of threads. Callers cut their work into tasks by its shape alone,
 /// never by the thread count, which is what makes results identical to the last bit.
 /// </summary>
+/// <remarks>
+/// A solver's jobs last a fraction of a millisecond, which is about what waking a thread takes. So helpers from the thread pool
+/// stay awake for a moment after each job, and the caller never waits for one that has not begun a task.
+/// </remarks>
 internal sealed class Workers(int threads, CancellationToken cancellation)
 {
-    /// <summary>Below this many processor cycles, waking a thread costs more than it saves.</summary>
-    private const double WorthSharing = 200_000;
+    /// <summary>Below this many processor cycles, sharing a job costs more than it saves.</summary>
+    private const double WorthSharing = 40_000;
+
+    private static readonly TimeSpan _linger = TimeSpan.FromMilliseconds(1);
+
+    private volatile Job? _job;
+    private int _helpers;
 
     public int Threads => threads;
 
@@ -23,30 +34,92 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
     /// <param name="task">The work.</param>
     public void For(int count, double cycles, Action<int> task)
     {
-        int next = -1;
-        void TakeTasks()
+        int takers = (int)Math.Min(Math.Min(threads, count), 1 + (cycles / WorthSharing));
+        if (takers <= 1)
         {
-            for (int index; (index = Interlocked.Increment(ref next)) < count;)
+            for (int index = 0; index < count; index++)
             {
                 ThrowIfCancelled();
                 task(index);
             }
-        }
 
-        int takers = cycles < WorthSharing ? 1 : Math.Min(threads, count);
-        if (takers <= 1)
-        {
-            TakeTasks();
             return;
         }
 
-        try
+        Job job = _job = new Job(count, task, cancellation);
+        while (Volatile.Read(ref _helpers) < takers - 1)
         {
-            Parallel.For(0, takers, _ => TakeTasks());
+            Interlocked.Increment(ref _helpers);
+            ThreadPool.QueueUserWorkItem(_ => Help());
         }
-        catch (AggregateException failures)
+
+        job.Work(fromFront: true);
+        _job = null;
+        job.Join();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Help()
+    {
+        var spinner = default(SpinWait);
+        for (long idleSince = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(idleSince) < _linger; spinner.SpinOnce(sleep1Threshold: -1))
         {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+            if (_job is { IsOpen: true } job)
+            {
+                job.Work(fromFront: false);
+                (idleSince, spinner) = (Stopwatch.GetTimestamp(), default);
+            }
+        }
+
+        Interlocked.Decrement(ref _helpers);
+    }
+
+    /// <summary>The caller takes tasks from the front and helpers from the back, so a repeated job finds its data in the same caches.</summary>
+    private sealed class Job(int count, Action<int> task, CancellationToken cancellation)
+    {
+        private readonly TaskCompletionSource _done = new();
+        private volatile ExceptionDispatchInfo? _failure;
+        private int _taken;
+        private int _takenFromBack;
+        private int _finished;
+
+        public bool IsOpen => Volatile.Read(ref _taken) < count;
+
+        public void Work(bool fromFront)
+        {
+            for (int front = 0; Interlocked.Increment(ref _taken) <= count; front++)
+            {
+                try
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    if (_failure is null)
+                    {
+                        task(fromFront ? front : count - Interlocked.Increment(ref _takenFromBack));
+                    }
+                }
+                catch (Exception failure)
+                {
+                    _failure ??= ExceptionDispatchInfo.Capture(failure);
+                }
+
+                if (Interlocked.Increment(ref _finished) == count)
+                {
+                    _done.SetResult();
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Join()
+        {
+            var spinner = default(SpinWait);
+            for (long start = Stopwatch.GetTimestamp(); !_done.Task.IsCompleted && Stopwatch.GetElapsedTime(start) < _linger;)
+            {
+                spinner.SpinOnce(sleep1Threshold: -1);
+            }
+
+            _done.Task.Wait(CancellationToken.None);
+            _failure?.Throw();
         }
     }
 }

@@ -59,7 +59,7 @@ internal sealed class TrainerCore
 
         using IChannel channel = _host.Start("Training");
         channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);
-        FittedModel[] models = fit(source, _settings, new FitMonitor(_progress, _cancellation));
+        FittedModel[] models = fit(source, _settings with { Workers = new Workers(_settings.Workers.Threads, _cancellation) }, new FitMonitor(_progress, _cancellation));
         foreach (string warning in models.SelectMany(model => model.Report.Warnings).Distinct())
         {
             channel.Warning(MessageSensitivity.Schema, "{0}", warning);

@@ -31,21 +31,21 @@ public class KernelTests
     {
         Kernels<float> kernels = bits switch
         {
-            128 => new SimdKernels<float, Simd128, Vector128<double>>(),
-            256 => new SimdKernels<float, Simd256, Vector256<double>>(),
-            _ => new SimdKernels<float, Simd512, Vector512<double>>(),
+            128 => new SimdKernels<float, Simd128<double>, Vector128<double>>(),
+            256 => new SimdKernels<float, Simd256<double>, Vector256<double>>(),
+            _ => new SimdKernels<float, Simd512<double>, Vector512<double>>(),
         };
         (float[] values, Matrix<double> matrix) = Draw(length);
         Vector<double> x = matrix.Row(3) + 0.1, factors = matrix.Column(0).MapIndexed((i, value) => i % 3 == 0 ? 0 : value);
         double[] scores = new double[Rows], combined = new double[length], sums = new double[length], squares = new double[length];
         kernels.Multiply(values, length, x.ToArray(), scores);
         kernels.AddRows(values, length, factors.ToArray(), combined);
-        kernels.AddMoments(values.AsSpan(0, length), x.ToArray(), 3, sums, squares);
+        kernels.AddMoments(values, length, x.ToArray(), factors.ToArray(), sums, squares);
 
         AssertClose(matrix * x, scores, 1e-12);
         AssertClose(factors * matrix, combined, 1e-12);
-        AssertClose(3 * (matrix.Row(0) - x), sums, 1e-12);
-        AssertClose(3 * (matrix.Row(0) - x).PointwisePower(2), squares, 1e-12);
+        AssertClose(factors * matrix.MapIndexed((_, j, value) => value - x[j]), sums, 1e-12);
+        AssertClose(factors * matrix.MapIndexed((_, j, value) => Math.Pow(value - x[j], 2)), squares, 1e-12);
         Assert.Throws<ArgumentOutOfRangeException>(() => kernels.Multiply(values.AsSpan(1), length, x.ToArray(), scores));
     }
 
@@ -57,9 +57,9 @@ public class KernelTests
         float[] ones = [.. shift.Select(_ => 1f)];
         Panel[] panels = bits switch
         {
-            128 => [new Panel<double, Tile128<double>, Vector128<double>>(shift, null), new Panel<float, Tile128<float>, Vector128<float>>(shift, ones)],
-            256 => [new Panel<double, Tile256<double>, Vector256<double>>(shift, null), new Panel<float, Tile256<float>, Vector256<float>>(shift, ones)],
-            _ => [new Panel<double, Tile512<double>, Vector512<double>>(shift, null), new Panel<float, Tile512<float>, Vector512<float>>(shift, ones)],
+            128 => [new Panel<double, Simd128<double>, Vector128<double>>(shift, null), new Panel<float, Simd128<float>, Vector128<float>>(shift, ones)],
+            256 => [new Panel<double, Simd256<double>, Vector256<double>>(shift, null), new Panel<float, Simd256<float>, Vector256<float>>(shift, ones)],
+            _ => [new Panel<double, Simd512<double>, Vector512<double>>(shift, null), new Panel<float, Simd512<float>, Vector512<float>>(shift, ones)],
         };
         (float[] values, Matrix<double> matrix) = Draw(length);
         Matrix<double> rows = (matrix - 0.5).InsertColumn(0, Vector<double>.Build.Dense(Rows, 1)), expected = 2 * rows.TransposeThisAndMultiply(rows);
@@ -67,7 +67,12 @@ public class KernelTests
         {
             int strips = (length + 1 + panel.Strip) / panel.Strip, stride = strips * panel.Strip;
             double[] sums = new double[stride * stride];
-            Array.ForEach([.. values.Chunk(length)], row => panel.Add(row, 0, 2));
+            foreach (float[] row in values.Chunk(length))
+            {
+                row.CopyTo(panel.Next);
+                panel.Add(0, 2);
+            }
+
             Array.ForEach(Vectors.Range(strips), strip => panel.MultiplyStrip(strip, sums.AsSpan(strip * panel.Strip * stride), stride));
             Assert.All(Vectors.Range(length + 1), i => AssertClose(expected.Row(i).Take(i + 1), sums.Skip(i * stride).Take(i + 1), panel == panels[0] ? 1e-12 : 1e-4));
         }

@@ -19,20 +19,23 @@ internal sealed class NewtonStep
     /// <param name="focus">The working set.</param>
     /// <param name="regularizer">Its regularizer.</param>
     /// <param name="from">The evaluation in it.</param>
+    /// <param name="forecast">A point nearer the optimum to model the risk about, with its expected slopes, or null.</param>
     /// <param name="solver">The solver of the model.</param>
     /// <param name="target">The residual at which the model counts as solved.</param>
     /// <param name="noise">The rounding error of the objective.</param>
-    public NewtonStep(Focus focus, Regularizer regularizer, Evaluation from, ModelSolver solver, double target, double noise)
+    public NewtonStep(Focus focus, Regularizer regularizer, Evaluation from, Evaluation? forecast, ModelSolver solver, double target, double noise)
     {
         (_focus, _regularizer, _from, _noise) = (focus, regularizer, from, noise);
-        var model = new QuadraticModel(focus.Columns, from.Weights, ReducedGradient(from), focus.Hessian);
+        Evaluation about = forecast ?? from;
+        var model = new QuadraticModel(focus.Columns, about.Weights, ReducedGradient(about), focus.Hessian) { Guess = forecast is null ? null : OnFace(forecast.Weights), Indifference = 1e-12 };
         _to = solver.Solve(model, regularizer, target);
 
         // A model that was left unfinished may end outside the set, or uphill.
-        IsValid = regularizer.Set.Contains(_to) && Vectors.Dot(model.Slope, Vectors.Plus(_to, -1, from.Weights)) + regularizer.Change(from.Weights, _to) <= 4 * noise;
+        IsValid = regularizer.Set.Contains(_to) && Vectors.Dot(ReducedGradient(from), Vectors.Plus(_to, -1, from.Weights)) + regularizer.Change(from.Weights, _to) <= 4 * noise;
         _to = IsValid ? _to : from.Weights;
         Direction = Vectors.Plus(_to, -1, from.Weights);
-        InterceptChange = (from.InterceptSlope == 0 ? 0 : -from.InterceptSlope / focus.InterceptCurvature) - Vectors.Dot(focus.Lean, Direction);
+        InterceptChange = about.Intercept - from.Intercept - (about.InterceptSlope == 0 ? 0 : about.InterceptSlope / focus.InterceptCurvature)
+            - Vectors.Dot(focus.Lean, Vectors.Plus(_to, -1, about.Weights));
         Promise = -(Vectors.Dot(from.Gradient, Direction) + (from.InterceptSlope * InterceptChange) + regularizer.Change(from.Weights, _to));
     }
 
@@ -100,6 +103,20 @@ internal sealed class NewtonStep
         }
 
         return size > 0 ? Math.Sqrt(error / size) : 0;
+    }
+
+    /// <summary>Some weights, but with 0 for each that lacks the sign of the current one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] OnFace(double[] weights)
+    {
+        double[] kept = new double[weights.Length];
+        for (int j = 0; j < kept.Length; j++)
+        {
+            kept[j] = weights[j] * _from.Weights[j] > 0 ? weights[j] : 0;
+        }
+
+        _regularizer.Set.Clamp(kept);
+        return kept;
     }
 
     private double[] ReducedGradient(Evaluation at) => Vectors.Plus(at.Gradient, -at.InterceptSlope, _focus.Lean);

@@ -12,11 +12,13 @@ internal sealed class WorkingSet
 {
     private const int LeastGrowth = 64;
 
+    private readonly int _firstSize;
     private readonly bool[] _isMember;
     private readonly bool[] _isPermanent;
 
-    public WorkingSet(FeasibleSet set)
+    public WorkingSet(FeasibleSet set, int firstSize)
     {
+        _firstSize = firstSize;
         (_isMember, _isPermanent) = (new bool[set.Width], new bool[set.Width]);
         foreach (ConstraintPart part in set.JointParts)
         {
@@ -29,21 +31,25 @@ internal sealed class WorkingSet
 
     public int[] Columns { get; private set; } = [];
 
+    /// <summary>Whether the last update filled all its room, and so may have turned features away.</summary>
+    public bool IsCrowded { get; private set; }
+
     /// <summary>Takes in more features, the most urgent first.</summary>
     /// <param name="check">The judgement of the current point.</param>
     /// <param name="weights">The current weights.</param>
+    /// <param name="forecast">What is expected of the solution, if anything.</param>
     /// <param name="mayShrink">Whether to drop idle members if there are many. Doing so without progress could cycle.</param>
     /// <param name="growth">How many to take in at most, per non-zero weight.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Update(Optimality check, double[] weights, bool mayShrink, double growth)
+    public void Update(Optimality check, double[] weights, Forecast? forecast, bool mayShrink, double growth)
     {
         double[] urgencies = check.Urgencies();
         var (needed, newcomers, candidates) = (new List<int>(), new List<int>(), new PriorityQueue<int, double>());
-        int room = Math.Max(LeastGrowth, (int)(growth * (Vectors.Support(weights).Length)));
+        int room = Math.Max(Math.Max(LeastGrowth, _firstSize - Columns.Length), (int)(growth * Vectors.Support(weights).Length));
         for (int i = 0; i < urgencies.Length; i++)
         {
             int slot = check.Slots[i];
-            bool isRequired = weights[slot] != 0 || _isPermanent[slot], isWanted = urgencies[i] > 0 || check.Moves(i);
+            bool isRequired = weights[slot] != 0 || _isPermanent[slot], isWanted = (urgencies[i] > 0 || check.Moves(i)) && !(forecast?.RulesOut(slot) ?? false);
             if (isRequired || (isWanted && _isMember[slot]))
             {
                 (_isMember[slot] ? needed : newcomers).Add(slot);
@@ -63,12 +69,13 @@ internal sealed class WorkingSet
             }
         }
 
+        IsCrowded = candidates.Count == room;
         int[] kept = Columns;
         if (mayShrink && Columns.Length > (1.25 * needed.Count) + (LeastGrowth / 2))
         {
             Array.ForEach(Columns, slot => _isMember[slot] = false);
             needed.ForEach(slot => _isMember[slot] = true);
-            kept = Array.FindAll(Columns, slot => _isMember[slot]);
+            kept = Array.FindAll(Columns, slot => _isMember[slot] |= forecast?.Needs(slot) ?? false);
         }
 
         while (candidates.Count > 0)

@@ -10,11 +10,13 @@ namespace Microsoft.ML.Proximal.Fitting;
 internal sealed class WorkingSetSolver
 {
     private const int MostLocalSteps = 20;
+    private static readonly double T1 = 0.02, T2 = 0.005;
 
     private readonly Workers _workers;
     private readonly int _maximumIterations;
     private readonly ModelSolver _solver;
     private readonly WorkingSet _workingSet;
+    private readonly Trail _trail = new();
     private readonly bool[]? _entangled;
     private bool _refresh = true;
     private double _growth = 1;
@@ -30,7 +32,7 @@ internal sealed class WorkingSetSolver
     {
         (Risk, Regularizer, _workers, _maximumIterations) = (risk, regularizer, workers, settings.MaximumIterations);
         _solver = new ModelSolver(regularizer.Set, settings.Accelerated, workers);
-        _workingSet = new WorkingSet(regularizer.Set);
+        _workingSet = new WorkingSet(regularizer.Set, risk.FirstWorkingSet);
         foreach (int slot in regularizer.EntangledSlots())
         {
             (_entangled ??= new bool[regularizer.Width])[slot] = true;
@@ -85,16 +87,18 @@ internal sealed class WorkingSetSolver
                 : rule.Judge(check) ?? (_solver.Inner.Budget == 0 ? FitStopReason.IterationLimit : null);
             if (reason is { } stop)
             {
+                _trail.Add(strength, Current);
                 return new Solution(Current, stop, [.. history], check.Multipliers, Array.ConvertAll(_solver.Envelopes, envelope => envelope.IsActive));
             }
 
-            _workingSet.Update(check, Current.Weights, mayShrink: rule.Descended, _growth);
-            Improve(regularizer, check, rule);
+            Forecast? forecast = history.Count == 1 && check.Gap is not null && _solver.Envelopes.Length == 0 ? _trail.Forecast(regularizer, _entangled) : null;
+            _workingSet.Update(check, Current.Weights, forecast, mayShrink: rule.Descended, _growth);
+            Improve(regularizer, check, rule, forecast);
         }
     }
 
     /// <summary>Takes Newton steps in the working set: one if each needs a full sweep, else until the working set is solved.</summary>
-    private void Improve(Regularizer whole, Optimality check, StoppingRule rule)
+    private void Improve(Regularizer whole, Optimality check, StoppingRule rule, Forecast? expected)
     {
         // Without a gap, the decision to stop rests on what the Hessian says, so it has to be the true one.
         bool distrust = check.Gap is null || rule.IsIdle, isFresh = _refresh || distrust || Risk.Loss.IsSquared;
@@ -106,7 +110,7 @@ internal sealed class WorkingSetSolver
         Focus focus = Risk.FocusOn(_workingSet.Columns, isFresh && !Risk.Loss.IsSquared, IsFar(check));
         _growth = focus.Growth;
         int[] columns = focus.Columns;
-        bool suffices = _workingSet.Suffices(columns, check), isLocal = focus.EvaluateLocally is not null && !Risk.Loss.IsSquared && !distrust;
+        bool suffices = (expected is not null && !_workingSet.IsCrowded) || _workingSet.Suffices(columns, check), isLocal = focus.EvaluateLocally is not null && !Risk.Loss.IsSquared && !distrust;
         double goal = rule.IsIdle ? 0 : Math.Max(rule.NeededResidual(check), suffices ? 0 : 0.05 * check.Residual);
         Regularizer regularizer = whole.Restrict(columns);
         Evaluation at = Current.Gather(columns);
@@ -115,12 +119,27 @@ internal sealed class WorkingSetSolver
         for (int steps = 1; ; steps++)
         {
             _solver.Inner.Grant((distrust ? 1e9 : 3e5) + (focus.StepCost / 4));
-            double target = Risk.Loss.IsSquared ? goal : Math.Max(goal, 0.02 * check.Residual);
-            NewtonStep step = _lastStep = new NewtonStep(focus, regularizer, at, _solver, target, check.Noise);
+            Evaluation? forecast = steps == 1 ? expected?.In(columns) : null;
+            double target = Math.Max(goal, (Risk.Loss.IsSquared ? focus.Hessian.Error : forecast is null ? T1 : T2) * check.Residual);
+            var step = new NewtonStep(focus, regularizer, at, forecast, _solver, target, check.Noise);
+            if (forecast is not null && !(step.IsValid && step.Promise > 0))
+            {
+                (step, forecast) = (new NewtonStep(focus, regularizer, at, null, _solver, target, check.Noise), null);
+            }
+
+            _lastStep = step;
             rule.NoteStep(!suffices ? double.PositiveInfinity : step.IsValid ? step.Promise : double.MaxValue);
             Evaluation? reached = step.Search(isLocal ? focus.EvaluateLocally! : EvaluateWhole);
             at = reached is null ? at : isLocal ? reached : reached.Gather(columns);
-            Learn(step, focus, reached is null ? null : at, isFresh && step.Promise < 1e-5 * check.Objective);
+            if (forecast is null || reached is null || step.Share < 1)
+            {
+                Learn(step, focus, reached is null ? null : at, isFresh && step.Promise < 1e-5 * check.Objective);
+            }
+            else
+            {
+                _refresh = focus.Hessian.MatrixCost > 0;
+            }
+
             if (!isLocal)
             {
                 Current = reached ?? Risk.Evaluate(Current.Weights, Current.Intercept);

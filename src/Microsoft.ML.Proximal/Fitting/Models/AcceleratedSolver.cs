@@ -16,7 +16,7 @@ namespace Microsoft.ML.Proximal.Fitting;
 /// <param name="workers">The threads.</param>
 internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers workers)
 {
-    private const int StepsBeforeFinish = 3;
+    private const int StepsBeforeFinish = 2;
     private const int Patience = 200;
 
     private readonly FaceFactor _factor = new(workers);
@@ -45,17 +45,21 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
         var model = smooth as QuadraticModel;
         var checkpoint = (Count: 0, Value: double.PositiveInfinity, Residual: double.PositiveInfinity);
         int wait = StepsBeforeFinish, sinceFinish = 0, fruitless = 0;
-        double price = 0, lowest = double.PositiveInfinity;
+        double price = 0, lowest = double.PositiveInfinity, first = 0;
         while (fruitless < 3 && Step(iteration))
         {
-            _credit += 2 * ((model?.Hessian.ProductCost ?? 0) + ((60.0 + (20 * couplings)) * start.Length));
+            double stepCost = (model?.Hessian.ProductCost ?? 0) + ((60.0 + (20 * couplings)) * start.Length);
+            _credit += 2 * stepCost;
             Rounding rounding = Rounding.Of(iteration, prox, start);
             double goal = Math.Max(target, rounding.Residual);
             bool isMet = iteration.Residual <= goal, isDue = ++sinceFinish >= wait || isMet;
-            if (model is not null && isDue && _credit >= price && Budget > 0 && Finish(iteration, model, prox, rounding with { Residual = goal }, ref price) is { } gain)
+            first = first == 0 ? iteration.Residual : first;
+            double stepsLeft = isMet ? 0 : iteration.Count * Math.Log(iteration.Residual / goal) / Math.Log(Math.Max(1.001, first / iteration.Residual));
+            double allowance = Math.Clamp(2 * stepsLeft * stepCost, Math.Min(_credit, _credit / 4), _credit);
+            if (model is not null && isDue && allowance >= price && Budget > 0 && Finish(iteration, model, prox, rounding with { Residual = goal }, allowance, ref price) is { } gain)
             {
                 fruitless = Math.Abs(gain) <= rounding.Value && !(iteration.Residual < lowest / 2) ? fruitless + 1 : 0;
-                (sinceFinish, wait) = (0, gain < -rounding.Value ? 2 * wait : StepsBeforeFinish);
+                (sinceFinish, wait) = (0, gain < -rounding.Value ? 2 * wait : 1);
                 isMet = gain < -rounding.Value ? isMet : iteration.Residual <= goal;
             }
 
@@ -93,11 +97,11 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
     /// Tries the exact finish, if there is credit for it. One more step then restores round constraints and frees what
     /// should not be held. Returns the fall in the objective; a finish that raises it is undone.
     /// </summary>
-    private double? Finish(ProximalGradientIteration iteration, QuadraticModel model, JointProx prox, Rounding rounding, ref double price)
+    private double? Finish(ProximalGradientIteration iteration, QuadraticModel model, JointProx prox, Rounding rounding, double allowance, ref double price)
     {
         var face = new Face(prox.Regularizer, iteration.Point, prox.Problems.Threshold);
         FaceFactor.Plan plan = _factor.Prepare(model, prox, face);
-        price = plan.Cost > _credit ? plan.Cost : 0;
+        price = plan.Cost > allowance ? plan.Cost : 0;
         if (price > 0 || face.Count == 0)
         {
             return null;

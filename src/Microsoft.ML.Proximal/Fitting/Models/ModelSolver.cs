@@ -57,7 +57,7 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
     /// <summary>Returns the minimizer, as nearly as the target and the budget allow. It may be infeasible if the budget ends.</summary>
     public double[] Solve(QuadraticModel model, Regularizer regularizer, double target)
     {
-        double[] diagonal = model.Hessian.Diagonal(), x = model.Origin;
+        double[] diagonal = model.Hessian.Diagonal(), x = model.Guess ?? model.Origin;
         if (Envelopes.Length == 0)
         {
             return Inner.Solve(model, diagonal, regularizer, x, target);

@@ -96,11 +96,10 @@ internal sealed class FrozenHessian(RowSplit split, MemoryRows rows, Workers wor
 
     private void Restart(int stride)
     {
-        double[] ones = Vectors.Filled(FeatureBlock.MaximumRows, 1);
         double all = 0, sampled = 0;
         for (int b = 0; b < Curvatures.Length && Curvatures[b] is { } block; b++)
         {
-            double sum = Vectors.Dot(ones, block);
+            double sum = Vectors.Sum(block);
             (all, sampled) = (all + sum, sampled + (b % stride == 0 ? sum : 0));
         }
 

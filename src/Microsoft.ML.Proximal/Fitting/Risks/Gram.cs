@@ -28,7 +28,7 @@ internal sealed class Gram(bool centred, Workers workers) : Curvature
 
     public override object Identity => _identity;
 
-    public override double ProductCost => 0.25 * _matrix.Size * _matrix.Size;
+    public override double ProductCost => SquareMatrix.ProductCost(_matrix.Size);
 
     public override double MatrixCost => 0;
 

@@ -6,15 +6,18 @@ namespace Microsoft.ML.Proximal.Fitting;
 internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, Workers workers) : Risk(split.Loss)
 {
     /// <summary>A Gram matrix is formed at once if it costs no more than this many products with the rows.</summary>
-    private const double ProductsPerGram = 30;
+    private static readonly double ProductsPerGram = 30;
 
     private const int WidestGram = 8192;
 
     private readonly FrozenHessian _hessian = new(split, rows, workers);
+    private readonly Sketch _sketch = new(split.Scales, rows, workers);
     private int[] _narrowColumns = [];
     private MemoryRows? _narrow;
 
     public override FeatureScales Scales => split.Scales;
+
+    public override int FirstWorkingSet => (int)Math.Min(Math.Min(rows.RowCount, Scales.Means.Length) / 4, 1000);
 
     public override Evaluation Evaluate(double[] weights, double intercept) => Evaluate(rows, null, weights, intercept);
 
@@ -32,19 +35,20 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
             : size > WidestGram || !FreeMemory.Fits(40 * size * size) ? double.PositiveInfinity
             : _hessian.Cost(source, size, sampled: true) * (1 - (known * known / (size * size)));
 
+        bool maySketch = mayCopy && _hessian.IsApproximate;
         Focus focus;
-        if (gramCost <= ProductsPerGram * source.SweepCost && 0.25 * size * size <= source.SweepCost)
+        if (gramCost <= ProductsPerGram * (maySketch ? Sketch.ProductCost(rows, columns.Length) : source.SweepCost) && SquareMatrix.ProductCost(size) <= source.SweepCost)
         {
             Gram gram = _hessian.Complete(columns, source, selection);
             focus = split.Focus(columns, gram, gram.Means, gram.MeanCurvature) with { Growth = Math.Clamp(4 * rows.SweepCost / wholeCost, 0.25, 1) };
         }
         else
         {
-            var hessian = new RowCurvature(source, narrow is null ? split.Origin.Features : selection, narrow is null ? columns : null, _hessian.Curvatures, Scales, workers)
-            {
-                Lazy = (_hessian.Gram.Identity, gramCost, () => _hessian.Complete(columns, source, selection)),
-            };
-            focus = split.Focus(columns, hessian, hessian.Means, hessian.MeanCurvature);
+            IMatrixFree products = maySketch
+                ? _sketch.Cover(columns, source, selection).Under(_hessian.Curvatures)
+                : new RowCurvature(source, narrow is null ? split.Origin.Features : selection, narrow is null ? columns : null, _hessian.Curvatures, Scales, workers);
+            var hessian = new DeferredGram(products, _hessian.Gram.Identity, gramCost, () => _hessian.Complete(columns, source, selection));
+            focus = split.Focus(columns, hessian, products.Means, products.MeanCurvature);
         }
 
         focus = focus with { RefreshCost = wholeCost + Cholesky.GrowthCost(0, size), IsApproximate = _hessian.IsApproximate };
@@ -56,7 +60,7 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
     private Evaluation Evaluate(MemoryRows source, int[]? columns, double[] weights, double intercept)
     {
         var sweep = new Sweep(split, columns, weights, intercept, Damping);
-        if (columns is null && _narrow is { IsDense: true })
+        if (columns is null && _narrow is not null)
         {
             sweep.ScoreFrom(_narrow, _narrowColumns);
         }
@@ -68,6 +72,7 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
     {
         if (!mayCopy || !rows.IsWorthNarrowingTo(columns.Length))
         {
+            (_narrow, _narrowColumns) = (null, []);
             return null;
         }
 

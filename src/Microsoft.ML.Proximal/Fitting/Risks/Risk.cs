@@ -13,6 +13,9 @@ internal abstract class Risk(Loss loss)
     /// </summary>
     public double Damping { get; set; } = 0.1;
 
+    /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
+    public virtual int FirstWorkingSet => 0;
+
     public abstract Evaluation Evaluate(double[] weights, double intercept);
 
     /// <summary>Gives the second derivatives in a working set.</summary>

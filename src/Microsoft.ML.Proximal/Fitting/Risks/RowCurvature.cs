@@ -4,8 +4,8 @@ using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
-/// <summary>The same operator as a <see cref="Gram"/>, applied by a sweep over the rows until the matrix is worth forming.</summary>
-internal sealed class RowCurvature : Curvature
+/// <summary>The same operator as a <see cref="Gram"/>, applied by a sweep over the rows.</summary>
+internal sealed class RowCurvature : IMatrixFree
 {
     private readonly MemoryRows _rows;
     private readonly int[]? _columns;
@@ -15,7 +15,6 @@ internal sealed class RowCurvature : Curvature
     private readonly double _weight;
     private readonly int _width;
     private readonly Workers _workers;
-    private Gram? _gram;
 
     /// <summary>Measures the diagonal.</summary>
     /// <param name="rows">The rows.</param>
@@ -38,33 +37,19 @@ internal sealed class RowCurvature : Curvature
         }
     }
 
-    /// <summary>The identity of the Gram matrix, what forming it costs, and how to form it.</summary>
-    public required (object Identity, double Cost, Func<Gram> Form) Lazy { get; init; }
-
-    /// <inheritdoc cref="Gram.Means"/>
     public double[] Means { get; }
 
     public double MeanCurvature { get; }
 
-    public override object Identity => Lazy.Identity;
+    public double[] Diagonal => _diagonal;
 
-    public override double ProductCost => Math.Min(_rows.SweepCost, _gram?.ProductCost ?? double.PositiveInfinity);
+    public double ProductCost => _rows.SweepCost;
 
-    public override double MatrixCost => _gram is null ? Lazy.Cost : 0;
-
-    public override double[] Diagonal() => _diagonal;
-
-    public override SquareMatrix Matrix() => (_gram ??= Lazy.Form()).Matrix();
+    public double Error => 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Multiply(double[] x, double[] destination)
+    public void Multiply(double[] x, double[] destination)
     {
-        if (_gram is not null && _gram.ProductCost <= _rows.SweepCost)
-        {
-            _gram.Multiply(x, destination);
-            return;
-        }
-
         double[] wide = _columns is null ? x : Vectors.Scatter(x, _columns, _width);
         int[] support = Vectors.Support(wide);
         if (support.Length == 0)

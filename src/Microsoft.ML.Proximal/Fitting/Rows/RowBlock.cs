@@ -20,9 +20,15 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void GetWeights(bool[]? folds, Span<double> destination)
     {
-        for (int i = 0; i < Labels.Length; i++)
+        destination[..Count].Fill(1);
+        for (int i = 0; i < Weights?.Length; i++)
         {
-            destination[i] = folds is null || folds[Folds![i]] ? Weights?[i] ?? 1 : 0;
+            destination[i] = Simd.Widen(Weights[i]);
+        }
+
+        for (int i = 0; folds is not null && i < Count; i++)
+        {
+            destination[i] = folds[Folds![i]] ? destination[i] : 0;
         }
     }
 
@@ -31,7 +37,7 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
     {
         for (int i = 0; i < Labels.Length; i++)
         {
-            destination[i] = Labels[i] - shift;
+            destination[i] = Simd.Widen(Labels[i]) - shift;
         }
     }
 
