@@ -12,7 +12,8 @@ internal sealed class Cholesky
     private const int RowsPerBand = 64;
     private const double SmallestPivot = 1e-14;
 
-    private readonly SquareMatrix _lower = new();
+    /// <summary>The rows of <c>L</c>, in bands that are just wide enough for their last row. Growing never copies them.</summary>
+    private readonly List<double[]> _bands = [];
 
     /// <summary>The diagonal of <c>A</c>.</summary>
     private readonly List<double> _diagonal = [];
@@ -20,7 +21,7 @@ internal sealed class Cholesky
     /// <summary>Writes row <paramref name="index"/> of <c>A</c>, up to and including the diagonal, over zeros.</summary>
     public delegate void RowWriter(int index, Span<double> row);
 
-    public int Size => _lower.Size;
+    public int Size => _diagonal.Count;
 
     /// <summary>Whether a pivot has been raised.</summary>
     public bool IsPerturbed { get; private set; }
@@ -32,11 +33,10 @@ internal sealed class Cholesky
     public static double RemovalCost(double index, double size) => (size - index) * ((3 * (size - index)) + (index / 2));
 
     /// <summary>The share of its diagonal entry in <c>A</c> that a row does not have in common with those before it.</summary>
-    public double Independence(int index) => _lower[index, index] * _lower[index, index] / _diagonal[index];
+    public double Independence(int index) => Row(index)[index] * Row(index)[index] / _diagonal[index];
 
     public void Truncate(int size)
     {
-        _lower.Resize(size);
         _diagonal.RemoveRange(size, _diagonal.Count - size);
         IsPerturbed &= size > 0;
     }
@@ -45,12 +45,17 @@ internal sealed class Cholesky
     public void Grow(int size, RowWriter write, Workers workers)
     {
         int first = Size;
-        _lower.Resize(size);
-        CollectionsMarshal.SetCount(_diagonal, size);
-        for (int top = first; top < size; top += RowsPerBand)
+        while (_bands.Count * RowsPerBand < size)
         {
-            // Up to a band's first column, its rows depend only on finished ones.
-            int bottom = Math.Min(size, top + RowsPerBand), fours = (bottom - top + 3) / 4, tasks = Math.Min(fours, 2 * ((fours + 7) / 8));
+            _bands.Add(GC.AllocateUninitializedArray<double>(RowsPerBand * Stride(_bands.Count * RowsPerBand)));
+        }
+
+        CollectionsMarshal.SetCount(_diagonal, size);
+        for (int top = first, bottom; top < size; top = bottom)
+        {
+            // Up to the column of the first, the new rows of a band depend only on finished ones.
+            bottom = BandEnd(top);
+            int fours = (bottom - top + 3) / 4, tasks = Math.Min(fours, 2 * ((fours + 7) / 8));
             workers.For(tasks, GrowthCost(top, bottom), task =>
                 Begin(top + (4 * (fours * task / tasks)), Math.Min(bottom, top + (4 * (fours * (task + 1) / tasks))), top, write));
             Complete(top, bottom);
@@ -64,20 +69,19 @@ internal sealed class Cholesky
         double[] cosines = new double[Size], sines = new double[Size];
         for (int i = index + 1; i < Size; i++)
         {
-            Span<double> from = _lower.Row(i), to = _lower.Row(i - 1);
+            Span<double> from = Row(i), to = Row(i - 1);
             from[..index].CopyTo(to);
             double carried = from[index];
             for (int j = index + 1; j < i; j++)
             {
                 to[j - 1] = (cosines[j] * from[j]) + (sines[j] * carried);
-                carried = (cosines[j] * carried) - (sines[j] * from[j]);
+                carried = double.MultiplyAddEstimate(cosines[j], carried, -sines[j] * from[j]);
             }
 
             double length = Math.Sqrt((from[i] * from[i]) + (carried * carried));
             (cosines[i], sines[i], to[i - 1]) = (from[i] / length, carried / length, length);
         }
 
-        _lower.Resize(Size - 1);
         _diagonal.RemoveAt(index);
     }
 
@@ -91,10 +95,16 @@ internal sealed class Cholesky
             first++;
         }
 
-        for (int i = first; i < Size; i++)
+        Span<double> dots = stackalloc double[RowsPerBand];
+        for (int top = first, bottom; top < Size; top = bottom)
         {
-            Span<double> row = _lower.Row(i);
-            x[i] = (x[i] - Vectors.Dot(row[first..], x[first..i])) / row[i];
+            bottom = BandEnd(top);
+            Kernels<double>.Widest.Multiply(From(top)[first..], Stride(top), x[first..top], dots[..(bottom - top)]);
+            for (int i = top; i < bottom; i++)
+            {
+                Span<double> row = Row(i);
+                x[i] = (x[i] - dots[i - top] - Vectors.Dot(row[top..], x[top..i])) / row[i];
+            }
         }
     }
 
@@ -102,20 +112,39 @@ internal sealed class Cholesky
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SolveUpper(Span<double> x)
     {
-        for (int i = Size - 1; i >= 0; i--)
+        Span<double> factors = stackalloc double[RowsPerBand];
+        for (int bottom = Size, top; bottom > 0; bottom = top)
         {
-            Span<double> row = _lower.Row(i);
-            x[i] /= row[i];
-            Vectors.AddScaled(row, -x[i], x[..i]);
+            top = (bottom - 1) / RowsPerBand * RowsPerBand;
+            for (int i = bottom - 1; i >= top; i--)
+            {
+                Span<double> row = Row(i);
+                factors[i - top] = -(x[i] /= row[i]);
+                Vectors.AddScaled(row[top..], -x[i], x[top..i]);
+            }
+
+            Kernels<double>.Widest.AddRows(From(top), Stride(top), factors[..(bottom - top)], x[..top]);
         }
     }
+
+    // An odd number of cache lines between rows keeps a column from falling into one cache set.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Stride(int row) => (row | (RowsPerBand - 1)) + 9;
+
+    private int BandEnd(int row) => Math.Min(Size, (row | (RowsPerBand - 1)) + 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<double> From(int row) => _bands[row / RowsPerBand].AsSpan(row % RowsPerBand * Stride(row));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<double> Row(int row) => From(row)[..(row + 1)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Begin(int from, int to, int columns, RowWriter write)
     {
         for (int i = from; i < to; i++)
         {
-            Span<double> row = _lower.Row(i)[..(i + 1)];
+            Span<double> row = Row(i);
             row.Clear();
             write(i, row);
             CollectionsMarshal.AsSpan(_diagonal)[i] = row[i];
@@ -129,23 +158,26 @@ internal sealed class Cholesky
     {
         for (int j = top; j < bottom; j++)
         {
-            Span<double> row = _lower.Row(j);
+            Span<double> row = Row(j);
             double pivot = row[j] - Vectors.Dot(row, row[..j]), floor = SmallestPivot * _diagonal[j];
             IsPerturbed |= !(pivot > floor);
             row[j] = Math.Sqrt(Math.Max(Math.Abs(pivot), floor));
-            Eliminate(j + 1, bottom, j, j + 1);
+            if (j + 1 < bottom)
+            {
+                Eliminate(j + 1, bottom, j, j + 1);
+            }
         }
     }
 
-    /// <summary>Turns some columns of some rows from entries of <c>A</c> into entries of <c>L</c>.</summary>
+    /// <summary>Turns some columns of some rows of one band from entries of <c>A</c> into entries of <c>L</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Eliminate(int from, int to, int firstColumn, int endColumn)
     {
-        Span<double> dots = stackalloc double[to - from], rows = _lower.From(from);
-        int stride = _lower.Stride;
+        Span<double> dots = stackalloc double[to - from], rows = From(from);
+        int stride = Stride(from);
         for (int j = firstColumn; j < endColumn; j++)
         {
-            Span<double> pivotRow = _lower.Row(j);
+            Span<double> pivotRow = Row(j);
             Kernels<double>.Widest.Multiply(rows, stride, pivotRow[..j], dots);
             double inverse = 1 / pivotRow[j];
             for (int i = 0; i < dots.Length; i++)

@@ -4,11 +4,13 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.Proximal.Numerics;
 
 /// <summary>
-/// Dense rows in bfloat16, the upper half of a float, with all sums in float. That is good to three digits, and six times as
+/// Dense rows in bfloat16, the upper half of a float, with all sums in float. That is good to three digits, and four times as
 /// fast as a <see cref="DenseBlock"/>. A row is a run of chunks. A chunk is one vector of words, whose lower halves hold its
 /// first columns. The upper halves are chosen so that each whole word, as a float, is nearest to one of the other columns.
 /// </summary>
-internal sealed unsafe class CoarseBlock(int rowCount, int widest)
+/// <param name="rowCount">The number of rows.</param>
+/// <param name="mostRoom">The most columns to make room for before they are needed.</param>
+internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
 {
     private const float Smallest = 1e-10f;
     private const float Largest = 1e9f;
@@ -63,6 +65,7 @@ internal sealed unsafe class CoarseBlock(int rowCount, int widest)
                 uint* row = words + (i * _stride);
                 for (nint low = 0, high = Vector<float>.Count; low < sums.Length; low += Chunk, high += Chunk, row += Vector<uint>.Count)
                 {
+                    Simd.Prefetch(row + (2 * _stride));
                     Vector<float> upper = Load(row), lower = Lower(upper);
                     Add(weight, lower, Vector.Load(first + low)).Store(first + low);
                     Add(weight, upper, Vector.Load(first + high)).Store(first + high);
@@ -148,8 +151,7 @@ internal sealed unsafe class CoarseBlock(int rowCount, int widest)
     {
         if (stride > _stride)
         {
-            // The copy is never as large as the rows that it is taken from, so it can afford room to grow.
-            stride = Math.Max(stride, Math.Min(3 * stride, (widest + Chunk - 1) / Chunk * Chunk / 2));
+            stride = Math.Max(stride, Math.Min(3 * stride, (mostRoom + Chunk - 1) / Chunk * Chunk / 2));
             uint[] words = GC.AllocateUninitializedArray<uint>((rowCount * stride) + (Simd.CacheLine / sizeof(uint)), pinned: true);
             int start = Simd.AlignedStart(words);
             for (int i = 0; i < rowCount; i++)

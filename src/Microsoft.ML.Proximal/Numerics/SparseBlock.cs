@@ -22,8 +22,8 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
 
     private int Count => starts[RowCount];
 
-    // A matrix of more than some 500 columns no longer fits the cache that scattered writes need.
-    public override double ProductsCost(int columns) => Count * (8 + (Math.Min(columns, (double)Count / RowCount) * (columns <= 512 ? 2 : 6)));
+    // Scattered writes get slower as the matrix outgrows each level of cache.
+    public override double ProductsCost(int columns) => (40.0 * RowCount) + (Count * (20 + (Math.Min(columns, (double)Count / RowCount) * Math.Clamp(columns / 64.0, 3, 10))));
 
     public override bool IsWorthNarrowingTo(int columns) => columns <= width / 2;
 

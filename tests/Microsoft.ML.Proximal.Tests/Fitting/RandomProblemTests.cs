@@ -26,17 +26,40 @@ public class RandomProblemTests
     [MemberData(nameof(Batches))]
     public void Every_draw_ends_feasible_and_optimal_or_as_documented(int first, int count) => Assert.All(Enumerable.Range(first, count), Check);
 
+    [Theory]
+    [MemberData(nameof(Batches))]
+    public void So_does_the_end_of_a_path_to_every_fifth_draw(int first, int count) => Assert.All(Enumerable.Range(first, count).Where(seed => seed % 5 == 0), CheckPath);
+
+    internal static void CheckPath(int seed)
+    {
+        Setup setup = RandomProblem.Draw(seed);
+        if (setup.L1 > 0 && !HasOneLabel(setup))
+        {
+            Judge(setup, setup.Path([.. Enumerable.Range(0, 8).Select(point => setup.L1.Value * Math.Pow(1.3, point))])[0]);
+        }
+    }
+
     internal static void Check(int seed)
     {
         Setup setup = RandomProblem.Draw(seed);
-        float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0)];
-        if ((setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.Loss == LossKind.Poisson && labels.Max() == 0))
+        if (HasOneLabel(setup))
         {
             Verify.Fails<InvalidOperationException>(() => setup.Fit(), setup.Loss == LossKind.Logistic ? "only one class" : "Every label is 0");
             return;
         }
 
-        FitReport report = setup.Fit();
+        Judge(setup, setup.Fit());
+        Verify.Feasible(setup, setup.With(options => options.MaximumNumberOfIterations = 1 + (seed % 7)).Fit());
+    }
+
+    private static bool HasOneLabel(Setup setup)
+    {
+        float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0)];
+        return (setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.Loss == LossKind.Poisson && labels.Max() == 0);
+    }
+
+    private static void Judge(Setup setup, FitReport report)
+    {
         if (report.StopReason == FitStopReason.NoFiniteOptimum)
         {
             Assert.True(setup.Loss is LossKind.Logistic or LossKind.Poisson && (setup.L1 + setup.L2 == 0 || setup.Factors.ContainsValue(0)));
@@ -52,8 +75,6 @@ public class RandomProblemTests
         {
             Verify.Optimal(setup, report);
         }
-
-        Verify.Feasible(setup, setup.With(options => options.MaximumNumberOfIterations = 1 + (seed % 7)).Fit());
     }
 
     private static bool ConstrainsScalesFarApart(Setup setup)

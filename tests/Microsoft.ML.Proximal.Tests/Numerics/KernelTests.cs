@@ -78,26 +78,84 @@ public class KernelTests
         }
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7)]
+    [InlineData(75)]
+    public void Sparse_rows_of_every_length_match_and_so_does_a_narrowed_copy(int length)
+    {
+        Matrix<double> matrix = Draw(length).Matrix.MapIndexed((i, j, value) => j < i ? value : 0);
+        (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed().Where(entry => entry.Item3 != 0).OrderBy(entry => entry.Item1)];
+        FeatureBlock block = new SparseBlock(
+            Rows,
+            length,
+            [.. Enumerable.Range(0, Rows + 1).Select(i => entries.Count(entry => entry.Row < i))],
+            [.. entries.Select(entry => entry.Column), .. new int[SparseBlock.Overrun]],
+            [.. entries.Select(entry => (float)entry.Value), .. Enumerable.Repeat(float.NaN, SparseBlock.Overrun)]);
+        int[] columns = [.. Enumerable.Range(0, length).Where(j => j % 3 == 0).Reverse()];
+        Check(block, matrix);
+        Check(block.Narrow(new ColumnSelection(length, columns), null, 0), Matrix<double>.Build.DenseOfColumnVectors(columns.Select(matrix.Column)));
+
+        static void Check(FeatureBlock block, Matrix<double> matrix)
+        {
+            Vector<double> x = matrix.Row(Rows - 1) + 0.1, factors = matrix.Column(0);
+            double[] scores = new double[Rows], combined = new double[x.Count];
+            block.Multiply(x.ToArray(), [], scores);
+            block.AddRows(factors.ToArray(), combined);
+            AssertClose(matrix * x, scores, 1e-12);
+            AssertClose(factors * matrix, combined, 1e-12);
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(32)]
+    [InlineData(75)]
+    public void A_coarse_block_multiplies_to_about_three_digits(int length)
+    {
+        (float[] values, Matrix<double> matrix) = Draw(length);
+        int padded = (length + CoarseBlock.Chunk - 1) / CoarseBlock.Chunk * CoarseBlock.Chunk;
+        float[] Padded(Func<int, double> entry) => [.. Enumerable.Range(0, padded).Select(j => j < length ? (float)entry(j) : 0)];
+        var block = new CoarseBlock(Rows, 0);
+        block.Fill(new DenseBlock(Rows, length, length, values), new ColumnSelection(length, null), 0, Padded(_ => 0.5), Padded(_ => 2), new float[padded]);
+
+        Matrix<double> rows = 2 * (matrix - 0.5);
+        Vector<double> x = matrix.Row(3), weights = matrix.Column(0).PointwiseAbs(), factors = 3 * weights.PointwiseMultiply((rows * x) + 0.25);
+        float[] product = new float[padded], sums = new float[padded], squares = new float[padded];
+        double total = block.AddProduct(weights.ToArray(), 3, Padded(j => x[j]), 0.25f, product);
+        block.AddMoments(weights.ToArray(), 3, sums, squares);
+
+        // Each value is within 2⁻⁸ of itself, so a sum is within that share of its terms' sizes for each time that it uses a value.
+        void AssertNear(Vector<double> expected, float[] actual, Vector<double> sizes) =>
+            Assert.All(expected, (value, j) => Assert.Equal(value, actual[j], sizes[j] / 256));
+        Vector<double> sizes = 3 * weights.PointwiseMultiply((rows.PointwiseAbs() * x.PointwiseAbs()) + 0.25);
+        AssertNear(factors * rows, product, 2 * sizes * rows.PointwiseAbs());
+        AssertNear(3 * weights * rows, sums, 3 * weights * rows.PointwiseAbs());
+        AssertNear(3 * weights * rows.PointwisePower(2), squares, 6 * weights * rows.PointwisePower(2));
+        Assert.Equal(factors.Sum(), total, sizes.Sum() / 256);
+    }
+
     [Fact]
     public void A_Cholesky_factor_stays_right_as_rows_come_and_go()
     {
-        Matrix<double> draw = Draw(40).Matrix, matrix = draw.TransposeThisAndMultiply(draw) + Matrix<double>.Build.DenseIdentity(40);
-        List<int> kept = [.. Enumerable.Range(0, 35)];
+        Matrix<double> draw = Draw(160).Matrix, matrix = draw.TransposeThisAndMultiply(draw) + Matrix<double>.Build.DenseIdentity(160);
+        List<int> kept = [.. Enumerable.Range(0, 135)];
         var factor = new Cholesky();
         void Grow() => factor.Grow(kept.Count, (i, row) => kept.Take(i + 1).Select(j => matrix[kept[i], j]).ToArray().CopyTo(row), Serial);
         Grow();
-        foreach (int index in new[] { 34, 0, 11 })
+        foreach (int index in new[] { 134, 0, 11, 63, 64 })
         {
             kept.RemoveAt(index);
             factor.Remove(index);
         }
 
-        kept.AddRange([39, 0]);
+        kept.AddRange([159, 0, 150]);
         Grow();
-        double[] x = Vectors.Filled(kept.Count, 1);
+        double[] x = [.. kept.Select((_, i) => i < 70 ? 0.0 : 1)];
+        Vector<double> right = Vector<double>.Build.DenseOfArray(x);
         factor.SolveLower(x);
         factor.SolveUpper(x);
-        AssertClose(Matrix<double>.Build.Dense(kept.Count, kept.Count, (i, j) => matrix[kept[i], kept[j]]).Solve(Vector<double>.Build.Dense(kept.Count, 1)), x, 1e-11);
+        AssertClose(Matrix<double>.Build.Dense(kept.Count, kept.Count, (i, j) => matrix[kept[i], kept[j]]).Solve(right), x, 1e-11);
     }
 
     private static (float[] Values, Matrix<double> Matrix) Draw(int length)

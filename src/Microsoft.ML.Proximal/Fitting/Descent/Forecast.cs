@@ -14,7 +14,7 @@ namespace Microsoft.ML.Proximal.Fitting;
 internal sealed class Forecast((double Share, Evaluation Solution)[] terms, Regularizer regularizer, bool[]? entangled)
 {
     /// <summary>An expected pull under this share of the threshold seldom turns out to exceed it.</summary>
-    private static readonly double Nearness = 0.95;
+    private const double Nearness = 0.95;
 
     /// <summary>Whether a feature is non-zero in one of the solutions.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

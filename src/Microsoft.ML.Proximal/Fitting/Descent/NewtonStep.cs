@@ -26,8 +26,13 @@ internal sealed class NewtonStep
     public NewtonStep(Focus focus, Regularizer regularizer, Evaluation from, Evaluation? forecast, ModelSolver solver, double target, double noise)
     {
         (_focus, _regularizer, _from, _noise) = (focus, regularizer, from, noise);
+        IsForecast = forecast is not null;
         Evaluation about = forecast ?? from;
-        var model = new QuadraticModel(focus.Columns, about.Weights, ReducedGradient(about), focus.Hessian) { Guess = forecast is null ? null : OnFace(forecast.Weights), Indifference = 1e-12 };
+        var model = new QuadraticModel(focus.Columns, about.Weights, ReducedGradient(about), focus.Hessian)
+        {
+            Guess = forecast is null ? null : OnFace(forecast.Weights),
+            Tolerance = regularizer.Set.IsBox ? 0.01 * target : 0,
+        };
         _to = solver.Solve(model, regularizer, target);
 
         // A model that was left unfinished may end outside the set, or uphill.
@@ -41,6 +46,8 @@ internal sealed class NewtonStep
 
     /// <summary>Whether the model's solution was usable. If not, only the intercept moves.</summary>
     public bool IsValid { get; }
+
+    public bool IsForecast { get; }
 
     public int[] Columns => _focus.Columns;
 

@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Fitting;
 /// <summary>The last few solutions on a path, placed by the logarithm of their penalty.</summary>
 internal sealed class Trail
 {
-    private static readonly int Length = 3;
+    private const int Length = 3;
 
     private readonly List<(double Place, Evaluation Solution)> _points = [];
 

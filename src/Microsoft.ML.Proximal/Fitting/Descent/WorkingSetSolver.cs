@@ -10,7 +10,6 @@ namespace Microsoft.ML.Proximal.Fitting;
 internal sealed class WorkingSetSolver
 {
     private const int MostLocalSteps = 20;
-    private static readonly double T1 = 0.02, T2 = 0.005;
 
     private readonly Workers _workers;
     private readonly int _maximumIterations;
@@ -98,7 +97,7 @@ internal sealed class WorkingSetSolver
     }
 
     /// <summary>Takes Newton steps in the working set: one if each needs a full sweep, else until the working set is solved.</summary>
-    private void Improve(Regularizer whole, Optimality check, StoppingRule rule, Forecast? expected)
+    private void Improve(Regularizer whole, Optimality check, StoppingRule rule, Forecast? forecast)
     {
         // Without a gap, the decision to stop rests on what the Hessian says, so it has to be the true one.
         bool distrust = check.Gap is null || rule.IsIdle, isFresh = _refresh || distrust || Risk.Loss.IsSquared;
@@ -110,7 +109,8 @@ internal sealed class WorkingSetSolver
         Focus focus = Risk.FocusOn(_workingSet.Columns, isFresh && !Risk.Loss.IsSquared, IsFar(check));
         _growth = focus.Growth;
         int[] columns = focus.Columns;
-        bool suffices = (expected is not null && !_workingSet.IsCrowded) || _workingSet.Suffices(columns, check), isLocal = focus.EvaluateLocally is not null && !Risk.Loss.IsSquared && !distrust;
+        bool suffices = forecast is null ? _workingSet.Suffices(columns, check) : !_workingSet.IsCrowded;
+        bool isLocal = focus.EvaluateLocally is not null && !Risk.Loss.IsSquared && !distrust;
         double goal = rule.IsIdle ? 0 : Math.Max(rule.NeededResidual(check), suffices ? 0 : 0.05 * check.Residual);
         Regularizer regularizer = whole.Restrict(columns);
         Evaluation at = Current.Gather(columns);
@@ -119,27 +119,11 @@ internal sealed class WorkingSetSolver
         for (int steps = 1; ; steps++)
         {
             _solver.Inner.Grant((distrust ? 1e9 : 3e5) + (focus.StepCost / 4));
-            Evaluation? forecast = steps == 1 ? expected?.In(columns) : null;
-            double target = Math.Max(goal, (Risk.Loss.IsSquared ? focus.Hessian.Error : forecast is null ? T1 : T2) * check.Residual);
-            var step = new NewtonStep(focus, regularizer, at, forecast, _solver, target, check.Noise);
-            if (forecast is not null && !(step.IsValid && step.Promise > 0))
-            {
-                (step, forecast) = (new NewtonStep(focus, regularizer, at, null, _solver, target, check.Noise), null);
-            }
-
-            _lastStep = step;
+            NewtonStep step = _lastStep = Propose(focus, regularizer, at, steps == 1 ? forecast?.In(columns) : null, check, goal);
             rule.NoteStep(!suffices ? double.PositiveInfinity : step.IsValid ? step.Promise : double.MaxValue);
             Evaluation? reached = step.Search(isLocal ? focus.EvaluateLocally! : EvaluateWhole);
             at = reached is null ? at : isLocal ? reached : reached.Gather(columns);
-            if (forecast is null || reached is null || step.Share < 1)
-            {
-                Learn(step, focus, reached is null ? null : at, isFresh && step.Promise < 1e-5 * check.Objective);
-            }
-            else
-            {
-                _refresh = focus.Hessian.MatrixCost > 0;
-            }
-
+            Learn(step, focus, reached is null ? null : at, isFresh && step.Promise < 1e-5 * check.Objective);
             if (!isLocal)
             {
                 Current = reached ?? Risk.Evaluate(Current.Weights, Current.Intercept);
@@ -160,6 +144,14 @@ internal sealed class WorkingSetSolver
         }
     }
 
+    /// <summary>Solves the model as closely as it deserves. A forecast that does not lead downhill is dropped.</summary>
+    private NewtonStep Propose(Focus focus, Regularizer regularizer, Evaluation at, Evaluation? forecast, Optimality check, double goal)
+    {
+        double modelError = Risk.Loss.IsSquared ? focus.Hessian.Error : forecast is null ? 0.02 : 0.005;
+        var step = new NewtonStep(focus, regularizer, at, forecast, _solver, Math.Max(goal, modelError * check.Residual), check.Noise);
+        return forecast is null || (step.IsValid && step.Promise > 0) ? step : Propose(focus, regularizer, at, null, check, goal);
+    }
+
     private bool IsFar(Optimality check) => check.Residual * check.Residual > 1e-3 * check.Objective && (_lastStep?.Share ?? 1) == 1;
 
     /// <summary>Adjusts the damping, and decides whether the Hessian will do for another step.</summary>
@@ -173,9 +165,10 @@ internal sealed class WorkingSetSolver
         Risk.Damping = Math.Clamp(Risk.Damping * (wasWhole ? 0.3 : 3 / Math.Sqrt(step.Share)), 1e-6, 1);
 
         // The dearer a new Hessian is beside a step, the worse the old one may be. Without a matrix, a new one is free.
+        // A forecast's own error would be blamed on the Hessian, so a step from one is not judged.
         bool hasMatrix = focus.Hessian.MatrixCost == 0;
         double bearable = hasMatrix ? Math.Min(0.03 * focus.RefreshCost / (focus.StepCost + (8 * focus.Hessian.ProductCost) + 1e5), 0.3) : 0;
-        bool isInDoubt = hasMatrix && (focus.IsApproximate || (bearable > 0 && !Risk.Loss.IsSquared));
+        bool isInDoubt = hasMatrix && !step.IsForecast && (focus.IsApproximate || (bearable > 0 && !Risk.Loss.IsSquared));
         double misjudgement = !wasWhole || !step.IsValid ? 1 : isInDoubt ? step.Misjudgement(reached!) : 0;
         _refresh = misjudgement >= bearable;
         if (!step.IsValid || ((shouldBeExact || Risk.Loss.IsSquared) && misjudgement > 0.2))

@@ -46,6 +46,18 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
         var checkpoint = (Count: 0, Value: double.PositiveInfinity, Residual: double.PositiveInfinity);
         int wait = StepsBeforeFinish, sinceFinish = 0, fruitless = 0;
         double price = 0, lowest = double.PositiveInfinity, first = 0;
+        if (model?.Guess is not null && regularizer.Set.IsBox && model.Hessian.MatrixCost == 0 && Budget > 1)
+        {
+            // A step from just beside the floor of a narrow valley would free many weights that the finish must then hold again.
+            prox.Prox(start, 1, new double[start.Length]);
+            if (Finish(iteration, model, prox, Rounding.Of(iteration, prox, start), _credit, ref price) is not null && iteration.Residual <= target)
+            {
+                return Restore(iteration, prox);
+            }
+
+            wait = 1;
+        }
+
         while (fruitless < 3 && Step(iteration))
         {
             double stepCost = (model?.Hessian.ProductCost ?? 0) + ((60.0 + (20 * couplings)) * start.Length);
@@ -54,8 +66,7 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
             double goal = Math.Max(target, rounding.Residual);
             bool isMet = iteration.Residual <= goal, isDue = ++sinceFinish >= wait || isMet;
             first = first == 0 ? iteration.Residual : first;
-            double stepsLeft = isMet ? 0 : iteration.Count * Math.Log(iteration.Residual / goal) / Math.Log(Math.Max(1.001, first / iteration.Residual));
-            double allowance = Math.Clamp(2 * stepsLeft * stepCost, Math.Min(_credit, _credit / 4), _credit);
+            double allowance = Allowance(stepCost * (isMet ? 0 : StepsLeft(iteration, first, goal)));
             if (model is not null && isDue && allowance >= price && Budget > 0 && Finish(iteration, model, prox, rounding with { Residual = goal }, allowance, ref price) is { } gain)
             {
                 fruitless = Math.Abs(gain) <= rounding.Value && !(iteration.Residual < lowest / 2) ? fruitless + 1 : 0;
@@ -81,6 +92,13 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
         return Restore(iteration, prox);
     }
 
+    /// <summary>The steps to the goal, if the residual goes on falling as it has since the first.</summary>
+    private static double StepsLeft(ProximalGradientIteration iteration, double first, double goal) =>
+        iteration.Count * Math.Log(iteration.Residual / goal) / Math.Log(Math.Max(1.001, first / iteration.Residual));
+
+    /// <summary>The cycles that a finish may take. Near the goal it can pay only by serving later models, and must be cheap.</summary>
+    private double Allowance(double workLeft) => Math.Min(_credit, Math.Max(2 * workLeft, _credit / 4));
+
     private bool Step(ProximalGradientIteration iteration)
     {
         workers.ThrowIfCancelled();
@@ -94,7 +112,7 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
     }
 
     /// <summary>
-    /// Tries the exact finish, if there is credit for it. One more step then restores round constraints and frees what
+    /// Tries the exact finish, if the allowance covers it. One more step then restores round constraints and frees what
     /// should not be held. Returns the fall in the objective; a finish that raises it is undone.
     /// </summary>
     private double? Finish(ProximalGradientIteration iteration, QuadraticModel model, JointProx prox, Rounding rounding, double allowance, ref double price)

@@ -18,6 +18,9 @@ internal abstract class Curvature
 
     public abstract double[] Diagonal();
 
+    /// <summary>The diagonal to scale steps by.</summary>
+    public virtual double[] Metric() => Diagonal();
+
     public abstract SquareMatrix Matrix();
 
     public abstract void Multiply(double[] x, double[] destination);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Numerics;
 
@@ -236,30 +237,39 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
         return Hold(face.Normal(_set.Couplings[index], x));
     }
 
-    // Gram–Schmidt, twice over for accuracy. A normal that depends on those before it is held already.
+    // A normal that depends on those before it is held already.
     private bool Hold(double[] normal)
     {
         double[] whitened = Whiten(normal);
         double length = Vectors.Norm(whitened);
-        Cost += rows.Length * ((0.25 * rows.Length) + (2 * _normals.Count));
-        ProjectOffNormals(whitened);
-        ProjectOffNormals(whitened);
-        if (Vectors.Norm(whitened) is var remainder && remainder > 1e-12 * length)
+        Cost += rows.Length * ((0.25 * rows.Length) + _normals.Count);
+        if (ProjectOffNormals(whitened, 0) is var remainder && remainder > 1e-12 * length)
         {
             _normals.Add(Vectors.Scaled(1 / remainder, whitened));
-            ProjectOffNormals(_step);
-            ProjectOffNormals(_step);
+            ProjectOffNormals(_step, _normals.Count - 1);
         }
 
         return true;
     }
 
-    private void ProjectOffNormals(double[] vector)
+    /// <summary>
+    /// Gram–Schmidt on a vector that is orthogonal to the normals before <paramref name="first"/>, and once more on all of them
+    /// if much cancelled. Returns the length that is left.
+    /// </summary>
+    private double ProjectOffNormals(double[] vector, int first)
     {
-        foreach (double[] normal in _normals)
+        double Project(int from)
         {
-            Vectors.AddScaled(normal, -Vectors.Dot(normal, vector), vector);
+            foreach (double[] normal in CollectionsMarshal.AsSpan(_normals)[from..])
+            {
+                Vectors.AddScaled(normal, -Vectors.Dot(normal, vector), vector);
+            }
+
+            return Vectors.Norm(vector);
         }
+
+        double before = Vectors.Norm(vector), after = Project(first);
+        return after < 0.7 * before ? Project(0) : after;
     }
 
     /// <summary>Something in the way of the step.</summary>

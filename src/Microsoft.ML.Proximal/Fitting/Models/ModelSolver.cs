@@ -57,12 +57,12 @@ internal sealed class ModelSolver(FeasibleSet set, bool accelerated, Workers wor
     /// <summary>Returns the minimizer, as nearly as the target and the budget allow. It may be infeasible if the budget ends.</summary>
     public double[] Solve(QuadraticModel model, Regularizer regularizer, double target)
     {
-        double[] diagonal = model.Hessian.Diagonal(), x = model.Guess ?? model.Origin;
         if (Envelopes.Length == 0)
         {
-            return Inner.Solve(model, diagonal, regularizer, x, target);
+            return Inner.Solve(model, model.Hessian.Metric(), regularizer, model.Guess ?? model.Origin, target);
         }
 
+        double[] diagonal = model.Hessian.Diagonal(), x = model.Origin;
         SplitTerm[] terms = regularizer.Set.SplitTerms;
         Regularizer joint = regularizer.WithoutSplitTerms();
         double[] metric = joint.MetricAt(diagonal, x);

@@ -22,10 +22,11 @@ internal interface IMatrixFree
 
 /// <summary>A Gram matrix that is formed only once the solver finds it worth its cost.</summary>
 /// <param name="products">What stands in for it until then.</param>
+/// <param name="metric">The diagonal to scale steps by.</param>
 /// <param name="identity">Its identity.</param>
 /// <param name="cost">What forming it costs.</param>
 /// <param name="form">Forms it.</param>
-internal sealed class DeferredGram(IMatrixFree products, object identity, double cost, Func<Gram> form) : Curvature
+internal sealed class DeferredGram(IMatrixFree products, double[] metric, object identity, double cost, Func<Gram> form) : Curvature
 {
     private Gram? _gram;
 
@@ -41,6 +42,8 @@ internal sealed class DeferredGram(IMatrixFree products, object identity, double
     private Gram? Multiplier => products.Error > 0 || _gram?.ProductCost <= products.ProductCost ? _gram : null;
 
     public override double[] Diagonal() => products.Diagonal;
+
+    public override double[] Metric() => metric;
 
     public override SquareMatrix Matrix() => (_gram ??= form()).Matrix();
 

@@ -6,7 +6,7 @@ namespace Microsoft.ML.Proximal.Fitting;
 internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, Workers workers) : Risk(split.Loss)
 {
     /// <summary>A Gram matrix is formed at once if it costs no more than this many products with the rows.</summary>
-    private static readonly double ProductsPerGram = 30;
+    private const double ProductsPerGram = 30;
 
     private const int WidestGram = 8192;
 
@@ -14,6 +14,7 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
     private readonly Sketch _sketch = new(split.Scales, rows, workers);
     private int[] _narrowColumns = [];
     private MemoryRows? _narrow;
+    private Twins? _twins;
 
     public override FeatureScales Scales => split.Scales;
 
@@ -35,9 +36,11 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
             : size > WidestGram || !FreeMemory.Fits(40 * size * size) ? double.PositiveInfinity
             : _hessian.Cost(source, size, sampled: true) * (1 - (known * known / (size * size)));
 
+        // Inexact products take more rounds, so each counts twice.
         bool maySketch = mayCopy && _hessian.IsApproximate;
+        double productCost = maySketch ? 2 * Sketch.ProductCost(rows, columns.Length) : source.SweepCost;
         Focus focus;
-        if (gramCost <= ProductsPerGram * (maySketch ? Sketch.ProductCost(rows, columns.Length) : source.SweepCost) && SquareMatrix.ProductCost(size) <= source.SweepCost)
+        if (gramCost <= ProductsPerGram * productCost && SquareMatrix.ProductCost(size) <= source.SweepCost)
         {
             Gram gram = _hessian.Complete(columns, source, selection);
             focus = split.Focus(columns, gram, gram.Means, gram.MeanCurvature) with { Growth = Math.Clamp(4 * rows.SweepCost / wholeCost, 0.25, 1) };
@@ -47,7 +50,8 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
             IMatrixFree products = maySketch
                 ? _sketch.Cover(columns, source, selection).Under(_hessian.Curvatures)
                 : new RowCurvature(source, narrow is null ? split.Origin.Features : selection, narrow is null ? columns : null, _hessian.Curvatures, Scales, workers);
-            var hessian = new DeferredGram(products, _hessian.Gram.Identity, gramCost, () => _hessian.Complete(columns, source, selection));
+            double[] metric = rows.IsDense ? products.Diagonal : (_twins ??= new Twins(split, rows, workers)).Metric(columns, products.Diagonal);
+            var hessian = new DeferredGram(products, metric, _hessian.Gram.Identity, gramCost, () => _hessian.Complete(columns, source, selection));
             focus = split.Focus(columns, hessian, products.Means, products.MeanCurvature);
         }
 

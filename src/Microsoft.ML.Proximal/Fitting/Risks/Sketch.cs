@@ -95,7 +95,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
 
         public double ProductCost { get; }
 
-        public double Error => 5e-3;
+        public double Error => 0.005;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Multiply(double[] x, double[] destination)

@@ -17,6 +17,7 @@ internal sealed class MemoryRows : RowSource
         {
             SweepCost += block.Features.SweepCost + (LossCost * block.Count);
             RowCount += block.Count;
+            IsDense &= block.Features is DenseBlock;
         }
     }
 
@@ -24,7 +25,7 @@ internal sealed class MemoryRows : RowSource
 
     public long RowCount { get; }
 
-    public bool IsDense => Array.TrueForAll(_blocks, block => block.Features is DenseBlock);
+    public bool IsDense { get; } = true;
 
     public RowBlock this[int index] => _blocks[index];
 
@@ -59,7 +60,10 @@ internal sealed class MemoryRows : RowSource
     public override T Sum<T>(Func<Workers, T> create, long length, Workers workers, double? cycles = null)
     {
         double cost = cycles ?? SweepCost;
-        var lanes = new T[LaneCount(length, Math.Min(_blocks.Length, cost / (50_000 + (128.0 * length))))];
+
+        // Lanes are cheap beside the work, but sparse rows have no other way to a second thread and pay more for it.
+        double useful = Math.Max(cost / (50_000 + (128.0 * length)), IsDense ? 0 : Math.Min(2, cost / (50_000 + (16.0 * length))));
+        var lanes = new T[LaneCount(length, Math.Min(_blocks.Length, useful))];
         Workers inner = lanes.Length == 1 ? workers : workers.Serial;
         workers.For(lanes.Length, cost, lane =>
         {
