@@ -30,6 +30,12 @@ public class RandomProblemTests
     [MemberData(nameof(Batches))]
     public void So_does_the_end_of_a_path_to_every_fifth_draw(int first, int count) => Assert.All(Enumerable.Range(first, count).Where(seed => seed % 5 == 0), CheckPath);
 
+    [Theory]
+    [InlineData(716)]
+    [InlineData(1013)]
+    [InlineData(2768)]
+    public void A_Huber_path_under_a_quadratic_constraint_goes_on_from_a_point_without_curvature(int seed) => CheckPath(seed);
+
     internal static void CheckPath(int seed)
     {
         Setup setup = RandomProblem.Draw(seed);

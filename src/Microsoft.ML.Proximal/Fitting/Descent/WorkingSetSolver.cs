@@ -161,15 +161,16 @@ internal sealed class WorkingSetSolver
     /// <param name="shouldBeExact">Whether the step was so short, and its Hessian so fresh, that only approximation can mislead.</param>
     private void Learn(NewtonStep step, Focus focus, Evaluation? reached, bool shouldBeExact)
     {
-        bool wasWhole = reached is not null && step.Share == 1;
-        Risk.Damping = Math.Clamp(Risk.Damping * (wasWhole ? 0.3 : 3 / Math.Sqrt(step.Share)), 1e-6, 1);
+        // A model with next to no curvature, as after a solution at which the loss is linear, can be too flat to solve.
+        bool wasWhole = reached is not null && step.Share == 1 && step.IsValid;
+        Risk.Damping = Math.Clamp(Risk.Damping * (wasWhole ? 0.3 : step.IsValid ? 3 / Math.Sqrt(step.Share) : 1000), 1e-6, 1);
 
         // The dearer a new Hessian is beside a step, the worse the old one may be. Without a matrix, a new one is free.
         // A forecast's own error would be blamed on the Hessian, so a step from one is not judged.
         bool hasMatrix = focus.Hessian.MatrixCost == 0;
         double bearable = hasMatrix ? Math.Min(0.03 * focus.RefreshCost / (focus.StepCost + (8 * focus.Hessian.ProductCost) + 1e5), 0.3) : 0;
         bool isInDoubt = hasMatrix && !step.IsForecast && (focus.IsApproximate || (bearable > 0 && !Risk.Loss.IsSquared));
-        double misjudgement = !wasWhole || !step.IsValid ? 1 : isInDoubt ? step.Misjudgement(reached!) : 0;
+        double misjudgement = !wasWhole ? 1 : isInDoubt ? step.Misjudgement(reached!) : 0;
         _refresh = misjudgement >= bearable;
         if (!step.IsValid || ((shouldBeExact || Risk.Loss.IsSquared) && misjudgement > 0.2))
         {
