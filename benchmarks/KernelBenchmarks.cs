@@ -6,19 +6,23 @@ using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Benchmarks;
 
-/// <summary>Each kernel of our own beside the library routine that it replaces.</summary>
+/// <summary>Each kernel of our own beside the routine that it replaces.</summary>
 [InProcess]
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
 public class KernelBenchmarks
 {
     private const int Rows = 384;
-    private const int Width = 400;
+    private const int Width = 416;
 
     private readonly Workers _serial = new(1, default);
     private readonly float[] _values;
     private readonly double[] _ones = Vectors.Filled(Width, 1);
     private readonly double[] _scores = new double[Rows];
     private readonly double[] _widened = new double[Width];
+    private readonly int[] _columns = Vectors.Range(Width);
+    private readonly float[] _floatOnes = [.. Enumerable.Repeat(1f, Width)];
+    private readonly float[] _floatSums = new float[Width];
+    private readonly CoarseBlock _coarse = new(Rows, Width);
     private readonly DenseBlock _block;
     private readonly Matrix<double> _matrix;
     private readonly Matrix<double> _gram;
@@ -29,6 +33,7 @@ public class KernelBenchmarks
         var random = new Random(9);
         _values = [.. Enumerable.Range(0, Rows * Width).Select(_ => random.NextSingle())];
         _block = new DenseBlock(Rows, Width, Width, _values);
+        _coarse.Fill(_block, new ColumnSelection(Width, null), 0, new float[Width], _floatOnes, new float[Width]);
         _matrix = Matrix<double>.Build.Dense(Rows, Width, (i, j) => _values[(i * Width) + j]);
         _gram = _matrix.TransposeThisAndMultiply(_matrix) + Matrix<double>.Build.DenseIdentity(Width);
         _gramRows = _gram.ToRowArrays();
@@ -48,6 +53,18 @@ public class KernelBenchmarks
     [Benchmark]
     [BenchmarkCategory("Scores")]
     public void Scores() => Kernels<float>.Widest.Multiply(_values, Width, _ones, _scores);
+
+    [Benchmark(Baseline = true)]
+    [BenchmarkCategory("Product")]
+    public void ProductOnRows()
+    {
+        _block.Multiply(_ones, _columns, _scores);
+        _block.AddRows(_scores, _widened);
+    }
+
+    [Benchmark]
+    [BenchmarkCategory("Product")]
+    public double ProductOnCoarseCopy() => _coarse.AddProduct(_ones, 1, _floatOnes, 0, _floatSums);
 
     [Benchmark(Baseline = true)]
     [BenchmarkCategory("Gram")]

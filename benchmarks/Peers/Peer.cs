@@ -8,13 +8,17 @@ internal sealed record Peer(string Name, double[] Tolerances, Func<double, doubl
 {
     public static double[] Decades(int loosest, int tightest) => [.. Enumerable.Range(loosest, tightest - loosest + 1).Select(digits => Math.Pow(10, -digits))];
 
-    /// <summary>Finds the loosest tolerance that is accurate enough, and times it. It gives up beyond a time limit.</summary>
-    public (double Seconds, string Outcome) Race(Judge judge, double limit)
+    /// <summary>
+    /// Finds the loosest tolerance that is accurate enough, and returns a way to time it, or null. It gives up beyond a time
+    /// limit, and once its attempts together have taken five times that.
+    /// </summary>
+    public (Func<double>? Time, string Outcome) Qualify(Judge judge, double limit)
     {
         string outcome = $"over {limit:G2} s";
+        double spent = 0;
         foreach (double tolerance in Tolerances)
         {
-            if (Fit(tolerance, limit) is not var (seconds, models))
+            if (spent > 5 * limit || Fit(tolerance, limit) is not var (seconds, models))
             {
                 break;
             }
@@ -22,13 +26,12 @@ internal sealed record Peer(string Name, double[] Tolerances, Func<double, doubl
             double error = judge.Error(models);
             if (error <= Problem.Accuracy)
             {
-                double median = Measure.Median(() => Fit(tolerance, 2 * limit)?.Seconds ?? 2 * limit, seconds);
-                return (median, $"{median:G3} s at tolerance {tolerance:G1}, error {error:G1}");
+                return (() => Measure.Median(() => Fit(tolerance, 2 * limit)?.Seconds ?? 2 * limit, seconds), $"tolerance {tolerance:G1}, error {error:G1}");
             }
 
-            outcome = $"not accurate: error {error:G1} after {seconds:G3} s at tolerance {tolerance:G1}";
+            (spent, outcome) = (spent + seconds, $"not accurate: error {error:G1} after {seconds:G3} s at tolerance {tolerance:G1}");
         }
 
-        return (double.PositiveInfinity, outcome);
+        return (null, outcome);
     }
 }

@@ -3,8 +3,6 @@ namespace Microsoft.ML.Proximal.Benchmarks;
 /// <summary>Us against every peer, at equal accuracy.</summary>
 internal static class PeerSuite
 {
-    private const double LongestSeconds = 60;
-
     public static void Run(Selection selection)
     {
         var rows = new List<(Work Work, double Ours, double Error, string Peer, double Theirs, double Glmnet)>();
@@ -19,17 +17,23 @@ internal static class PeerSuite
                 Console.WriteLine($"\n{work.Name}\n  ours: {ours:G3} s, error {error:G1}");
 
                 // A peer is given up on once it is clearly slower than the fastest so far.
-                var times = new List<(string Peer, double Seconds)>();
+                var times = new List<(string Peer, double Seconds, Func<double>? Time)>();
+                double longest = Math.Clamp(1000 * ours, 10, 60);
                 foreach (Peer peer in scripts.For(work.Grid, work.Kind == "cv").Concat(work.Kind == "fit" && !work.Problem.OnSimplex ? [MLNetPeer.For(work.Problem, judge)] : []))
                 {
-                    (double seconds, string outcome) = peer.Race(judge, times.Select(time => (1.2 * time.Seconds) + (work.Kind == "fit" ? 2 : 0.2)).Append(LongestSeconds).Min());
-                    Console.WriteLine($"  {peer.Name}: {outcome}");
-                    times.Add((peer.Name, seconds));
+                    (Func<double>? time, string outcome) = peer.Qualify(judge, times.Select(time => (1.2 * time.Seconds) + (work.Kind == "fit" ? 2 : 0.2)).Append(longest).Min());
+                    times.Add((peer.Name, time?.Invoke() ?? double.PositiveInfinity, time));
+                    Console.WriteLine($"  {peer.Name}: {(time is null ? "" : $"{times[^1].Seconds:G3} s at ")}{outcome}");
                 }
 
-                (string fastest, double theirs) = times.MinBy(time => time.Seconds);
+                (string fastest, double theirs, Func<double>? rematch) = times.MinBy(time => time.Seconds);
+                if (theirs < 2)
+                {
+                    (ours, theirs) = TakeTurns(() => work.Time(), rematch!);
+                }
+
                 double glmnet = times.Where(time => time.Peer.Contains("glmnet", StringComparison.Ordinal)).Select(time => time.Seconds).DefaultIfEmpty(double.NaN).Min();
-                rows.Add((work with { Problem = work.Problem with { Rows = [] } }, ours, error, fastest, theirs, glmnet));
+                rows.Add((work with { Problem = work.Problem with { Rows = [] } }, ours, error, rematch is null ? "none was accurate in time" : fastest, theirs, glmnet));
             }
         }
 
@@ -40,6 +44,21 @@ internal static class PeerSuite
         {
             Console.WriteLine($"\nGeometric mean of the {headline.Count} standard ratios: {Math.Exp(headline.Average(row => Math.Log(row.Theirs / row.Ours))):G3}");
         }
+    }
+
+    /// <summary>A shared machine changes speed within a run, so the two take turns. Returns the turn with the median ratio.</summary>
+    private static (double Ours, double Theirs) TakeTurns(Func<double> ours, Func<double> theirs)
+    {
+        var turns = new (double Ours, double Theirs)[3];
+        for (int turn = 0; turn < turns.Length; turn++)
+        {
+            // A peer's threads go on spinning for a while after its fit.
+            Thread.Sleep(300);
+            turns[turn] = (ours(), theirs());
+        }
+
+        Console.WriteLine($"  ratios in turns: {string.Join(", ", turns.Select(turn => $"{turn.Theirs / turn.Ours:G3}"))}");
+        return turns.OrderBy(turn => turn.Theirs / turn.Ours).ElementAt(turns.Length / 2);
     }
 
     private static int Nearest(double[] grid, double l1) => Enumerable.Range(0, grid.Length).MinBy(point => Math.Abs(grid[point] - l1));

@@ -16,7 +16,8 @@ internal static class ProcessSuite
         }
     }
 
-    // Live memory is the most that a collection leaves at any progress report. All that a fit allocates bounds it from above.
+    // Live memory is the most that any collection leaves, with one forced every millisecond of a fit.
+    // All that a fit allocates bounds it from above.
     public static void Child(string name)
     {
         Problem problem = Problems.Named(name);
@@ -27,16 +28,20 @@ internal static class ProcessSuite
         (long input, long allocated) = (GC.GetTotalMemory(forceFullCollection: true), GC.GetTotalAllocatedBytes());
         double first = Measure.Once(() => problem.Trainer(l1).Fit(view));
         allocated = GC.GetTotalAllocatedBytes() - allocated;
-        var gauge = new MemoryGauge();
-        problem.Trainer(l1, options => options.Progress = gauge).Fit(view);
+        long peak = PeakDuring(() => problem.Trainer(l1).Fit(view));
         double later = Measure.Median(() => problem.Trainer(l1).Fit(view));
-        Console.WriteLine($"{first} {later} {(double)(gauge.Peak - input) / problem.ValueCount} {(double)allocated / problem.ValueCount}");
+        Console.WriteLine($"{first} {later} {(double)(peak - input) / problem.ValueCount} {(double)allocated / problem.ValueCount}");
     }
 
-    private sealed class MemoryGauge : IProgress<FitProgress>
+    private static long PeakDuring(Action action)
     {
-        public long Peak { get; private set; }
+        long peak = 0;
+        for (Task task = Task.Run(action); !task.Wait(1);)
+        {
+            GC.Collect();
+            peak = Math.Max(peak, GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes);
+        }
 
-        public void Report(FitProgress value) => Peak = Math.Max(Peak, GC.GetTotalMemory(forceFullCollection: true));
+        return peak;
     }
 }

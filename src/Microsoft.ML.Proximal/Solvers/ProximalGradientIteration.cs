@@ -50,6 +50,12 @@ internal sealed class ProximalGradientIteration
     /// <summary>Whether momentum is dropped when it points uphill (O'Donoghue and Candès, 2015).</summary>
     public bool Restart { get; init; } = true;
 
+    /// <summary>
+    /// Whether momentum is whole from the second step on, and checked by restarts alone (Liang, Luo and Schönlieb, 2022).
+    /// That gives up the proven rate, and on quadratics saves about a quarter of the steps.
+    /// </summary>
+    public bool Greedy { get; init; }
+
     public StepRule Rule { get; init; }
 
     /// <summary>A known strong convexity <c>μ</c> of <c>f</c>, which fixes the momentum; 0 if none is known.</summary>
@@ -142,7 +148,7 @@ internal sealed class ProximalGradientIteration
         }
 
         double root = Math.Sqrt(Math.Min(1, StrongConvexity * step));
-        return StrongConvexity > 0 ? (1 - root) / (1 + root) : (_momentum - 1) / momentum;
+        return StrongConvexity > 0 ? (1 - root) / (1 + root) : Greedy ? 1 : (_momentum - 1) / momentum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,11 +1,15 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Solvers;
 
 namespace Microsoft.ML.Proximal.Trainers;
 
 /// <summary>
-/// Has a spare core compile the solver's hot methods while the first fit of a process is still reading its data. Compiling
-/// them takes about as long as a whole fit of ten million values.
+/// Has a spare core compile the solver, hot methods first, from when a process creates its first trainer. Compiling
+/// it takes several times as long as a whole fit of ten million values.
 /// </summary>
 internal static class Precompiler
 {
@@ -17,24 +21,37 @@ internal static class Precompiler
     {
         if (RuntimeFeature.IsDynamicCodeCompiled && Interlocked.Exchange(ref _started, 1) == 0)
         {
-            ThreadPool.QueueUserWorkItem(_ => Compile());
+            _ = Task.Run(Compile);
         }
     }
 
     private static void Compile()
     {
+        var unoptimized = new List<MethodBase>();
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes())
         {
-            if (type is { ContainsGenericParameters: false, Namespace: "Microsoft.ML.Proximal.Fitting" or "Microsoft.ML.Proximal.Constraints" or "Microsoft.ML.Proximal.Solvers" })
+            bool isFitting = type.Namespace == typeof(Fitter).Namespace || type == typeof(ProximalGradientIteration);
+            if (type.ContainsGenericParameters || !(isFitting || type.Namespace == typeof(Regularizer).Namespace || type.Namespace == typeof(Vectors).Namespace))
             {
-                foreach (MemberInfo member in type.GetMembers(Declared))
+                continue;
+            }
+
+            foreach (MemberInfo member in type.GetMembers(Declared))
+            {
+                if (member is MethodBase { IsAbstract: false, ContainsGenericParameters: false } method)
                 {
-                    if (member is MethodBase method && method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization))
+                    if (method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization))
                     {
                         RuntimeHelpers.PrepareMethod(method.MethodHandle);
+                    }
+                    else if (isFitting && method.MethodImplementationFlags == MethodImplAttributes.IL && (method.IsSpecialName || !method.IsDefined(typeof(CompilerGeneratedAttribute))))
+                    {
+                        unoptimized.Add(method);
                     }
                 }
             }
         }
+
+        unoptimized.ForEach(method => RuntimeHelpers.PrepareMethod(method.MethodHandle));
     }
 }

@@ -19,6 +19,11 @@ internal sealed class TrainerCore
     {
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
+        if ((options.NumberOfThreads ?? Environment.ProcessorCount) > 1)
+        {
+            Precompiler.StartOnce();
+        }
+
         CrossValidationOptions validation = options.CrossValidation;
         (_host, _progress, _cancellation) = (environment.Register(name), options.Progress, options.CancellationToken);
         Columns = new InputColumns(
@@ -49,11 +54,6 @@ internal sealed class TrainerCore
     public FittedModel[] Run(IDataView input, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {
         ArgumentNullException.ThrowIfNull(input);
-        if (_settings.Workers.Threads > 1)
-        {
-            Precompiler.StartOnce();
-        }
-
         Columns.Check(input.Schema);
         var source = new DataSource(SlotNames.Of(input.Schema[Columns.Features]), input.GetRowCount(), () => new DataViewCursor(input, Columns));
 
