@@ -152,7 +152,7 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
         if (stride > _stride)
         {
             stride = Math.Max(stride, Math.Min(3 * stride, (mostRoom + Chunk - 1) / Chunk * Chunk / 2));
-            uint[] words = GC.AllocateUninitializedArray<uint>((rowCount * stride) + (Simd.CacheLine / sizeof(uint)), pinned: true);
+            uint[] words = GC.AllocateUninitializedArray<uint>((rowCount * stride) + (Simd.CacheLine / sizeof(uint)));
             int start = Simd.AlignedStart(words);
             for (int i = 0; i < rowCount; i++)
             {

@@ -73,7 +73,8 @@ internal sealed class FeatureBlockBuilder(int width)
     {
         int count = _starts[RowCount];
         FeatureBlock block = _dense is null
-            ? new SparseBlock(RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), Trimmed(_columns, count), Trimmed(_values, count))
+            ? new SparseBlock(
+                RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), SparseBlock.Entries<int>(_columns.AsSpan(0, count), count), SparseBlock.Entries<float>(_values.AsSpan(0, count), count))
             : new DenseBlock(RowCount, width, width, _dense);
         (_nonZerosPerRow, _bytes) = ((double)_nonZeros / RowCount, _bytes + block.Bytes);
         (_dense, _nonZeros, RowCount) = (null, 0, 0);
@@ -87,14 +88,6 @@ internal sealed class FeatureBlockBuilder(int width)
         {
             _spare.Push(dense.Values);
         }
-    }
-
-    private static T[] Trimmed<T>(T[] entries, int count)
-    {
-        T[] trimmed = GC.AllocateUninitializedArray<T>(count + SparseBlock.Overrun);
-        entries.AsSpan(0, count).CopyTo(trimmed);
-        trimmed.AsSpan(count).Clear();
-        return trimmed;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

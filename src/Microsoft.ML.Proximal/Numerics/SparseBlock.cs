@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -24,6 +25,15 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
 
     // Scattered writes get slower as the matrix outgrows each level of cache.
     public override double ProductsCost(int columns) => (40.0 * RowCount) + (Count * (20 + (Math.Min(columns, (double)Count / RowCount) * Math.Clamp(columns / 64.0, 3, 10))));
+
+    /// <summary>Copies columns or values, with their overrun, into an old array if they fit, or else into a new one of the given room.</summary>
+    public static T[] Entries<T>(ReadOnlySpan<T> entries, int room, T[]? old = null)
+    {
+        T[] copy = old?.Length >= entries.Length + Overrun ? old : GC.AllocateUninitializedArray<T>(room + Overrun);
+        entries.CopyTo(copy);
+        copy.AsSpan(entries.Length, Overrun).Clear();
+        return copy;
+    }
 
     public override bool IsWorthNarrowingTo(int columns) => columns <= width / 2;
 
@@ -112,9 +122,8 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
-        // Room for every entry, so that any later selection fits too.
-        int[] keptColumns = (spent as SparseBlock)?.Columns ?? GC.AllocateUninitializedArray<int>(Count + Overrun);
-        float[] keptValues = (spent as SparseBlock)?.Values ?? GC.AllocateUninitializedArray<float>(Count + Overrun);
+        int[] keptColumns = ArrayPool<int>.Shared.Rent(Count + Overrun);
+        float[] keptValues = ArrayPool<float>.Shared.Rent(Count + Overrun);
         int[] keptStarts = new int[RowCount + 1];
         fixed (int* places = selection.Places.AsSpan(0, width), c = columns, keptColumn = keptColumns.AsSpan(0, Count + Overrun))
         fixed (float* v = values, keptValue = keptValues.AsSpan(0, Count + Overrun))
@@ -137,8 +146,12 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
             }
         }
 
-        keptColumns.AsSpan(keptStarts[RowCount], Overrun).Clear();
-        return new SparseBlock(RowCount, selection.Count, keptStarts, keptColumns, keptValues);
+        int count = keptStarts[RowCount], room = Math.Min(count + (count / 2), Count);
+        int[] narrowColumns = Entries(keptColumns.AsSpan(0, count), room, (spent as SparseBlock)?.Columns);
+        float[] narrowValues = Entries(keptValues.AsSpan(0, count), room, (spent as SparseBlock)?.Values);
+        ArrayPool<int>.Shared.Return(keptColumns);
+        ArrayPool<float>.Shared.Return(keptValues);
+        return new SparseBlock(RowCount, selection.Count, keptStarts, narrowColumns, narrowValues);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -48,7 +48,7 @@ internal sealed class SquareMatrix
         if (size > Stride)
         {
             // An odd number of cache lines between rows keeps a column from falling into one cache set.
-            int stride = (((Math.Max(size, Stride + (Stride / 4)) + 7) / 8) | 1) * 8;
+            int stride = (((Math.Max(size, Stride + (Stride / 8)) + 7) / 8) | 1) * 8;
             double[] values = new double[checked(stride * stride)];
             for (int i = 0; i < Size; i++)
             {

@@ -18,7 +18,7 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
 
     public override FeatureScales Scales => split.Scales;
 
-    public override int FirstWorkingSet => (int)Math.Min(Math.Min(rows.RowCount, Scales.Means.Length) / 4, 1000);
+    public override int FirstWorkingSet => (int)Math.Min(Math.Min(rows.RowCount, Scales.Means.Length) / 3, 1000);
 
     public override Evaluation Evaluate(double[] weights, double intercept) => Evaluate(rows, null, weights, intercept);
 

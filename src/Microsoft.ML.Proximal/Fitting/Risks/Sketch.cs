@@ -95,7 +95,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
 
         public double ProductCost { get; }
 
-        public double Error => 0.005;
+        public double Error => 0.01;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Multiply(double[] x, double[] destination)
@@ -125,7 +125,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
 
         private (ArraySegment<float> Sums, double Total) Sum(int length, Func<int, ArraySegment<float>, double> add)
         {
-            Lane lane = _rows.Sum(_ => new Lane(Simd.Aligned<float>(length), add), length / 8, _workers, ProductCost);
+            Lane lane = _rows.Sum(_ => new Lane(Simd.Aligned<float>(length), add), length / 2, _workers, ProductCost);
             return (lane.Sums, lane.Total);
         }
     }
