@@ -16,9 +16,13 @@ internal sealed class WorkingSet
     private readonly bool[] _isMember;
     private readonly bool[] _isPermanent;
 
+    /// <summary>Starts empty.</summary>
+    /// <param name="set">The feasible set.</param>
+    /// <param name="firstSize">The size that it may grow to at once.</param>
     public WorkingSet(FeasibleSet set, int firstSize)
     {
-        _firstSize = firstSize;
+        // Split terms take a new factorization at each of their own steps, so their working set must stay small.
+        _firstSize = set.SplitTerms.Length == 0 ? firstSize : 0;
         (_isMember, _isPermanent) = (new bool[set.Width], new bool[set.Width]);
         foreach (ConstraintPart part in set.JointParts)
         {

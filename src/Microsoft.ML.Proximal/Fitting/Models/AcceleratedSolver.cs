@@ -41,7 +41,7 @@ internal sealed class AcceleratedSolver(int couplings, bool accelerated, Workers
     public double[] Solve(ISmoothFunction smooth, double[] diagonal, Regularizer regularizer, double[] start, double target)
     {
         var prox = new JointProx(regularizer, regularizer.MetricAt(diagonal, start), Multipliers, workers);
-        var iteration = new ProximalGradientIteration(smooth, prox, start, Math.Min(1, 2 * _stepSize), prox.Metric) { Accelerated = accelerated, Greedy = smooth.IsQuadratic };
+        var iteration = new ProximalGradientIteration(smooth, prox, start, Math.Min(1, 1.25 * _stepSize), prox.Metric) { Accelerated = accelerated, Greedy = smooth.IsQuadratic };
         var model = smooth as QuadraticModel;
         var checkpoint = (Count: 0, Value: double.PositiveInfinity, Residual: double.PositiveInfinity);
         int wait = StepsBeforeFinish, sinceFinish = 0, fruitless = 0;
