@@ -52,11 +52,14 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
         }
     }
 
-    /// <summary><c>sums += Σ hᵢ rowᵢ</c> and <c>squares += Σ hᵢ rowᵢ²</c>, where <c>h</c> is <paramref name="weights"/> times <paramref name="scale"/>.</summary>
+    /// <summary>
+    /// <c>sums += Σ hᵢ rowᵢ</c> and <c>squares += Σ hᵢ rowᵢ²</c> for the columns from <paramref name="start"/> on, where <c>h</c> is
+    /// <paramref name="weights"/> times <paramref name="scale"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddMoments(ReadOnlySpan<double> weights, double scale, Span<float> sums, Span<float> squares)
+    public void AddMoments(ReadOnlySpan<double> weights, double scale, int start, Span<float> sums, Span<float> squares)
     {
-        fixed (uint* words = Words(sums.Length))
+        fixed (uint* words = Words(start + sums.Length)[(start / 2)..])
         fixed (float* first = sums, second = squares[..sums.Length])
         {
             for (int i = 0; i < rowCount; i++)

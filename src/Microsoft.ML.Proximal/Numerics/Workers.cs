@@ -47,9 +47,8 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
         }
 
         Job job = _job = new Job(count, task, cancellation);
-        while (Volatile.Read(ref _helpers) < takers - 1)
+        while (Enlist(takers - 1))
         {
-            Interlocked.Increment(ref _helpers);
             ThreadPool.QueueUserWorkItem(_ => Help());
         }
 
@@ -58,8 +57,31 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
         job.Join();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Counts one more helper, unless there are enough.</summary>
+    private bool Enlist(int enough)
+    {
+        if (Interlocked.Increment(ref _helpers) <= enough)
+        {
+            return true;
+        }
+
+        Interlocked.Decrement(ref _helpers);
+        return false;
+    }
+
+    // A job that begins just as a helper leaves has counted on that helper, so it looks once more.
     private void Help()
+    {
+        do
+        {
+            WorkUntilIdle();
+            Interlocked.Decrement(ref _helpers);
+        }
+        while (_job is { IsOpen: true } && Enlist(threads - 1));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WorkUntilIdle()
     {
         var spinner = default(SpinWait);
         for (long idleSince = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(idleSince) < _linger; spinner.SpinOnce(sleep1Threshold: -1))
@@ -70,8 +92,6 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
                 (idleSince, spinner) = (Stopwatch.GetTimestamp(), default);
             }
         }
-
-        Interlocked.Decrement(ref _helpers);
     }
 
     /// <summary>The caller takes tasks from the front and helpers from the back, so a repeated job finds its data in the same caches.</summary>

@@ -123,7 +123,7 @@ public class KernelTests
         Vector<double> x = matrix.Row(3), weights = matrix.Column(0).PointwiseAbs(), factors = 3 * weights.PointwiseMultiply((rows * x) + 0.25);
         float[] product = new float[padded], sums = new float[padded], squares = new float[padded];
         double total = block.AddProduct(weights.ToArray(), 3, Padded(j => x[j]), 0.25f, product);
-        block.AddMoments(weights.ToArray(), 3, sums, squares);
+        block.AddMoments(weights.ToArray(), 3, 0, sums, squares);
 
         // Each value is within 2⁻⁸ of itself, so a sum is within that share of its terms' sizes for each time that it uses a value.
         void AssertNear(Vector<double> expected, float[] actual, Vector<double> sizes) =>

@@ -48,7 +48,7 @@ internal sealed class MemoryRisk(RowSplit split, MemoryRows rows, bool mayCopy, 
         else
         {
             IMatrixFree products = maySketch
-                ? _sketch.Cover(columns, source, selection).Under(_hessian.Curvatures)
+                ? _sketch.Cover(columns, source, selection).Under(_hessian.Curvatures, _hessian.Gram.Identity)
                 : new RowCurvature(source, narrow is null ? split.Origin.Features : selection, narrow is null ? columns : null, _hessian.Curvatures, Scales, workers);
             double[] metric = rows.IsDense ? products.Diagonal : (_twins ??= new Twins(split, rows, workers)).Metric(columns, products.Diagonal);
             var hessian = new DeferredGram(products, metric, _hessian.Gram.Identity, gramCost, () => _hessian.Complete(columns, source, selection));

@@ -16,6 +16,10 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
     private float[] _centres = [];
     private float[] _factors = [];
 
+    /// <summary>The mean and mean square of the first columns, under the curvatures with this identity.</summary>
+    private readonly List<(double Mean, double Square)> _moments = [];
+    private object? _identity;
+
     /// <summary>Roughly the processor cycles that a product takes.</summary>
     public static double ProductCost(MemoryRows rows, int columns) => rows.RowCount * (15 + (0.2 * columns));
 
@@ -32,6 +36,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
             return this;
         }
 
+        CollectionsMarshal.SetCount(_moments, Math.Min(_moments.Count, unchanged / chunk * chunk));
         (_columns, _centres, _factors) = (columns, new float[padded], new float[padded]);
         for (int i = 0; i < columns.Length; i++)
         {
@@ -44,8 +49,30 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
         return this;
     }
 
-    /// <summary>The products under the rows' curvatures, by block. They are valid until the next <see cref="Cover"/>.</summary>
-    public IMatrixFree Under(double[][] curvatures) => new Products(this, scales, rows, curvatures, workers);
+    /// <summary>The products, which are valid until the next <see cref="Cover"/>.</summary>
+    /// <param name="curvatures">The rows' curvatures, by block.</param>
+    /// <param name="identity">An object that changes whenever they do.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public IMatrixFree Under(double[][] curvatures, object identity)
+    {
+        CollectionsMarshal.SetCount(_moments, identity == _identity ? _moments.Count : 0);
+        _identity = identity;
+        (int start, int count, double total) = (_moments.Count, _factors.Length - _moments.Count, curvatures.Sum(Vectors.Sum));
+        ReadOnlySpan<float> sums = Sum(2 * count, (b, into) =>
+        {
+            _blocks[b].AddMoments(curvatures[b], 1 / total, start, into.AsSpan(0, count), into.AsSpan(count));
+            return 0;
+        }).Sums;
+        for (int j = 0; j < count; j++)
+        {
+            _moments.Add((sums[j], sums[count + j]));
+        }
+
+        return new Products(this, scales, curvatures, total, ProductCost(rows, _columns.Length));
+    }
+
+    private Lane Sum(int length, Func<int, ArraySegment<float>, double> add) =>
+        rows.Sum(_ => new Lane(Simd.Aligned<float>(length), add), length / 2, workers, ProductCost(rows, length));
 
     private sealed class Products : IMatrixFree
     {
@@ -53,9 +80,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
         private const double Ridge = 1e-5;
 
         private readonly Sketch _sketch;
-        private readonly MemoryRows _rows;
         private readonly double[][] _curvatures;
-        private readonly Workers _workers;
         private readonly bool _isCentred;
 
         /// <summary>One over the sum of the curvatures.</summary>
@@ -65,22 +90,16 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
         private readonly (double Unit, double Mean, double Ridge)[] _columns;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public Products(Sketch sketch, FeatureScales scales, MemoryRows rows, double[][] curvatures, Workers workers)
+        public Products(Sketch sketch, FeatureScales scales, double[][] curvatures, double total, double cost)
         {
-            (_sketch, _rows, _curvatures, _workers, _isCentred) = (sketch, rows, curvatures, workers, scales.HasIntercept);
-            int count = sketch._columns.Length, padded = sketch._factors.Length;
-            double total = curvatures.Sum(Vectors.Sum);
-            (_share, MeanCurvature, ProductCost) = (1 / total, total / scales.Weight, Sketch.ProductCost(rows, count));
-            ArraySegment<float> moments = Sum(2 * padded, (b, sums) =>
-            {
-                sketch._blocks[b].AddMoments(curvatures[b], _share, sums.AsSpan(0, padded), sums.AsSpan(padded));
-                return 0;
-            }).Sums;
-
+            (_sketch, _curvatures, _isCentred) = (sketch, curvatures, scales.HasIntercept);
+            (_share, MeanCurvature, ProductCost) = (1 / total, total / scales.Weight, cost);
+            int count = sketch._columns.Length;
             (Means, Diagonal, _columns) = (new double[count], new double[count], new (double, double, double)[count]);
             for (int j = 0; j < count; j++)
             {
-                double unit = scales.Deviations[sketch._columns[j]] > 0 ? 1.0 / sketch._factors[j] : 0, mean = moments[j], square = moments[padded + j];
+                double unit = scales.Deviations[sketch._columns[j]] > 0 ? 1.0 / sketch._factors[j] : 0;
+                (double mean, double square) = sketch._moments[j];
                 _columns[j] = (unit, mean, Ridge * square);
                 Means[j] = sketch._centres[j] + (unit * mean);
                 Diagonal[j] = MeanCurvature * ((unit * unit * (Math.Max(0, square - (mean * mean)) + (Ridge * square))) + (_isCentred ? 0 : Means[j] * Means[j]));
@@ -107,26 +126,24 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
                 largest = double.MaxNative(largest, Math.Abs(x[j] * _columns[j].Unit));
             }
 
-            ArraySegment<float> move = Simd.Aligned<float>(_sketch._factors.Length);
+            ArraySegment<float> segment = Simd.Aligned<float>(_sketch._factors.Length);
+            Span<float> move = segment;
             double inverse = largest > 1e-300 ? 1 / largest : 0;
             for (int j = 0; j < x.Length; j++)
             {
-                move[j] = (float)(x[j] * _columns[j].Unit * inverse);
-                offset -= move[j] * _columns[j].Mean;
+                double scaled = x[j] * _columns[j].Unit * inverse;
+                move[j] = (float)scaled;
+                offset -= scaled * _columns[j].Mean;
             }
 
-            (ArraySegment<float> sums, double total) = inverse == 0 ? (move, 0) : Sum(move.Count, (b, into) => _sketch._blocks[b].AddProduct(_curvatures[b], _share, move, (float)offset, into));
+            Lane? lane = inverse == 0 ? null : _sketch.Sum(move.Length, (b, into) => _sketch._blocks[b].AddProduct(_curvatures[b], _share, segment, (float)offset, into));
+            ReadOnlySpan<float> sums = lane?.Sums ?? segment;
+            double total = lane?.Total ?? 0;
             for (int j = 0; j < x.Length; j++)
             {
                 (double unit, double mean, double ridge) = _columns[j];
-                destination[j] = MeanCurvature * ((unit * largest * (sums[j] - (mean * total) + (ridge * move[j]))) + (level * Means[j]));
+                destination[j] = MeanCurvature * ((unit * ((largest * (Simd.Widen(sums[j]) - (mean * total))) + (ridge * unit * x[j]))) + (level * Means[j]));
             }
-        }
-
-        private (ArraySegment<float> Sums, double Total) Sum(int length, Func<int, ArraySegment<float>, double> add)
-        {
-            Lane lane = _rows.Sum(_ => new Lane(Simd.Aligned<float>(length), add), length / 2, _workers, ProductCost);
-            return (lane.Sums, lane.Total);
         }
     }
 
