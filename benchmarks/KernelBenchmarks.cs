@@ -8,6 +8,8 @@ namespace Microsoft.ML.Proximal.Benchmarks;
 
 /// <summary>Each kernel of our own beside the routine that it replaces.</summary>
 [InProcess]
+[WarmupCount(2)]
+[IterationCount(7)]
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
 public class KernelBenchmarks
 {

@@ -15,13 +15,13 @@ internal sealed class Fitter
     private readonly WorkingSetSolver _solver;
     private readonly List<string> _warnings = [];
 
-    private Fitter(DataSource source, Loss loss, FitSettings settings, TrainingSet.Purpose purpose, FitMonitor monitor)
+    private Fitter(DataSource source, Loss loss, FitSettings settings, TrainingSet.Purpose purpose, FitMonitor monitor, Slabs slabs)
     {
         (_settings, _monitor) = (settings, monitor);
         settings.Workers.ThrowIfCancelled();
         TrainingSet.RequireMemoryFor(source.Names.Count);
         _problem = new Problem(source.Names, settings);
-        _data = new TrainingSet(source, loss, settings, purpose, monitor);
+        _data = new TrainingSet(source, loss, settings, purpose, monitor, slabs);
         _loss = loss.Calibrate(_data);
         _solver = NewSolver(heldAtZero: null, _problem.FeasibleWeights);
         if (_data.SkippedWarning is { } skipped)
@@ -38,7 +38,8 @@ internal sealed class Fitter
     /// <param name="monitor">Where progress goes.</param>
     public static FittedModel Fit(DataSource source, Loss loss, FitSettings settings, (double[] Weights, double Bias)? warmStart, FitMonitor monitor)
     {
-        var fitter = new Fitter(source, loss, settings, settings.L1Regularization is null ? TrainingSet.Purpose.CrossValidation : TrainingSet.Purpose.OneFit, monitor);
+        using var slabs = new Slabs();
+        var fitter = new Fitter(source, loss, settings, settings.L1Regularization is null ? TrainingSet.Purpose.CrossValidation : TrainingSet.Purpose.OneFit, monitor, slabs);
         CrossValidationResult? validation = settings.L1Regularization is null ? fitter.CrossValidate() : null;
         double strength = settings.L1Regularization ?? validation?.Selected.L1Regularization ?? 0;
         if (warmStart is var (weights, bias))
@@ -52,7 +53,8 @@ internal sealed class Fitter
     /// <summary>Fits along the automatic grid, until it ends or the fit saturates.</summary>
     public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, int count, double? minimumRatio, FitMonitor monitor)
     {
-        var fitter = new Fitter(source, loss, settings, TrainingSet.Purpose.Path, monitor);
+        using var slabs = new Slabs();
+        var fitter = new Fitter(source, loss, settings, TrainingSet.Purpose.Path, monitor, slabs);
         double[] grid = PathGrid.Of(fitter._solver, fitter._data, count, minimumRatio);
         var path = new List<FittedModel>();
         for (int point = 0; point < grid.Length && !(point > 0 && PathGrid.IsSaturated(fitter._solver)); point++)
@@ -66,7 +68,8 @@ internal sealed class Fitter
     /// <summary>Fits at every given penalty, from the largest down, and returns the models in the given order.</summary>
     public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, double[] grid, FitMonitor monitor)
     {
-        var fitter = new Fitter(source, loss, settings, TrainingSet.Purpose.Path, monitor);
+        using var slabs = new Slabs();
+        var fitter = new Fitter(source, loss, settings, TrainingSet.Purpose.Path, monitor, slabs);
         var path = new FittedModel[grid.Length];
         int[] order = [.. Vectors.Range(grid.Length).OrderByDescending(index => grid[index])];
         for (int point = 0; point < grid.Length; point++)

@@ -29,7 +29,8 @@ internal sealed class TrainingSet
     /// <param name="settings">The trainer's settings.</param>
     /// <param name="purpose">What the data is wanted for.</param>
     /// <param name="monitor">Where progress goes.</param>
-    public TrainingSet(DataSource source, Loss loss, FitSettings settings, Purpose purpose, FitMonitor monitor)
+    /// <param name="slabs">Storage for the rows, which must outlive this.</param>
+    public TrainingSet(DataSource source, Loss loss, FitSettings settings, Purpose purpose, FitMonitor monitor, Slabs slabs)
     {
         (Width, Settings) = (source.Names.Count, settings);
         FoldSettings? folds = purpose == Purpose.CrossValidation ? settings.Folds : null;
@@ -37,7 +38,7 @@ internal sealed class TrainingSet
         long gramLength = foldCount * ProductSum.Length(Width, 0), limit = settings.MemoryLimitInBytes ?? (FreeMemory.Available / 2);
         bool gramFits = loss.IsSquared && Width <= GramWidth && FreeMemory.Fits(8.0 * (gramLength + (4.0 * Width * Width)));
 
-        using var reader = new RowReader(source, loss, folds, monitor);
+        using var reader = new RowReader(source, loss, folds, monitor, slabs);
         RowBlock first = reader.Read() ?? throw NoRows(reader);
         _origin = Origin.Near(first, Width);
 
@@ -51,6 +52,11 @@ internal sealed class TrainingSet
         }
 
         keepsRows &= bytes <= limit;
+        if (!keepsRows)
+        {
+            slabs.Abandon();
+        }
+
         _mayCopyRows = FreeMemory.Fits(1.5 * bytes);
         bool usesGram = gramFits && (!keepsRows || (purpose != Purpose.OneFit && reader.RowsUsed >= Width));
         Rows = keepsRows ? new MemoryRows([.. kept]) : new StreamedRows(reader, kept, usesGram ? null : () => new RowReader(source, loss, folds, monitor));
@@ -58,6 +64,7 @@ internal sealed class TrainingSet
         {
             _products = Rows.Sum(inner => new FoldProducts(_origin, foldCount, inner), gramLength, settings.Workers, (Rows as MemoryRows)?.ProductsCost(Width));
             Rows = new MemoryRows([]);
+            slabs.Dispose();
         }
         else
         {

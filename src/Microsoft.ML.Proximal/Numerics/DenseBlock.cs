@@ -6,12 +6,12 @@ using System.Runtime.Intrinsics;
 namespace Microsoft.ML.Proximal.Numerics;
 
 /// <summary>Rows stored one after another, at a stride that may leave room for more columns.</summary>
-internal sealed class DenseBlock(int rowCount, int width, int stride, float[] values) : FeatureBlock(rowCount)
+internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegment<float> values) : FeatureBlock(rowCount)
 {
     /// <summary>Picking out columns beats a vector loop over all of them below one column in this many.</summary>
     private const int Sparsity = 6;
 
-    public float[] Values => values;
+    public ArraySegment<float> Values => values;
 
     public int Stride => stride;
 
@@ -70,9 +70,9 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, float[] va
     public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
         int count = selection.Count, room = Math.Max(count, Math.Min(2 * count, width / Sparsity));
-        (float[] narrow, room, unchanged) = spent is DenseBlock old && old.Stride >= count
+        (ArraySegment<float> narrow, room, unchanged) = spent is DenseBlock old && old.Stride >= count
             ? (old.Values, old.Stride, unchanged)
-            : (GC.AllocateUninitializedArray<float>(RowCount * room), room, 0);
+            : (new ArraySegment<float>(GC.AllocateUninitializedArray<float>(RowCount * room)), room, 0);
         for (int i = 0; i < RowCount; i++)
         {
             Pick(i, selection, unchanged, narrow.AsSpan(i * room));

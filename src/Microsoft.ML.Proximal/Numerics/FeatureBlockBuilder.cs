@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// <summary>
 /// Collects rows into blocks. Each block is dense or sparse by how full the one before it was, whichever way its rows arrive.
 /// </summary>
-internal sealed class FeatureBlockBuilder(int width)
+internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
 {
     private const int ValuesPerBlock = 1 << 16;
 
@@ -19,11 +19,11 @@ internal sealed class FeatureBlockBuilder(int width)
     private const int SparseRowOverhead = 8;
 
     private readonly int _denseRows = Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
-    private readonly Stack<float[]> _spare = [];
+    private readonly Stack<ArraySegment<float>> _spare = [];
     private readonly int[] _starts = new int[FeatureBlock.MaximumRows + 1];
     private int[] _columns = [];
     private float[] _values = [];
-    private float[]? _dense;
+    private ArraySegment<float>? _dense;
     private long _nonZeros;
     private long _bytes;
     private double _nonZerosPerRow = double.NaN;
@@ -43,7 +43,7 @@ internal sealed class FeatureBlockBuilder(int width)
     {
         if (RowCount == 0 && (double.IsNaN(_nonZerosPerRow) ? nonZeros : _nonZerosPerRow) + (_bytes < SmallData ? SparseRowOverhead : 0) >= DenseFrom * width)
         {
-            _dense = _spare.Count > 0 ? _spare.Pop() : GC.AllocateUninitializedArray<float>(_denseRows * width);
+            _dense = _spare.Count > 0 ? _spare.Pop() : slabs?.Take(_denseRows * width) ?? GC.AllocateUninitializedArray<float>(_denseRows * width);
         }
 
         if (_dense is null)
@@ -52,11 +52,11 @@ internal sealed class FeatureBlockBuilder(int width)
         }
         else if (values.Length == width)
         {
-            values.CopyTo(_dense.AsSpan(RowCount * width));
+            values.CopyTo(_dense.Value.AsSpan(RowCount * width));
         }
         else
         {
-            Span<float> row = _dense.AsSpan(RowCount * width, width);
+            Span<float> row = _dense.Value.AsSpan(RowCount * width, width);
             row.Clear();
             for (int k = 0; k < values.Length; k++)
             {
@@ -75,7 +75,7 @@ internal sealed class FeatureBlockBuilder(int width)
         FeatureBlock block = _dense is null
             ? new SparseBlock(
                 RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), SparseBlock.Entries<int>(_columns.AsSpan(0, count), count), SparseBlock.Entries<float>(_values.AsSpan(0, count), count))
-            : new DenseBlock(RowCount, width, width, _dense);
+            : new DenseBlock(RowCount, width, width, _dense.Value);
         (_nonZerosPerRow, _bytes) = ((double)_nonZeros / RowCount, _bytes + block.Bytes);
         (_dense, _nonZeros, RowCount) = (null, 0, 0);
         return block;

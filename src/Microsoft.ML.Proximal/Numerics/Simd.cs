@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -59,9 +60,16 @@ internal static unsafe class Simd
         }
     }
 
-    /// <summary>Zeros that start a cache line, for now.</summary>
-    public static ArraySegment<T> Aligned<T>(int length)
-        where T : unmanaged => new T[length + (CacheLine / sizeof(T))] is var array ? new(array, AlignedStart(array), length) : default;
+    /// <summary>Pooled zeros that start a cache line, for now.</summary>
+    public static ArraySegment<float> RentAligned(int length)
+    {
+        float[] array = ArrayPool<float>.Shared.Rent(length + (CacheLine / sizeof(float)));
+        var zeros = new ArraySegment<float>(array, AlignedStart(array), length);
+        zeros.AsSpan().Clear();
+        return zeros;
+    }
+
+    public static void Return(ArraySegment<float> rented) => ArrayPool<float>.Shared.Return(rented.Array!);
 
     /// <summary>Asks for a cache line ahead of its use. Any address is harmless.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

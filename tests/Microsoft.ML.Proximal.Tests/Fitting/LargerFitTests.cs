@@ -72,6 +72,14 @@ public class LargerFitTests
         Parallel.For(0, 6, _ => Verify.Identical(expected, trainer.Fit(setup.View).GetFitReport()));
     }
 
+    [Fact]
+    public void Pooled_storage_carries_nothing_from_one_fit_to_another()
+    {
+        Setup dense = Shaped(LossKind.Logistic, "square"), gaps = dense.With(dense.Data.WithValues((x, i, j) => (i + j) % 2 == 0 ? x : 0));
+        FitReport[] expected = [dense.Fit(), gaps.Fit()];
+        Parallel.For(0, 8, turn => Verify.Identical(expected[turn % 2], (turn % 2 == 0 ? dense : gaps with { Sparse = true }).Fit()));
+    }
+
     // Each slope, penalty included, is 0 where the weight is not, and within the threshold where it is.
     private static void AssertOptimal(Setup setup, FitReport report)
     {

@@ -45,7 +45,12 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
         }
 
         workers.For(_blocks.Length, source.SweepCost, b =>
-            (_blocks[b] ??= new CoarseBlock(source[b].Count, scales.Means.Length * 3 / 4)).Fill((DenseBlock)source[b].Features, selection, unchanged / chunk * chunk, _centres, _factors, new float[padded]));
+        {
+            ArraySegment<float> scratch = Simd.RentAligned(padded);
+            _blocks[b] ??= new CoarseBlock(source[b].Count, scales.Means.Length * 3 / 4);
+            _blocks[b].Fill((DenseBlock)source[b].Features, selection, unchanged / chunk * chunk, _centres, _factors, scratch);
+            Simd.Return(scratch);
+        });
         return this;
     }
 
@@ -72,7 +77,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
     }
 
     private Lane Sum(int length, Func<int, ArraySegment<float>, double> add) =>
-        rows.Sum(_ => new Lane(Simd.Aligned<float>(length), add), length / 2, workers, ProductCost(rows, length));
+        rows.Sum(_ => new Lane(Simd.RentAligned(length), add), length / 2, workers, ProductCost(rows, length));
 
     private sealed class Products : IMatrixFree
     {
@@ -114,7 +119,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
 
         public double ProductCost { get; }
 
-        public double Error => 0.01;
+        public double Error => 0.005;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Multiply(double[] x, double[] destination)
@@ -126,7 +131,7 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
                 largest = double.MaxNative(largest, Math.Abs(x[j] * _columns[j].Unit));
             }
 
-            ArraySegment<float> segment = Simd.Aligned<float>(_sketch._factors.Length);
+            ArraySegment<float> segment = Simd.RentAligned(_sketch._factors.Length);
             Span<float> move = segment;
             double inverse = largest > 1e-300 ? 1 / largest : 0;
             for (int j = 0; j < x.Length; j++)
@@ -165,6 +170,8 @@ internal sealed class Sketch(FeatureScales scales, MemoryRows rows, Workers work
             {
                 ours[j] += theirs[j];
             }
+
+            Simd.Return(other.Sums);
         }
     }
 }

@@ -4,12 +4,12 @@ using Microsoft.ML.Proximal.Numerics;
 namespace Microsoft.ML.Proximal.Fitting;
 
 /// <summary>Turns one pass over the user's rows into blocks, leaving out rows of weight 0 and rows with missing values.</summary>
-internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? folds, FitMonitor monitor) : IDisposable
+internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? folds, FitMonitor monitor, Slabs? slabs = null) : IDisposable
 {
     private const int RowsBetweenReports = 1 << 14;
 
     private readonly IRowCursor _cursor = source.Open();
-    private readonly FeatureBlockBuilder _builder = new(source.Names.Count);
+    private readonly FeatureBlockBuilder _builder = new(source.Names.Count, slabs);
     private readonly float[] _labels = new float[FeatureBlock.MaximumRows];
     private readonly float[] _weights = new float[FeatureBlock.MaximumRows];
     private readonly ushort[] _folds = new ushort[FeatureBlock.MaximumRows];
