@@ -35,13 +35,22 @@ internal static class ProcessSuite
 
     private static long PeakDuring(Action action)
     {
-        long peak = 0;
-        for (Task task = Task.Run(action); !task.Wait(1);)
-        {
-            GC.Collect();
-            peak = Math.Max(peak, GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes);
-        }
+        using var done = new ManualResetEventSlim();
+        Task<long> gauge = Task.Factory.StartNew(
+            () =>
+            {
+                long peak = 0;
+                while (!done.Wait(1))
+                {
+                    GC.Collect();
+                    peak = Math.Max(peak, GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes);
+                }
 
-        return peak;
+                return peak;
+            },
+            TaskCreationOptions.LongRunning);
+        action();
+        done.Set();
+        return gauge.Result;
     }
 }

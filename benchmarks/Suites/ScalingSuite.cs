@@ -1,3 +1,4 @@
+using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
 namespace Microsoft.ML.Proximal.Benchmarks;
@@ -27,6 +28,15 @@ internal static class ScalingSuite
     private static (double Seconds, double Bytes) Cost(Action action)
     {
         double seconds = Measure.Median(action);
+
+        // Storage that earlier fits left in the pool would hide this one's need, so it is taken out and dropped.
+        var pooled = new Slabs();
+        for (int piece = 0; piece < 300; piece++)
+        {
+            pooled.Take(1 << 18);
+        }
+
+        pooled.Abandon();
         long before = GC.GetTotalAllocatedBytes(precise: true);
         action();
         return (seconds, GC.GetTotalAllocatedBytes(precise: true) - before);
