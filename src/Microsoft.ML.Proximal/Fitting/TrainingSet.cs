@@ -22,6 +22,7 @@ internal sealed class TrainingSet
     private readonly FoldProducts? _products;
     private readonly MomentSum? _moments;
     private readonly bool _mayCopyRows;
+    private readonly Purpose _purpose;
 
     /// <summary>Reads the data.</summary>
     /// <param name="source">The data.</param>
@@ -32,7 +33,7 @@ internal sealed class TrainingSet
     /// <param name="slabs">Storage for the rows, which must outlive this.</param>
     public TrainingSet(DataSource source, Loss loss, FitSettings settings, Purpose purpose, FitMonitor monitor, Slabs slabs)
     {
-        (Width, Settings) = (source.Names.Count, settings);
+        (Width, Settings, _purpose) = (source.Names.Count, settings, purpose);
         FoldSettings? folds = purpose == Purpose.CrossValidation ? settings.Folds : null;
         int foldCount = folds?.Count ?? 1;
         long gramLength = foldCount * ProductSum.Length(Width, 0), limit = settings.MemoryLimitInBytes ?? (FreeMemory.Available / 2);
@@ -121,7 +122,10 @@ internal sealed class TrainingSet
 
         MomentSum moments = training is null ? _moments! : Moments(training, workers);
         (double[] means, double[] variances) = moments.Columns();
-        var split = new RowSplit(loss, new FeatureScales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept), _origin, training, heldOut);
+        var split = new RowSplit(loss, new FeatureScales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept), _origin, training, heldOut)
+        {
+            ServesOneFit = _purpose == Purpose.OneFit,
+        };
         return Rows is MemoryRows memory ? new MemoryRisk(split, memory, _mayCopyRows, workers) : new StreamedRisk(split, Rows, workers);
     }
 

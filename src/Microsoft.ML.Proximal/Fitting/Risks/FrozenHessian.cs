@@ -12,6 +12,7 @@ internal sealed class FrozenHessian(RowSplit split, MemoryRows rows, Workers wor
     private const int SampleRowsPerFeature = 300;
 
     private const int LeastSampleBlocks = 16;
+    private const double SmallSweep = 1e6;
 
     private double[][] _latest = new double[rows.BlockCount][];
     private bool _hasLatest;
@@ -25,9 +26,11 @@ internal sealed class FrozenHessian(RowSplit split, MemoryRows rows, Workers wor
     /// <summary>Each row's curvature times its weight, by block.</summary>
     public double[][] Curvatures { get; private set; } = new double[rows.BlockCount][];
 
-    // An exact matrix solves least squares in one step, which is worth more than the time saved unless the matrix is dear.
-    public bool IsApproximate { get; private set; } =
-        rows.IsDense && (!split.Loss.IsSquared || rows.ProductsCost((int)Math.Min(split.Origin.Features.Count, rows.RowCount / 2)) > 8 * rows.SweepCost);
+    // An exact matrix solves least squares in one step, which is worth its time on a path or on small data, unless the matrix is dear.
+    public bool IsApproximate { get; private set; } = rows.IsDense && (
+        !split.Loss.IsSquared
+        || (split.ServesOneFit && rows.SweepCost > SmallSweep)
+        || rows.ProductsCost((int)Math.Min(split.Origin.Features.Count, rows.RowCount / 2)) > 8 * rows.SweepCost);
 
     /// <summary>Roughly the processor cycles that the matrix of so many columns takes, from the given rows.</summary>
     public double Cost(MemoryRows source, double columns, bool sampled) => (source.ProductsCost((int)columns) * (IsApproximate ? 0.6 : 1) / (sampled ? _stride : 1)) + (4 * columns * columns);

@@ -14,6 +14,9 @@ internal sealed record RowSplit(Loss Loss, FeatureScales Scales, Origin Origin, 
     /// <summary>No row's curvature is taken as less, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
     public double LeastCurvature { get; } = 1e-12 * NullCurvature(Loss, Scales.LabelMean);
 
+    /// <summary>Whether there is one penalty to solve for, so that no later one profits from an exact matrix.</summary>
+    public bool ServesOneFit { get; init; }
+
     /// <summary>The working set as the solver sees it, given its columns' means under the row curvatures.</summary>
     public Focus Focus(int[] columns, Curvature hessian, double[] means, double meanCurvature)
     {
