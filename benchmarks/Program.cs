@@ -3,6 +3,7 @@ using Microsoft.ML.Proximal.Benchmarks;
 
 Dictionary<string, Action<Selection>> suites = new()
 {
+    ["default"] = DefaultCallSuite.Run,
     ["peers"] = PeerSuite.Run,
     ["settings"] = SettingsSuite.Run,
     ["process"] = ProcessSuite.Run,

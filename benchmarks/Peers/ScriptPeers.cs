@@ -17,10 +17,13 @@ internal sealed class ScriptPeers : IDisposable
     {
         _problem = problem;
         using FileStream values = File.Create(In("values.bin")), columns = File.Create(In("columns.bin"));
+
+        // A sparse matrix may have some dense rows.
+        int[] everyColumn = problem.IsSparse ? [.. Enumerable.Range(0, problem.Width)] : [];
         foreach (Example row in problem.Rows)
         {
             values.Write(MemoryMarshal.AsBytes(row.Features.GetValues()));
-            columns.Write(MemoryMarshal.AsBytes(row.Features.GetIndices()));
+            columns.Write(MemoryMarshal.AsBytes(row.Features.IsDense ? everyColumn : row.Features.GetIndices()));
         }
 
         Write("lengths.bin", problem.Rows.Select(row => row.Features.GetValues().Length));
@@ -56,6 +59,16 @@ internal sealed class ScriptPeers : IDisposable
         // glmnet can be faster when it approaches a single penalty along a short path.
         IEnumerable<string> methods = glmnet.Select(type => $"{(crossValidate ? "cv.glmnet" : "glmnet")},{type}").Concat(grid.Length == 1 ? [$"glmnet,{glmnet[0]},approach"] : []);
         return [.. methods.Select(method => Of("peers.R", method, Peer.Decades(grid.Length == 1 ? 5 : 6, 14))), .. sklearn.Select(method => Of("peers.py", "sklearn," + method, Peer.Decades(1, 9)))];
+    }
+
+    /// <summary>The median seconds of <c>cv.glmnet(nfolds = 5)</c> with its defaults, and its model at the lowest held-out loss.</summary>
+    public (double Seconds, Model Model) DefaultCall()
+    {
+        const double NoLimit = 3600;
+        Write<double>("grid.bin", []);
+        Peer glmnet = Of("peers.R", "default", []);
+        (double first, Model[] models) = glmnet.Fit(0, NoLimit)!.Value;
+        return (Measure.Median(() => glmnet.Fit(0, NoLimit)!.Value.Seconds, first), models[0]);
     }
 
     public void Dispose()

@@ -33,6 +33,12 @@ fit_glmnet <- function(method, tolerance, grid) {
   function() as.matrix(coef(fit))[, tail(seq_along(fit$lambda), length(grid))]
 }
 
+fit_default <- function() {
+  set.seed(1)
+  fit <- cv.glmnet(x, y, family = family, nfolds = 5)
+  function() as.matrix(coef(fit, s = "lambda.min"))
+}
+
 cat(sprintf("glmnet %s, quadprog %s, R %s\n", packageVersion("glmnet"), packageVersion("quadprog"), getRversion()))
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1))) {
@@ -41,7 +47,7 @@ while (length(line <- readLines(input, 1))) {
   grid <- read("grid.bin", "double", 8)
   invisible(gc())
   start <- Sys.time()
-  models <- if (method[1] == "quadprog") fit_simplex() else fit_glmnet(method, as.numeric(words[2]), grid)
+  models <- switch(method[1], quadprog = fit_simplex(), default = fit_default(), fit_glmnet(method, as.numeric(words[2]), grid))
   seconds <- as.numeric(Sys.time() - start, units = "secs")
   writeBin(as.vector(models()), "models.bin")
   cat(seconds, "\n")

@@ -1,13 +1,4 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Data;
-
 namespace Microsoft.ML.Proximal.Benchmarks;
-
-/// <summary>A fitted model, ours or a peer's, in the features' own units.</summary>
-internal sealed record Model(double[] Weights, double Intercept)
-{
-    public static Model Of(FitReport report) => new([.. report.Weights], report.Intercept);
-}
 
 /// <summary>Recomputes the objective of anyone's models, and compares it with our fit at a tolerance of 1e-10.</summary>
 internal sealed class Judge
@@ -46,40 +37,6 @@ internal sealed class Judge
 
     public double Error(Model model, int point) => Math.Abs(Objective(model, Grid[point]) - _optima[point]) / _nullLoss;
 
-    private double Objective(Model model, double l1)
-    {
-        double loss = 0;
-        double[] widened = new double[_problem.Width];
-        foreach (Example row in _problem.Rows)
-        {
-            double y = row.Number, z = model.Intercept + Dot(row.Features, model.Weights, widened);
-            loss += _problem.Loss switch
-            {
-                LossKind.Squared => (z - y) * (z - y) / 2,
-                LossKind.Logistic => Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (y * z),
-                _ => Math.Exp(z) - y + (y > 0 ? y * (Math.Log(y) - z) : 0),
-            };
-        }
-
-        return (loss / _problem.Rows.Length) + (l1 * model.Weights.Zip(Deviations, (weight, deviation) => Math.Abs(weight) * deviation).Sum());
-    }
-
-    private static double Dot(in VBuffer<float> features, double[] weights, double[] widened)
-    {
-        ReadOnlySpan<float> values = features.GetValues();
-        if (features.IsDense)
-        {
-            TensorPrimitives.ConvertChecked<float, double>(values, widened);
-            return TensorPrimitives.Dot<double>(widened, weights);
-        }
-
-        double sum = 0;
-        ReadOnlySpan<int> columns = features.GetIndices();
-        for (int k = 0; k < values.Length; k++)
-        {
-            sum += values[k] * weights[columns[k]];
-        }
-
-        return sum;
-    }
+    private double Objective(Model model, double l1) =>
+        _problem.MeanLoss(model.Scores(_problem)) + (l1 * model.Weights.Zip(Deviations, (weight, deviation) => Math.Abs(weight) * deviation).Sum());
 }

@@ -7,6 +7,7 @@ internal enum LossKind
     Squared,
     Logistic,
     Poisson,
+    Huber,
 }
 
 internal sealed class Example
@@ -32,7 +33,7 @@ internal sealed record Problem(LossKind Loss, Example[] Rows, double Share, doub
 
     public int Width => Rows[0].Features.Length;
 
-    public bool IsSparse => !Rows[0].Features.IsDense;
+    public bool IsSparse => Array.Exists(Rows, row => !row.Features.IsDense);
 
     public long ValueCount => Rows.Sum(row => (long)row.Features.GetValues().Length);
 
@@ -48,6 +49,20 @@ internal sealed record Problem(LossKind Loss, Example[] Rows, double Share, doub
         schema[loss == LossKind.Logistic ? nameof(Example.Flag) : nameof(Example.Number)].ColumnName = "Label";
         return Context.Data.LoadFromEnumerable(rows, schema);
     }
+
+    /// <summary>The mean loss of one score for each row. Huber's loss needs its threshold.</summary>
+    public double MeanLoss(IEnumerable<double> scores, double? threshold = null) => scores.Zip(Rows, (z, row) =>
+    {
+        double y = row.Number;
+        double miss = Math.Abs(z - y);
+        return Loss switch
+        {
+            LossKind.Logistic => Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (y * z),
+            LossKind.Poisson => Math.Exp(z) - y + (y > 0 ? y * (Math.Log(y) - z) : 0),
+            LossKind.Huber when threshold is { } delta && miss > delta => delta * (miss - (delta / 2)),
+            _ => miss * miss / 2,
+        };
+    }).Average();
 
     /// <summary>The penalty of a single fit.</summary>
     public double L1() => Share == 0 ? 0 : Share * Trainer(null).Path(View, 1, null)[0].L1Regularization;

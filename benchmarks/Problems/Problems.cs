@@ -31,8 +31,8 @@ internal static class Problems
         "medium-logistic" => Dense(3_000, 1_500, LossKind.Logistic, 0.03, 0.02),
         "correlated" => Dense(1_000, 5_000, LossKind.Squared, 0.01, 0.005, correlation: 0.98),
         "correlated-logistic" => Dense(20_000, 400, LossKind.Logistic, 0.003, 0.002, correlation: 0.98),
-        "one-hot" => Pipelines.OneHot(),
-        "text" => Pipelines.Text(),
+        "one-hot" => FeaturizedProblems.OneHot(),
+        "text" => FeaturizedProblems.Text(),
         _ => throw new ArgumentException($"There is no problem '{name}'."),
     };
 

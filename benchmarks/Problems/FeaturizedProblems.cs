@@ -3,7 +3,7 @@ using Microsoft.ML.Data;
 namespace Microsoft.ML.Proximal.Benchmarks;
 
 /// <summary>Problems whose features come out of ML.NET's own featurizers, run on generated records.</summary>
-internal static class Pipelines
+internal static class FeaturizedProblems
 {
     /// <summary>Four categories of 10 to 3,000 skewed levels, beside an amount and a timestamp.</summary>
     public static Problem OneHot()

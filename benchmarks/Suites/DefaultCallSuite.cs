@@ -1,0 +1,73 @@
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.Proximal.Benchmarks;
+
+/// <summary><c>Fit</c> with no options on features from ML.NET's transforms, beside <c>cv.glmnet</c> and ML.NET's own trainer.</summary>
+internal static class DefaultCallSuite
+{
+    /// <summary>ML.NET's users normalize tables, but not text or large one-hot data.</summary>
+    private const int WidestNormalized = 1000;
+
+    public static void Run(Selection selection)
+    {
+        string? folder = Environment.GetEnvironmentVariable("PIPELINE_FILES");
+        Pipeline[] pipelines = folder is null ? Pipeline.MadeUp : Pipeline.InFolder(folder);
+        var ratios = new List<double>();
+        Measure.Table(
+            "The default call",
+            ["Pipeline", "Rows x features", "Ours (s)", "cv.glmnet (s)", "Ratio", "Stock (s)", "Our loss", "glmnet's loss", "Stock loss", "Our non-zeros"]);
+        foreach (Pipeline pipeline in pipelines.Where(pipeline => selection.Includes(pipeline.Name)))
+        {
+            ratios.Add(Compare(pipeline));
+        }
+
+        Console.WriteLine($"\nGeometric mean of the ratios: {Math.Exp(ratios.Average(Math.Log)):G3}");
+    }
+
+    /// <summary>Prints a row, and returns our speed over that of <c>cv.glmnet</c>.</summary>
+    private static double Compare(Pipeline pipeline)
+    {
+        (Problem training, Problem heldOut) = pipeline.Split();
+        IDataView cached = Problem.Context.Data.Cache(training.View);
+        Trainer trainer = Trainer.For(pipeline.Loss, _ => { });
+        FitReport report = trainer.Fit(cached);
+        double ours = Measure.Median(() => trainer.Fit(cached));
+
+        // glmnet has no Huber loss, so its Poisson fit stands in.
+        bool isHuber = pipeline.Loss == LossKind.Huber;
+        using var scripts = new ScriptPeers(isHuber ? training with { Loss = LossKind.Poisson } : training);
+        (double glmnet, Model glmnetModel) = scripts.DefaultCall();
+
+        IEstimator<ITransformer> stockTrainer = StockTrainer(training);
+        ITransformer stockModel = stockTrainer.Fit(cached);
+        double stock = Measure.Median(() => stockTrainer.Fit(cached));
+        IEnumerable<double> stockScores = stockModel.Transform(heldOut.View).GetColumn<float>("Score")
+            .Select(score => pipeline.Loss == LossKind.Poisson ? Math.Log(score) : score);
+
+        string Loss(IEnumerable<double> scores) => $"{heldOut.MeanLoss(scores, report.Threshold):G4}";
+        Measure.Row(
+            pipeline.Name,
+            $"{training.Rows.Length:N0} x {training.Width:N0}",
+            ours,
+            glmnet,
+            glmnet / ours,
+            stock,
+            Loss(Model.Of(report).Scores(heldOut)),
+            isHuber ? "" : Loss(glmnetModel.Scores(heldOut)),
+            Loss(stockScores),
+            report.NonZeroCoefficients.Count);
+        return glmnet / ours;
+    }
+
+    private static IEstimator<ITransformer> StockTrainer(Problem problem)
+    {
+        MLContext ml = Problem.Context;
+        IEstimator<ITransformer> trainer = problem.Loss switch
+        {
+            LossKind.Logistic => ml.BinaryClassification.Trainers.SdcaLogisticRegression(),
+            LossKind.Poisson => ml.Regression.Trainers.LbfgsPoissonRegression(),
+            _ => ml.Regression.Trainers.Sdca(),
+        };
+        return problem.Width > WidestNormalized ? trainer : ml.Transforms.NormalizeMinMax("Features").Append(trainer);
+    }
+}
