@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
@@ -89,8 +90,8 @@ internal sealed class Problem
         foreach (int[] group in groups)
         {
             int[] shared = Array.FindAll(group, slot => !taken.Add(slot));
-            Require.That(shared.Length == 0, $"must not overlap, but more than one holds {names.List(shared)}", Option);
-            Require.That(
+            Ensure.That(shared.Length == 0, $"must not overlap, but more than one holds {names.List(shared)}", Option);
+            Ensure.That(
                 Array.TrueForAll(group, slot => factors[slot] == factors[group[0]]), $"need one penalty factor each, but PenaltyFactors differ within the group of {names.List(group)}", Option);
         }
 

@@ -1,6 +1,7 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Transforms;
 
@@ -21,8 +22,8 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
     internal LassoFeatureSelectingEstimator(TransformsCatalog.FeatureSelectionTransforms catalog, Options options)
     {
         _core = new TrainerCore(MLNetBridge.EnvironmentOf(catalog), nameof(LassoFeatureSelectingEstimator), options, LabelKind.NumberOrBoolean);
-        Require.AtLeast(options.MaximumNumberOfFeatures ?? 1, 1, nameof(options.MaximumNumberOfFeatures));
-        Require.That(options.OutputColumnName != "", "must be null or name a column", nameof(options.OutputColumnName));
+        Ensure.AtLeast(options.MaximumNumberOfFeatures ?? 1, 1, nameof(options.MaximumNumberOfFeatures));
+        Ensure.That(options.OutputColumnName != "", "must be null or name a column", nameof(options.OutputColumnName));
         _maximum = options.MaximumNumberOfFeatures;
         _keepNonZero = catalog.SelectFeaturesBasedOnCount(options.OutputColumnName ?? options.FeatureColumnName, options.FeatureColumnName, count: 1);
     }

@@ -1,8 +1,8 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Fitting;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Solvers;
 
 namespace Microsoft.ML.Proximal.Trainers;

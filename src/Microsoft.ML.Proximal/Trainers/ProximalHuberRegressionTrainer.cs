@@ -1,6 +1,7 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Runtime;
 using Microsoft.ML.Trainers;
@@ -19,7 +20,7 @@ public sealed class ProximalHuberRegressionTrainer : ProximalTrainer<RegressionP
             new HuberLoss(options.Threshold),
             MLNetBridge.Regression<LinearRegressionModelParameters>(environment),
             columns => catalog.Sdca(columns.Label, columns.Features)) =>
-        Require.That(options.Threshold is null or (> 0 and < double.PositiveInfinity), "must be positive and finite", nameof(options.Threshold));
+        Ensure.That(options.Threshold is null or (> 0 and < double.PositiveInfinity), "must be positive and finite", nameof(options.Threshold));
 
     /// <summary>The options of <see cref="ProximalHuberRegressionTrainer"/>.</summary>
     public sealed class Options : ProximalOptions

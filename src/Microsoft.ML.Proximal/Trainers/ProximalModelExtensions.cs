@@ -2,7 +2,8 @@ using System.Runtime.CompilerServices;
 using Microsoft.ML.Calibrators;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
-using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Trainers;
 
@@ -42,7 +43,7 @@ public static class ProximalModelExtensions
         DataViewSchema schema = steps.Take(last).Aggregate(inputSchema, (columns, step) => step.GetOutputSchema(columns));
         IReadOnlyList<float> weights = LinearModelOf(steps[last])!.Weights;
         string name = ((ISingleFeaturePredictionTransformer<object>)steps[last]).FeatureColumnName;
-        Require.That(
+        Ensure.That(
             schema.GetColumnOrNull(name)?.Type is VectorDataViewType vector && vector.Size == weights.Count,
             $"must lead to the model's feature column '{name}', of {weights.Count} slots",
             nameof(inputSchema));

@@ -1,6 +1,7 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Trainers;
 
@@ -65,8 +66,8 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     /// <param name="minimumRatio">The last penalty over the first. Null means 1e-4, or 1e-2 with more features than rows.</param>
     public IReadOnlyList<PathPoint<TTransformer>> FitPath(IDataView data, int count = 100, double? minimumRatio = null)
     {
-        Require.AtLeast(count, 1);
-        Require.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
+        Ensure.AtLeast(count, 1);
+        Ensure.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
         return Points(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, count, minimumRatio, monitor));
     }
 
@@ -76,8 +77,8 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     public IReadOnlyList<PathPoint<TTransformer>> FitPath(IDataView data, IReadOnlyList<double> l1Values)
     {
         ArgumentNullException.ThrowIfNull(l1Values);
-        double[] grid = Require.FiniteCopy([.. l1Values], nameof(l1Values));
-        Require.NonNegative(grid.Min(), nameof(l1Values));
+        double[] grid = Ensure.Vector([.. l1Values], name: nameof(l1Values));
+        Ensure.NonNegative(grid.Min(), nameof(l1Values));
         return Points(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, grid, monitor));
     }
 
@@ -86,7 +87,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         (double[] Weights, double Bias)? start = modelParameters is null ? null : ([.. modelParameters.Weights.Select(weight => (double)weight)], modelParameters.Bias);
         if (start is var (weights, _))
         {
-            Require.That(weights.Length == source.Names.Count, $"has {weights.Length} weights, but the data has {source.Names.Count} features", nameof(modelParameters));
+            Ensure.That(weights.Length == source.Names.Count, $"has {weights.Length} weights, but the data has {source.Names.Count} features", nameof(modelParameters));
         }
 
         return [Fitter.Fit(source, _loss, settings, start, monitor)];

@@ -1,6 +1,7 @@
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Fitting;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Runtime;
 
 namespace Microsoft.ML.Proximal.Trainers;
@@ -72,31 +73,31 @@ internal sealed class TrainerCore
 
     private static void Check(ProximalOptions options)
     {
-        Require.That(!string.IsNullOrEmpty(options.LabelColumnName), "must name a column", nameof(options.LabelColumnName));
-        Require.That(!string.IsNullOrEmpty(options.FeatureColumnName), "must name a column", nameof(options.FeatureColumnName));
-        Require.NonNegative(options.L1Regularization ?? 0, nameof(options.L1Regularization));
-        Require.NonNegative(options.L2Regularization, nameof(options.L2Regularization));
-        Require.NonNegative(options.Tolerance, nameof(options.Tolerance));
-        Require.AtLeast(options.MaximumNumberOfIterations, 1, nameof(options.MaximumNumberOfIterations));
-        Require.AtLeast(options.NumberOfThreads ?? 1, 1, nameof(options.NumberOfThreads));
-        Require.AtLeast(options.MemoryLimitInBytes ?? 0, 0, nameof(options.MemoryLimitInBytes));
-        Require.That(Enum.IsDefined(options.Solver), "must be Accelerated or Plain", nameof(options.Solver));
-        Require.That(options.Penalty?.IsConvex ?? true, "must be convex, or the optimum could not be found", nameof(options.Penalty));
-        Require.That(options.Constraints?.All(constraint => constraint is not null) ?? false, "must not be null, or hold null", nameof(options.Constraints));
-        Require.That(
+        Ensure.That(!string.IsNullOrEmpty(options.LabelColumnName), "must name a column", nameof(options.LabelColumnName));
+        Ensure.That(!string.IsNullOrEmpty(options.FeatureColumnName), "must name a column", nameof(options.FeatureColumnName));
+        Ensure.NonNegative(options.L1Regularization ?? 0, nameof(options.L1Regularization));
+        Ensure.NonNegative(options.L2Regularization, nameof(options.L2Regularization));
+        Ensure.NonNegative(options.Tolerance, nameof(options.Tolerance));
+        Ensure.AtLeast(options.MaximumNumberOfIterations, 1, nameof(options.MaximumNumberOfIterations));
+        Ensure.AtLeast(options.NumberOfThreads ?? 1, 1, nameof(options.NumberOfThreads));
+        Ensure.AtLeast(options.MemoryLimitInBytes ?? 0, 0, nameof(options.MemoryLimitInBytes));
+        Ensure.That(Enum.IsDefined(options.Solver), "must be Accelerated or Plain", nameof(options.Solver));
+        Ensure.That(options.Penalty?.IsConvex ?? true, "must be convex, or the optimum could not be found", nameof(options.Penalty));
+        Ensure.That(options.Constraints?.All(constraint => constraint is not null) ?? false, "must not be null, or hold null", nameof(options.Constraints));
+        Ensure.That(
             options.Groups?.All(group => group is { Length: > 0 } && !group.Any(string.IsNullOrEmpty)) ?? false,
             "must not be null, and each group must hold at least one name",
             nameof(options.Groups));
 
-        Require.That(options.PenaltyFactors is not null, "must not be null", nameof(options.PenaltyFactors));
+        Ensure.That(options.PenaltyFactors is not null, "must not be null", nameof(options.PenaltyFactors));
         foreach ((string name, double factor) in options.PenaltyFactors)
         {
-            Require.That(factor >= 0, FormattableString.Invariant($"must be at least 0, but that of '{name}' is {factor}"), nameof(options.PenaltyFactors));
+            Ensure.That(factor >= 0, FormattableString.Invariant($"must be at least 0, but that of '{name}' is {factor}"), nameof(options.PenaltyFactors));
         }
 
-        Require.That(options.CrossValidation is not null, "must not be null", nameof(options.CrossValidation));
+        Ensure.That(options.CrossValidation is not null, "must not be null", nameof(options.CrossValidation));
         int folds = options.CrossValidation.NumberOfFolds;
-        Require.That(folds is >= 2 and <= MostFolds, $"must be from 2 to {MostFolds}, but is {folds}", nameof(CrossValidationOptions.NumberOfFolds));
-        Require.That(Enum.IsDefined(options.CrossValidation.Rule), "must be LowestLoss or OneStandardError", nameof(CrossValidationOptions.Rule));
+        Ensure.That(folds is >= 2 and <= MostFolds, $"must be from 2 to {MostFolds}, but is {folds}", nameof(CrossValidationOptions.NumberOfFolds));
+        Ensure.That(Enum.IsDefined(options.CrossValidation.Rule), "must be LowestLoss or OneStandardError", nameof(CrossValidationOptions.Rule));
     }
 }

@@ -7,7 +7,7 @@ namespace Microsoft.ML.Proximal.Tests.Manual;
 public partial class RepositoryTests
 {
     private static readonly string Root = typeof(RepositoryTests).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(item => item.Key == "RepositoryRoot").Value!;
-    private static readonly string[] Layers = ["Numerics", "Operators", "Solvers", "Constraints", "Fitting", "Trainers"];
+    private static readonly string[] Layers = ["Numerics", "Operators", "Solvers", "Regularizers", "Fitting", "Trainers"];
 
     [Fact]
     public void Each_folder_uses_only_those_before_it_and_only_the_last_knows_MLNet()

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal.Fitting;
 

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal.Fitting;
 

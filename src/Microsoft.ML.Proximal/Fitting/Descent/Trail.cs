@@ -1,4 +1,4 @@
-using Microsoft.ML.Proximal.Constraints;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal.Fitting;
 

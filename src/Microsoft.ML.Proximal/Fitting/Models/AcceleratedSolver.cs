@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Solvers;
 
 namespace Microsoft.ML.Proximal.Fitting;

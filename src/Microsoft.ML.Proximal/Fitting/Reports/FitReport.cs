@@ -1,5 +1,5 @@
-using Microsoft.ML.Proximal.Constraints;
 using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal;
 

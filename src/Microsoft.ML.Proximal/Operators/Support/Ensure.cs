@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Operators;
@@ -8,14 +9,26 @@ internal static class Ensure
     /// <summary>The dimension of an operator that accepts points of every length.</summary>
     public const int AnyDimension = -1;
 
+    /// <summary>Throws "<paramref name="name"/> <paramref name="complaint"/>." unless a condition holds.</summary>
+    public static void That([DoesNotReturnIf(false)] bool condition, string complaint, string? name)
+    {
+        if (!condition)
+        {
+            throw new ArgumentException($"{name} {complaint}.", name);
+        }
+    }
+
     public static double Finite(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
-        double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(name, value, "The value must be finite.");
+        double.IsFinite(value) ? value : throw OutOfRange(name, value, "finite");
 
     public static double NonNegative(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
-        Finite(value, name) >= 0 ? value : throw new ArgumentOutOfRangeException(name, value, "The value must not be negative.");
+        Finite(value, name) >= 0 ? value : throw OutOfRange(name, value, "at least 0");
 
     public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
-        Finite(value, name) > 0 ? value : throw new ArgumentOutOfRangeException(name, value, "The value must be positive.");
+        Finite(value, name) > 0 ? value : throw OutOfRange(name, value, "positive");
+
+    public static long AtLeast(long value, long least, [CallerArgumentExpression(nameof(value))] string? name = null) =>
+        value >= least ? value : throw OutOfRange(name, value, FormattableString.Invariant($"at least {least}"));
 
     public static T NotNull<T>(T? value, [CallerArgumentExpression(nameof(value))] string? name = null)
         where T : class => value ?? throw new ArgumentNullException(name);
@@ -32,6 +45,14 @@ internal static class Ensure
         return !values.IsEmpty && double.IsFinite(Euclidean.Largest(values))
             ? values.ToArray()
             : throw new ArgumentException("The vector must have at least one entry, and only finite ones.", name);
+    }
+
+    /// <summary>Checks that a matrix has entries, all finite.</summary>
+    public static double[,] Matrix(double[,] values, [CallerArgumentExpression(nameof(values))] string? name = null)
+    {
+        bool isFinite = NotNull(values, name).Cast<double>().All(double.IsFinite);
+        That(values.Length > 0 && isFinite, "must have at least one entry, and only finite ones", name);
+        return (double[,])values.Clone();
     }
 
     /// <summary>As <see cref="Vector"/>, for a vector that may be left empty to stand for zeros.</summary>
@@ -81,4 +102,7 @@ internal static class Ensure
         Positive(stepSize);
         Spans(z, destination, dimension);
     }
+
+    private static ArgumentOutOfRangeException OutOfRange(string? name, double value, string wanted) =>
+        new(name, value, FormattableString.Invariant($"{name} must be {wanted}, but is {value}."));
 }

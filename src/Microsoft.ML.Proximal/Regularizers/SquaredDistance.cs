@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary><c>‖w − centre‖₂² ≤ upper</c>. Its multiplier adds curvature to each weight.</summary>
 internal sealed record SquaredDistance(int[] Slots, double[] Centre, double Upper) : Coupling(Slots, double.NegativeInfinity, Upper)

@@ -1,4 +1,4 @@
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>One of the few primitive conditions that every <see cref="Constraint"/> is made of.</summary>
 /// <param name="Slots">The weights that it concerns.</param>

@@ -1,7 +1,7 @@
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>A user's convex set or penalty, known only through its proximal operator in the user's units.</summary>
 internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : SplitTerm(Slots)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>One term <c>λ₁ × Factor × ‖(Scalesᵢ wᵢ)‖₂</c> of the group lasso.</summary>
 internal sealed record Group(int[] Slots, double[] Scales, double Factor)

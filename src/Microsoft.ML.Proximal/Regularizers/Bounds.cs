@@ -1,4 +1,4 @@
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary><c>lower ≤ wⱼ − centreⱼ ≤ upper</c> for each slot, the centre being 0 if it is null.</summary>
 internal sealed record Bounds(int[] Slots, double Lower, double Upper, double[]? Centre = null) : ConstraintPart(Slots)

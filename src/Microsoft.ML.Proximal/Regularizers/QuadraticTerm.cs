@@ -1,6 +1,6 @@
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary><c>q(w) = wᵀAw + b·w − upper ≤ 0</c>, inside the given box if the set is bounded.</summary>
 internal sealed record QuadraticTerm(int[] Slots, SquareMatrix Matrix, double[] Vector, double Upper, (double[] Centre, double[] Reach)? Box) : SplitTerm(Slots)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary><c>lower ≤ a·w ≤ upper</c>.</summary>
 internal sealed record LinearRow(int[] Slots, double[] Coefficients, double Lower, double Upper) : Coupling(Slots, Lower, Upper)

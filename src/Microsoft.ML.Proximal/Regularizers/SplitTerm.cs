@@ -1,7 +1,7 @@
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>
 /// A condition or penalty that has no place in the joint proximal operator. The method of multipliers replaces it by a

@@ -1,6 +1,6 @@
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>The names of a feature column's slots, and the rule by which a user's name finds slots.</summary>
 /// <param name="column">The column's name.</param>

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>Checks the set <c>wᵀAw + b·w ≤ upper</c>, and finds out whether it is bounded, flat or empty.</summary>
 internal static class QuadraticForm

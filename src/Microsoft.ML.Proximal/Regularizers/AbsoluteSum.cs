@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary><c>‖w‖₁ ≤ upper</c>. Its multiplier raises the threshold of each weight.</summary>
 internal sealed record AbsoluteSum(int[] Slots, double Upper) : Coupling(Slots, double.NegativeInfinity, Upper)

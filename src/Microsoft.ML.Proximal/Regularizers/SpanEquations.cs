@@ -1,6 +1,6 @@
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>Rewrites <c>w = Bu + offset</c> as equations in <c>w</c> alone.</summary>
 internal static class SpanEquations

@@ -1,6 +1,6 @@
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>The intersection of constraint parts, sorted by the method that enforces each.</summary>
 internal sealed record FeasibleSet

@@ -1,6 +1,6 @@
 using Microsoft.ML.Proximal.Numerics;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>
 /// <c>lower ≤ φ(w) ≤ upper</c>, where <c>φ</c> is a sum of one term per weight. Adding <c>μφ</c> to a separable

@@ -1,4 +1,4 @@
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>Weights that do not decrease from each slot to the next.</summary>
 internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)

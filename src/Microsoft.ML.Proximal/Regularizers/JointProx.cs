@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>
 /// The proximal operator of a penalty and its constraints together, in a diagonal metric; split terms are left out.

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
-namespace Microsoft.ML.Proximal.Constraints;
+namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>
 /// One problem per weight, <c>min ½ a x² − b x + t|x|</c> within its bounds, tied only by a regularizer's groups and

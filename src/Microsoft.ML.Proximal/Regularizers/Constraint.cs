@@ -1,7 +1,8 @@
 using System.Globalization;
-using Microsoft.ML.Proximal.Constraints;
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal;
 
@@ -39,7 +40,7 @@ public sealed class Constraint
     /// <param name="upper">The greatest value, or positive infinity.</param>
     public static Constraint Between(double lower, double upper)
     {
-        Require.Interval(lower, upper);
+        CheckInterval(lower, upper);
         return new(Text($"Between({lower}, {upper})"), slots => [new Bounds(slots, lower, upper)]);
     }
 
@@ -47,7 +48,7 @@ public sealed class Constraint
     /// <param name="total">The total.</param>
     public static Constraint SumTo(double total)
     {
-        Require.Finite(total);
+        CheckLimit(total);
         return new(Text($"SumTo({total})"), slots => [Sum(slots, total)]) { HasMultipliers = true };
     }
 
@@ -55,7 +56,7 @@ public sealed class Constraint
     /// <param name="total">The total, at least 0.</param>
     public static Constraint Simplex(double total = 1)
     {
-        Require.NonNegative(total);
+        CheckSize(total);
         return new(Text($"Simplex({total})"), slots => [new Bounds(slots, 0, double.PositiveInfinity), Sum(slots, total)]) { HasMultipliers = true };
     }
 
@@ -63,7 +64,7 @@ public sealed class Constraint
     /// <param name="radius">The radius, at least 0.</param>
     public static Constraint L1Ball(double radius)
     {
-        Require.NonNegative(radius);
+        CheckSize(radius);
         return new(Text($"L1Ball({radius})"), slots => [radius == 0 ? new Bounds(slots, 0, 0) : new AbsoluteSum(slots, radius)]);
     }
 
@@ -72,8 +73,8 @@ public sealed class Constraint
     /// <param name="center">One value per feature, or null for the origin.</param>
     public static Constraint L2Ball(double radius, double[]? center = null)
     {
-        Require.NonNegative(radius);
-        double[]? copy = center is null ? null : Require.FiniteCopy(center);
+        CheckSize(radius);
+        double[]? copy = center is null ? null : Ensure.Vector(center);
         return new(
             Text($"L2Ball({radius}{(copy is null ? "" : ", center")})"),
             slots => [radius == 0 ? new Bounds(slots, 0, 0, copy) : new SquaredDistance(slots, copy ?? new double[slots.Length], radius * radius)],
@@ -85,8 +86,8 @@ public sealed class Constraint
     /// <param name="center">One value per feature, or null for the origin.</param>
     public static Constraint LInfinityBall(double radius, double[]? center = null)
     {
-        Require.NonNegative(radius);
-        double[]? copy = center is null ? null : Require.FiniteCopy(center);
+        CheckSize(radius);
+        double[]? copy = center is null ? null : Ensure.Vector(center);
         return new(Text($"LInfinityBall({radius}{(copy is null ? "" : ", center")})"), slots => [new Bounds(slots, -radius, radius, copy)], copy?.Length);
     }
 
@@ -98,8 +99,8 @@ public sealed class Constraint
     {
         ArgumentNullException.ThrowIfNull(coefficients);
         KeyValuePair<string, double>[] terms = [.. coefficients];
-        Require.FiniteCopy([.. terms.Select(term => term.Value)], nameof(coefficients));
-        Require.Interval(lower, upper);
+        Ensure.Vector([.. terms.Select(term => term.Value)], name: nameof(coefficients));
+        CheckInterval(lower, upper);
 
         ConstraintPart[] Row(FeatureNames names)
         {
@@ -121,9 +122,8 @@ public sealed class Constraint
     /// <param name="values">The vector <c>b</c>, with one entry per row.</param>
     public static Constraint LinearSystem(double[,] matrix, double[] values)
     {
-        double[,] a = Require.FiniteCopy(matrix);
-        double[] b = Require.FiniteCopy(values);
-        Require.Length(b, a.GetLength(0), "one per row of the matrix", nameof(values));
+        double[,] a = Ensure.Matrix(matrix);
+        double[] b = Ensure.Vector(Ensure.NotNull(values), a.GetLength(0), nameof(values));
         return new(
             Text($"LinearSystem({b.Length} x {a.GetLength(1)})"),
             slots => [.. b.Select((value, row) => LinearRow.Of(slots, [.. slots.Select((_, column) => a[row, column])], value, value))],
@@ -136,9 +136,8 @@ public sealed class Constraint
     /// <param name="offset">One value per feature, or null for zeros.</param>
     public static Constraint InSpan(double[,] basis, double[]? offset = null)
     {
-        double[,] columns = Require.FiniteCopy(basis);
-        double[] origin = offset is null ? new double[columns.GetLength(0)] : Require.FiniteCopy(offset);
-        Require.Length(origin, columns.GetLength(0), "one per row of the basis", nameof(offset));
+        double[,] columns = Ensure.Matrix(basis);
+        double[] origin = offset is null ? new double[columns.GetLength(0)] : Ensure.Vector(offset, columns.GetLength(0));
         return new(Text($"InSpan({origin.Length} x {columns.GetLength(1)})"), SpanEquations.Of(columns, origin), origin.Length);
     }
 
@@ -154,11 +153,10 @@ public sealed class Constraint
     /// <param name="upper">The greatest value.</param>
     public static Constraint Quadratic(double[,] matrix, double[] vector, double upper)
     {
-        double[,] a = Require.FiniteCopy(matrix);
-        double[] b = Require.FiniteCopy(vector);
-        Require.That(a.GetLength(0) == a.GetLength(1), $"must be square, but is {a.GetLength(0)} x {a.GetLength(1)}", nameof(matrix));
-        Require.Length(b, a.GetLength(0), "one per row of the matrix", nameof(vector));
-        Require.Finite(upper);
+        double[,] a = Ensure.Matrix(matrix);
+        Ensure.That(a.GetLength(0) == a.GetLength(1), $"must be square, but is {a.GetLength(0)} x {a.GetLength(1)}", nameof(matrix));
+        double[] b = Ensure.Vector(Ensure.NotNull(vector), a.GetLength(0), nameof(vector));
+        CheckLimit(upper);
         return new(Text($"Quadratic({b.Length} x {b.Length}, {upper})"), QuadraticForm.Analyse(a, b, upper), b.Length);
     }
 
@@ -178,8 +176,8 @@ public sealed class Constraint
     public Constraint On(params string[] names)
     {
         ArgumentNullException.ThrowIfNull(names);
-        Require.That(names.Length > 0 && !names.Any(string.IsNullOrEmpty), "must hold at least one name, and no empty one", nameof(names));
-        Require.That(!(names.Distinct().Count() > _dimension), $"holds {names.Length} names, but {_description} is for {_dimension} features", nameof(names));
+        Ensure.That(names.Length > 0 && !names.Any(string.IsNullOrEmpty), "must hold at least one name, and no empty one", nameof(names));
+        Ensure.That(!(names.Distinct().Count() > _dimension), $"holds {names.Length} names, but {_description} is for {_dimension} features", nameof(names));
         return Narrowed([.. names], null);
     }
 
@@ -189,8 +187,8 @@ public sealed class Constraint
     {
         ArgumentNullException.ThrowIfNull(slots);
         int[] distinct = [.. slots.Distinct()];
-        Require.That(distinct.Length > 0 && distinct.Min() >= 0, "must hold at least one slot, and no negative one", nameof(slots));
-        Require.That((_dimension ?? distinct.Length) == distinct.Length, $"holds {distinct.Length} slots, but {_description} is for {_dimension} features", nameof(slots));
+        Ensure.That(distinct.Length > 0 && distinct.Min() >= 0, "must hold at least one slot, and no negative one", nameof(slots));
+        Ensure.That((_dimension ?? distinct.Length) == distinct.Length, $"holds {distinct.Length} slots, but {_description} is for {_dimension} features", nameof(slots));
         return Narrowed(null, distinct);
     }
 
@@ -203,9 +201,22 @@ public sealed class Constraint
     {
         const string Option = "Constraints";
         int[] slots = Slots ?? (Names is null ? Vectors.Range(names.Count) : names.Find(Names, Option));
-        Require.That(slots.Max() < names.Count, $"holds {this}, but the feature column has only {names.Count} slots", Option);
-        Require.That((_dimension ?? slots.Length) == slots.Length, $"holds {this}, which is for {_dimension} features but covers {slots.Length}", Option);
+        Ensure.That(slots.Max() < names.Count, $"holds {this}, but the feature column has only {names.Count} slots", Option);
+        Ensure.That((_dimension ?? slots.Length) == slots.Length, $"holds {this}, which is for {_dimension} features but covers {slots.Length}", Option);
         return NamedParts?.Invoke(names) ?? _parts(slots);
+    }
+
+    private static void CheckLimit(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
+        Ensure.That(double.IsFinite(value), Text($"must be finite, but is {value}"), name);
+
+    private static void CheckSize(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
+        Ensure.That(value >= 0 && double.IsFinite(value), Text($"must be finite and at least 0, but is {value}"), name);
+
+    private static void CheckInterval(double lower, double upper)
+    {
+        Ensure.That(upper > double.NegativeInfinity, Text($"must be a number or positive infinity, but is {upper}"), nameof(upper));
+        bool isBelow = lower <= upper && lower < double.PositiveInfinity;
+        Ensure.That(isBelow, Text($"must be a number no greater than upper, {upper}, but is {lower}"), nameof(lower));
     }
 
     private static LinearRow Sum(int[] slots, double total) => new(slots, Vectors.Filled(slots.Length, 1), total, total);
