@@ -1,12 +1,20 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.ExceptionServices;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Fitting;
 
 namespace Microsoft.ML.Proximal.Trainers;
 
 /// <summary>One pass over a data view, in its own order.</summary>
+/// <remarks>
+/// Behind this one cursor ML.NET may run its transforms on several threads, and puts their rows back in order. Asking for a
+/// set of one cursor would prevent that, but would leave a costly featurizer on one core.
+/// </remarks>
 internal sealed class DataViewCursor : IRowCursor
 {
+    /// <summary>ML.NET runs transforms on this many threads even if there is only one core.</summary>
+    private const int FewestReadingThreads = 2;
+
     private readonly DataViewRowCursor _cursor;
     private readonly ValueGetter<VBuffer<float>> _getFeatures;
     private readonly ValueGetter<float> _getLabel;
@@ -31,7 +39,7 @@ internal sealed class DataViewCursor : IRowCursor
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Next(out Row row)
     {
-        if (!_cursor.MoveNext())
+        if (!MoveNext())
         {
             row = default;
             return false;
@@ -48,7 +56,37 @@ internal sealed class DataViewCursor : IRowCursor
         return true;
     }
 
-    public void Dispose() => _cursor.Dispose();
+    public void Dispose()
+    {
+        // ML.NET stops waiting for its threads at each one that has failed, and goes on when it is asked again.
+        int mostFailures = Math.Max(FewestReadingThreads, Environment.ProcessorCount);
+        for (int failures = 0; failures <= mostFailures; failures++)
+        {
+            try
+            {
+                _cursor.Dispose();
+                return;
+            }
+            catch (InvalidOperationException exception) when (RelayedFailure.Is(exception))
+            {
+                // This is about rows that were read ahead and never asked for. It must not hide why the pass ended early.
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool MoveNext()
+    {
+        try
+        {
+            return _cursor.MoveNext();
+        }
+        catch (InvalidOperationException exception) when (RelayedFailure.Is(exception))
+        {
+            ExceptionDispatchInfo.Throw(RelayedFailure.Cause(exception));
+            throw;
+        }
+    }
 
     private InvalidOperationException WrongLength() =>
         new($"Row {_cursor.Position} (counting from 0) has {_features.Length} values in column '{_featureColumn.Name}', whose type says {_width}.");
