@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Reflection;
 using Microsoft.ML.Calibrators;
@@ -12,28 +13,77 @@ namespace Microsoft.ML.Proximal.Trainers;
 /// The only code that touches ML.NET's non-public members. ML.NET offers no public way to build its model types, yet only
 /// those work with all its tools, and load where this library is not installed.
 /// </summary>
-/// <remarks>Each factory looks its members up when it is created, so a trainer fails before it reads any data.</remarks>
+/// <remarks>
+/// Each factory looks its members up when it is created, so a trainer fails before it reads any data. A trimmer cannot see
+/// those look-ups, so each has a <see cref="DynamicDependencyAttribute"/> that keeps its member.
+/// </remarks>
 internal static class MLNetBridge
 {
     private const BindingFlags AnyInstance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+    private const BindingFlags AnyStatic = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
+    private const DynamicallyAccessedMemberTypes Constructors =
+        DynamicallyAccessedMemberTypes.PublicConstructors | DynamicallyAccessedMemberTypes.NonPublicConstructors;
+
+    private const string CoreAssembly = "Microsoft.ML.Core";
+    private const string DataAssembly = "Microsoft.ML.Data";
+    private const string Contracts = "Microsoft.ML.Runtime.Contracts";
+    private const string InternalCatalog = "Microsoft.ML.Data.IInternalCatalog";
+    private const string Mixing = "Microsoft.ML.Calibrators.ParameterMixingCalibratedModelParameters`2";
+    private const string ClassModels = "SubModelParameters";
+    private const string PairModels = "_predictors";
 
     private static readonly Type Host = typeof(IHostEnvironment);
     private static readonly Type Weights = typeof(VBuffer<float>).MakeByRefType();
+    private static readonly Lazy<Action<IHostEnvironment>> AliveCheck = new(FindAliveCheck);
 
     /// <summary>Builds a prediction transformer from weights, a bias, the training schema and the feature column's name.</summary>
     public delegate TTransformer Factory<out TTransformer>(VBuffer<float> weights, float bias, DataViewSchema schema, string featureColumn);
 
+    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicProperties, InternalCatalog, DataAssembly)]
     public static IHostEnvironment EnvironmentOf(object catalog)
     {
         ArgumentNullException.ThrowIfNull(catalog);
+
+        // Every estimator starts here, and every fit needs this member.
+        _ = AliveCheck.Value;
         PropertyInfo? property = catalog.GetType().GetInterface("IInternalCatalog")?.GetProperty("Environment");
         return property?.GetValue(catalog) as IHostEnvironment ?? throw Missing("IInternalCatalog.Environment");
     }
 
+    /// <summary>Throws what ML.NET's trainers throw, if the context has been cancelled.</summary>
+    public static void CheckAlive(IHostEnvironment host) => AliveCheck.Value(host);
+
+    /// <summary>The binary models inside a model of several classes, in ML.NET's order. Any other model has none.</summary>
+    [DynamicDependency(ClassModels, typeof(OneVersusAllModelParameters))]
+    [DynamicDependency(PairModels, typeof(PairwiseCouplingModelParameters))]
+    public static IEnumerable<object> InnerModels(object model) => model switch
+    {
+        OneVersusAllModelParameters =>
+            model.GetType().GetProperty(ClassModels, AnyInstance)?.GetValue(model) as IEnumerable<object>
+            ?? throw Missing($"{nameof(OneVersusAllModelParameters)}.{ClassModels}"),
+        PairwiseCouplingModelParameters =>
+            model.GetType().GetField(PairModels, AnyInstance)?.GetValue(model) as IEnumerable<object>
+            ?? throw Missing($"{nameof(PairwiseCouplingModelParameters)}.{PairModels}"),
+        _ => [],
+    };
+
+    /// <summary>The steps of a chain that scoring runs.</summary>
+    /// <remarks>The method is public, but cannot be called without naming the type of the chain's last step.</remarks>
+    [DynamicDependency(nameof(TransformerChain<>.GetModelFor), typeof(TransformerChain<>))]
+    public static IEnumerable<ITransformer> ScoringSteps(IEnumerable<ITransformer> chain)
+    {
+        MethodInfo? select = chain.GetType().GetMethod(nameof(TransformerChain<>.GetModelFor), [typeof(TransformerScope)]);
+        return select?.Invoke(chain, [TransformerScope.Scoring]) as IEnumerable<ITransformer> ?? chain;
+    }
+
     /// <summary>Says that a trainer needs no normalizer, calibrator or cache, and can start from an earlier model.</summary>
+    [DynamicDependency(Constructors, typeof(TrainerInfo))]
     public static TrainerInfo TrainerInfo() =>
         Create<TrainerInfo>(Constructor(typeof(TrainerInfo), [.. Enumerable.Repeat(typeof(bool), 6)]), false, false, false, false, true, false);
 
+    [DynamicDependency(Constructors, typeof(LinearRegressionModelParameters))]
+    [DynamicDependency(Constructors, typeof(PoissonRegressionModelParameters))]
+    [DynamicDependency(Constructors, typeof(RegressionPredictionTransformer<>))]
     public static Factory<RegressionPredictionTransformer<TModel>> Regression<TModel>(IHostEnvironment environment)
         where TModel : class
     {
@@ -43,9 +93,12 @@ internal static class MLNetBridge
             Create<RegressionPredictionTransformer<TModel>>(transformer, environment, Create<TModel>(model, environment, weights, bias), schema, featureColumn);
     }
 
+    [DynamicDependency(Constructors, typeof(LinearBinaryModelParameters))]
+    [DynamicDependency(Constructors, typeof(PlattCalibrator))]
+    [DynamicDependency(Constructors, Mixing, DataAssembly)]
+    [DynamicDependency(Constructors, typeof(BinaryPredictionTransformer<>))]
     public static Factory<BinaryPredictionTransformer<CalibratedModel>> Logistic(IHostEnvironment environment)
     {
-        const string Mixing = "Microsoft.ML.Calibrators.ParameterMixingCalibratedModelParameters`2";
         Type[] parts = [typeof(LinearBinaryModelParameters), typeof(PlattCalibrator)];
         ConstructorInfo linear = Constructor(parts[0], Host, Weights, typeof(float), typeof(ModelStatisticsBase));
         ConstructorInfo sigmoid = Constructor(parts[1], Host, typeof(double), typeof(double));
@@ -59,6 +112,13 @@ internal static class MLNetBridge
         };
     }
 
+    [DynamicDependency(nameof(CheckAlive), Contracts, CoreAssembly)]
+    private static Action<IHostEnvironment> FindAliveCheck()
+    {
+        MethodInfo? method = Host.Assembly.GetType(Contracts)?.GetMethod(nameof(CheckAlive), AnyStatic, [Host]);
+        return method?.CreateDelegate<Action<IHostEnvironment>>() ?? throw Missing($"{Contracts}.{nameof(CheckAlive)}");
+    }
+
     private static ConstructorInfo Constructor(Type type, params Type[] parameters) =>
         type.GetConstructor(AnyInstance, parameters) ?? throw Missing($"the constructor {type.Name}({string.Join(", ", parameters.Select(parameter => parameter.Name))})");
 
@@ -67,5 +127,5 @@ internal static class MLNetBridge
 
     private static NotSupportedException Missing(string member) => new(
         $"This version of Microsoft.ML ({typeof(MLContext).Assembly.GetCustomAttribute<AssemblyFileVersionAttribute>()?.Version}) lacks {member}, "
-        + "which Microsoft.ML.Proximal needs to build ML.NET's own models. Use Microsoft.ML 5.0.1 or 6.0.0, or a newer Microsoft.ML.Proximal.");
+        + "which Microsoft.ML.Proximal needs to work with ML.NET's own models. Use Microsoft.ML 5.0.1 or 6.0.0, or a newer Microsoft.ML.Proximal.");
 }

@@ -59,7 +59,13 @@ internal sealed class TrainerCore
 
         using IChannel channel = _host.Start("Training");
         channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);
-        FittedModel[] models = fit(source, _settings with { Workers = new Workers(_settings.Workers.Threads, _cancellation) }, new FitMonitor(_progress, _cancellation));
+        FittedModel[] FitUntil(CancellationToken token)
+        {
+            FitSettings settings = _settings with { Workers = new Workers(_settings.Workers.Threads, token) };
+            return fit(source, settings, new FitMonitor(_progress, token));
+        }
+
+        FittedModel[] models = FitCancellation.Run(_host, FitUntil, _cancellation);
         foreach (string warning in models.SelectMany(model => model.Report.Warnings).Distinct())
         {
             channel.Warning(MessageSensitivity.Schema, "{0}", warning);
