@@ -21,7 +21,6 @@ public class KernelBenchmarks
     private readonly double[] _ones = Vectors.Filled(Width, 1);
     private readonly double[] _scores = new double[Rows];
     private readonly double[] _widened = new double[Width];
-    private readonly int[] _columns = Vectors.Range(Width);
     private readonly float[] _floatOnes = [.. Enumerable.Repeat(1f, Width)];
     private readonly float[] _floatSums = new float[Width];
     private readonly CoarseBlock _coarse = new(Rows, Width);
@@ -60,8 +59,8 @@ public class KernelBenchmarks
     [BenchmarkCategory("Product")]
     public void ProductOnRows()
     {
-        _block.Multiply(_ones, _columns, _scores);
-        _block.AddRows(_scores, _widened);
+        Kernels<float>.Widest.Multiply(_values, Width, _ones, _scores);
+        Kernels<float>.Widest.AddRows(_values, Width, _scores, _widened);
     }
 
     [Benchmark]

@@ -84,7 +84,7 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
         }
         catch (InvalidOperationException error) when (error.InnerException is null)
         {
-            throw new InputException(error.Message.Replace("Set L1Regularization", "Pass --l1", StringComparison.Ordinal));
+            throw new InputException(error.Message);
         }
     }
 

@@ -75,6 +75,12 @@ internal static class ModelBuilder
         }
 
         FitReport? chooser = chosen?.GetFitReport();
+        if (chooser is { CrossValidation: null, L1Regularization: > 0 })
+        {
+            // The library has fallen back on a rule of thumb, which a report could not defend.
+            throw new InputException("There are too few rows, or too few of a class, to choose the L1 penalty by cross-validation. Pass --l1.");
+        }
+
         if (chosen is null || tuning != training)
         {
             job.Begin("Fitting");

@@ -1,116 +1,170 @@
+using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Reports;
+using Microsoft.ML.Proximal.Risks;
+using Microsoft.ML.Proximal.Rows;
+using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal.Fitting;
+
+/// <summary>A linear model to start from.</summary>
+/// <param name="Weights">Its weights.</param>
+/// <param name="Bias">Its score at the origin.</param>
+internal sealed record EarlierModel(double[] Weights, double Bias);
 
 /// <summary>One call of a trainer, from the user's data to fitted models: a single fit, a cross-validated one, or a path.</summary>
 internal sealed class Fitter
 {
-    private const int DefaultPathLength = 100;
-
-    private readonly FitSettings _settings;
-    private readonly FitMonitor _monitor;
-    private readonly Problem _problem;
     private readonly TrainingSet _data;
-    private readonly Loss _loss;
-    private readonly WorkingSetSolver _solver;
-    private readonly List<string> _warnings = [];
+    private readonly FitMonitor _monitor;
+    private readonly Risk _risk;
+    private readonly Reporter _reporter;
+    private ProximalNewton _solver;
 
-    private Fitter(DataSource source, Loss loss, FitSettings settings, TrainingSet.Purpose purpose, FitMonitor monitor, Slabs slabs)
+    /// <summary>The last penalty that was fitted, if any.</summary>
+    private double? _lastStrength;
+
+    private Fitter(TrainingSet data, Loss loss, FitMonitor monitor)
     {
-        (_settings, _monitor) = (settings, monitor);
-        settings.Workers.ThrowIfCancelled();
-        TrainingSet.RequireMemoryFor(source.Names.Count);
-        _problem = new Problem(source.Names, settings);
-        _data = new TrainingSet(source, loss, settings, purpose, monitor, slabs);
-        _loss = loss.Calibrate(_data);
-        _solver = NewSolver(heldAtZero: null, _problem.FeasibleWeights);
-        if (_data.SkippedWarning is { } skipped)
-        {
-            _warnings.Add(skipped);
-        }
+        _data = data;
+        _monitor = monitor;
+        _risk = data.Risk(loss is HuberLoss huber ? HuberCalibration.Calibrate(huber, data) : loss, [Fold.Whole]);
+        _solver = data.Solver(_risk);
+        _reporter = new Reporter(data, _risk, _solver.Models[0].NullModel);
     }
+
+    private FitSettings Settings => _data.Settings;
 
     /// <summary>Fits at the given penalty, or at the one that cross-validation chooses.</summary>
     /// <param name="source">The data.</param>
     /// <param name="loss">The loss.</param>
     /// <param name="settings">The trainer's settings.</param>
-    /// <param name="warmStart">A model to start from, if it is any good.</param>
+    /// <param name="earlier">A model to start from, if it is any good.</param>
     /// <param name="monitor">Where progress goes.</param>
-    public static FittedModel Fit(DataSource source, Loss loss, FitSettings settings, (double[] Weights, double Bias)? warmStart, FitMonitor monitor)
+    public static FittedModel Fit(DataSource source, Loss loss, FitSettings settings, EarlierModel? earlier, FitMonitor monitor)
     {
-        using var slabs = new Slabs();
-        var fitter = new Fitter(source, loss, settings, settings.L1Regularization is null ? TrainingSet.Purpose.CrossValidation : TrainingSet.Purpose.OneFit, monitor, slabs);
-        CrossValidationResult? validation = settings.L1Regularization is null ? fitter.CrossValidate() : null;
-        double strength = settings.L1Regularization ?? validation?.Selected.L1Regularization ?? 0;
-        if (warmStart is var (weights, bias))
-        {
-            fitter._solver.Suggest(weights, bias, strength);
-        }
-
-        return fitter.FitAt(strength, validation, monitor);
+        Purpose purpose = settings.L1Regularization is null ? Purpose.CrossValidation : Purpose.OneFit;
+        return Run(source, loss, settings, purpose, monitor, fitter => fitter.FitOne(earlier));
     }
 
     /// <summary>Fits along the automatic grid, until it ends or the fit saturates.</summary>
-    public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, int count, double? minimumRatio, FitMonitor monitor)
+    public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, int count, double? minimumRatio, FitMonitor monitor) =>
+        Run(source, loss, settings, Purpose.Path, monitor, fitter => fitter.FitAutomaticPath(count, minimumRatio));
+
+    /// <summary>Fits at every given penalty, from the largest down, and returns the models in the given order.</summary>
+    public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, double[] grid, FitMonitor monitor) =>
+        Run(source, loss, settings, Purpose.Path, monitor, fitter => fitter.FitGivenPath(grid));
+
+    private static T Run<T>(DataSource source, Loss loss, FitSettings settings, Purpose purpose, FitMonitor monitor, Func<Fitter, T> fit)
     {
-        using var slabs = new Slabs();
-        var fitter = new Fitter(source, loss, settings, TrainingSet.Purpose.Path, monitor, slabs);
-        double[] grid = PathGrid.Of(fitter._solver, fitter._data, count, minimumRatio);
-        var path = new List<FittedModel>();
-        for (int point = 0; point < grid.Length && !(point > 0 && PathGrid.IsSaturated(fitter._solver)); point++)
+        settings.Workers.ThrowIfCancelled();
+        using IDisposable running = FreeMemory.BeginFit();
+        Route.RequireMemoryFor(source.Names.Count);
+        using var data = new TrainingSet(source, new Problem(source.Names, settings), loss, purpose, monitor);
+        return fit(new Fitter(data, loss, monitor));
+    }
+
+    private FittedModel FitOne(EarlierModel? earlier)
+    {
+        PenaltyChoice choice = Settings.L1Regularization is { } given
+            ? new PenaltyChoice(given, null, null, [])
+            : CrossValidator.Choose(_solver, _data, _monitor);
+        Point?[] starts = [choice.Start, earlier is null ? null : PointOf(earlier)];
+        foreach (Point start in starts.OfType<Point>())
         {
-            path.Add(fitter.FitAt(grid[point], null, monitor.At(point, grid.Length)));
+            WarmStart(_solver, start, choice.Strength);
         }
+
+        return FitAt(choice, _monitor.Fitting(choice.Strength));
+    }
+
+    private FittedModel[] FitAutomaticPath(int count, double? minimumRatio)
+    {
+        double[] grid = PathGrid.ForPath(_solver, _data, count, minimumRatio);
+        var path = new List<FittedModel>();
+        do
+        {
+            path.Add(FitPoint(grid[path.Count], path.Count, grid.Length));
+        }
+        while (path.Count < grid.Length && !PathGrid.IsSaturated(_solver));
 
         return [.. path];
     }
 
-    /// <summary>Fits at every given penalty, from the largest down, and returns the models in the given order.</summary>
-    public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, double[] grid, FitMonitor monitor)
+    private FittedModel[] FitGivenPath(double[] grid)
     {
-        using var slabs = new Slabs();
-        var fitter = new Fitter(source, loss, settings, TrainingSet.Purpose.Path, monitor, slabs);
         var path = new FittedModel[grid.Length];
         int[] order = [.. Vectors.Range(grid.Length).OrderByDescending(index => grid[index])];
         for (int point = 0; point < grid.Length; point++)
         {
-            path[order[point]] = fitter.FitAt(grid[order[point]], null, monitor.At(point, grid.Length));
+            // Without the penalty there may be new directions of recession, which only a cold start can see.
+            double strength = grid[order[point]];
+            if (strength == 0 && point > 0 && MayRecede(_solver, strength))
+            {
+                _solver = _data.Solver(_risk);
+            }
+
+            path[order[point]] = FitPoint(strength, point, grid.Length);
         }
 
         return path;
     }
 
-    private WorkingSetSolver NewSolver(int[]? heldAtZero, double[] feasible)
-    {
-        Risk risk = _data.Risk(_loss, null, _settings.Workers);
-        return new WorkingSetSolver(risk, _problem.Regularizer(risk.Scales, heldAtZero), feasible, _settings, _settings.Workers);
-    }
+    private FittedModel FitPoint(double strength, int point, int count) =>
+        FitAt(new PenaltyChoice(strength, null, null, []), _monitor.Fitting(strength, (point, count)));
 
-    /// <summary>Returns null if every penalty gives the same model, so that there is nothing to choose.</summary>
-    private CrossValidationResult? CrossValidate()
+    private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe)
     {
-        double[] grid = _settings.Folds.Grid ?? PathGrid.ForSearch(_solver, _data, DefaultPathLength);
-        return grid is [0] ? null : new CrossValidator(_problem, _data, _loss, grid, _monitor).Run(_warnings);
-    }
-
-    private FittedModel FitAt(double strength, CrossValidationResult? validation, FitMonitor monitor)
-    {
-        WorkingSetSolver solver = _solver;
-        Solution solution = solver.Solve(strength, _settings.Tolerance, monitor);
-        List<string> warnings = [.. _warnings];
-        if (_settings.Refit)
+        Solution solution = Solve(choice.Strength, observe);
+        if (!Settings.Refit)
         {
-            if (!solution.Converged)
-            {
-                warnings.Add($"The fit that selected the features did not converge ({solution.StopReason}).");
-            }
-
-            Evaluation lasso = solution.Evaluation;
-            solver = NewSolver(Array.FindAll(Vectors.Range(_data.Width), slot => lasso.Weights[slot] == 0), lasso.Weights);
-            solver.Suggest(lasso.Weights, lasso.Intercept - Vectors.Dot(solver.Risk.Scales.Centres, lasso.Weights), 0);
-            solution = solver.Solve(0, _settings.Tolerance, monitor);
+            return _reporter.Describe(solution, choice);
         }
 
-        return new Reporter(_problem, _data, solver, solution).Describe(strength, validation, warnings);
+        ProximalNewton refit = _data.Solver(_risk, support: _data.ToUserColumns(solution.Evaluation.Weights));
+        WarmStart(refit, solution.Evaluation.Point, 0);
+        string[] warnings = solution.Converged ? [] : [$"The fit that selected the features did not converge ({solution.StopReason})."];
+        return _reporter.Describe(refit.Solve(0, Settings.Accuracy, observe)[0], choice with { Warnings = choice.Warnings.Concat(warnings) });
+    }
+
+    private Solution Solve(double strength, Action<int, FitStep> observe)
+    {
+        ModelState model = _solver.Models[0];
+        double[] approach = model.IsWarmStarted ? [] : PathGrid.Approach(_lastStrength ?? PathStart.WithoutConstraints(model), strength, _data);
+        if (approach.Length > 0 && _lastStrength is null && !SettleRecession(_solver, strength))
+        {
+            approach = [];
+        }
+
+        _lastStrength = strength;
+        return _solver.Solve(strength, Settings.Accuracy, observe, approach)[0];
+    }
+
+    private void WarmStart(ProximalNewton solver, Point start, double strength)
+    {
+        if (SettleRecession(solver, strength))
+        {
+            solver.WarmStart([start], strength);
+        }
+    }
+
+    /// <summary>
+    /// Any start but a cold one may lie so far along a direction of recession that the loss looks flat there. Whether there
+    /// is one depends on the unpenalized weights alone, so this fits those first. It returns false if they are all the weights.
+    /// </summary>
+    private bool SettleRecession(ProximalNewton solver, double strength) =>
+        !MayRecede(solver, strength) || (strength > 0 && PathStart.TrySolveUnpenalized(solver, Settings));
+
+    private bool MayRecede(ProximalNewton solver, double strength) =>
+        _risk.Loss.CanRecede && (solver.Models[0].Regularizer with { Strength = strength }).HasFreeWeight();
+
+    private Point PointOf(EarlierModel earlier)
+    {
+        Scales scales = _risk.Scales[0];
+        double[] weights = _data.ToSolverColumns(earlier.Weights);
+        double intercept = scales.HasIntercept ? earlier.Bias + Vectors.Dot(scales.Centres, weights) : 0;
+        return _solver.Models[0].Current.Point.MovedTo(weights, [intercept]);
     }
 }

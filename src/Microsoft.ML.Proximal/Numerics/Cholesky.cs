@@ -26,12 +26,6 @@ internal sealed class Cholesky
     /// <summary>Whether a pivot has been raised.</summary>
     public bool IsPerturbed { get; private set; }
 
-    /// <summary>Roughly the processor cycles that growing from one size to another takes.</summary>
-    public static double GrowthCost(double from, double to) => (((to * to * to) - (from * from * from)) / 18) + (4 * ((to * to) - (from * from)));
-
-    /// <summary>Roughly the processor cycles that removing a row takes.</summary>
-    public static double RemovalCost(double index, double size) => (size - index) * ((3 * (size - index)) + (index / 2));
-
     /// <summary>The share of its diagonal entry in <c>A</c> that a row does not have in common with those before it.</summary>
     public double Independence(int index) => Row(index)[index] * Row(index)[index] / _diagonal[index];
 
@@ -56,7 +50,7 @@ internal sealed class Cholesky
             // Up to the column of the first, the new rows of a band depend only on finished ones.
             bottom = BandEnd(top);
             int fours = (bottom - top + 3) / 4, tasks = Math.Min(fours, 2 * ((fours + 7) / 8));
-            workers.For(tasks, GrowthCost(top, bottom), task =>
+            workers.For(tasks, Cost.FactorGrowth(top, bottom), task =>
                 Begin(top + (4 * (fours * task / tasks)), Math.Min(bottom, top + (4 * (fours * (task + 1) / tasks))), top, write));
             Complete(top, bottom);
         }

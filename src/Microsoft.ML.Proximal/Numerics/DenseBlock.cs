@@ -9,7 +9,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegment<float> values) : FeatureBlock(rowCount)
 {
     /// <summary>Picking out columns beats a vector loop over all of them below one column in this many.</summary>
-    private const int Sparsity = 6;
+    public const int Sparsity = 6;
 
     public ArraySegment<float> Values => values;
 
@@ -17,36 +17,35 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
 
     public override long Bytes => 4L * RowCount * width;
 
-    public override double SweepCost => RowCount * (10.0 + width);
+    public override RowShape Shape => new(width, RowCount, 0, 0);
 
-    public override double ProductsCost(int columns) => RowCount * ((columns / 14.0) + 3) * columns;
-
-    public override bool IsWorthNarrowingTo(int columns) => columns <= width / Sparsity;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Multiply(ReadOnlySpan<double> weights, ReadOnlySpan<int> support, Span<double> destination)
+    public override void Multiply(ModelMatrix weights, ReadOnlySpan<int> support, ModelMatrix scores)
     {
-        if (support.Length > width / Sparsity)
+        if (weights.Models > 1)
         {
-            Kernels<float>.Widest.Multiply(values, stride, weights, destination[..RowCount]);
-            return;
+            ModelKernels.Widest.Multiply(this, weights, support, scores);
         }
-
-        for (int i = 0; i < RowCount; i++)
+        else if (support.Length > width / Sparsity)
         {
-            ReadOnlySpan<float> row = Row(i);
-            double sum = 0;
-            foreach (int j in support)
-            {
-                sum += Simd.Widen(row[j]) * weights[j];
-            }
-
-            destination[i] = sum;
+            Kernels<float>.Widest.Multiply(values, stride, weights.Values[..width], scores.Values[..RowCount]);
+        }
+        else
+        {
+            MultiplyAt(support, weights.Values, scores.Values);
         }
     }
 
-    public override void AddRows(ReadOnlySpan<double> factors, Span<double> destination) =>
-        Kernels<float>.Widest.AddRows(values, stride, factors[..RowCount], destination[..width]);
+    public override void AddRows(ModelMatrix factors, ModelMatrix sums)
+    {
+        if (factors.Models > 1)
+        {
+            ModelKernels.Widest.AddRows(this, factors, sums);
+        }
+        else
+        {
+            Kernels<float>.Widest.AddRows(values, stride, factors.Values[..RowCount], sums.Values[..width]);
+        }
+    }
 
     public override void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares) =>
         Kernels<float>.Widest.AddMoments(values, stride, all.Shift, rowWeights[..RowCount], sums, squares);
@@ -69,16 +68,22 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged)
     {
-        int count = selection.Count, room = Math.Max(count, Math.Min(2 * count, width / Sparsity));
-        (ArraySegment<float> narrow, room, unchanged) = spent is DenseBlock old && old.Stride >= count
-            ? (old.Values, old.Stride, unchanged)
-            : (new ArraySegment<float>(GC.AllocateUninitializedArray<float>(RowCount * room)), room, 0);
-        for (int i = 0; i < RowCount; i++)
+        int count = selection.Count;
+        var storage = spent as DenseBlock;
+        if (storage is null || storage.Stride < count)
         {
-            Pick(i, selection, unchanged, narrow.AsSpan(i * room));
+            // Working sets tend to double, so room for that saves the next copy.
+            int room = Math.Max(count, Math.Min(2 * count, width / Sparsity));
+            storage = new DenseBlock(RowCount, count, room, GC.AllocateUninitializedArray<float>(RowCount * room));
+            unchanged = 0;
         }
 
-        return new DenseBlock(RowCount, count, room, narrow);
+        for (int i = 0; i < RowCount; i++)
+        {
+            Pick(i, selection, unchanged, storage.Values.AsSpan(i * storage.Stride));
+        }
+
+        return new DenseBlock(RowCount, count, storage.Stride, storage.Values);
     }
 
     // The sum of each value's bits times an odd number that is particular to its column.
@@ -127,6 +132,22 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
             {
                 to[k] = from[columns[k]];
             }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MultiplyAt(ReadOnlySpan<int> support, ReadOnlySpan<double> weights, Span<double> scores)
+    {
+        for (int i = 0; i < RowCount; i++)
+        {
+            ReadOnlySpan<float> row = Row(i);
+            double sum = 0;
+            foreach (int j in support)
+            {
+                sum += Simd.Widen(row[j]) * weights[j];
+            }
+
+            scores[i] = sum;
         }
     }
 

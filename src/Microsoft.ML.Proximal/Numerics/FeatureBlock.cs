@@ -12,23 +12,16 @@ internal abstract class FeatureBlock(int rowCount)
 
     public abstract long Bytes { get; }
 
-    /// <summary>Roughly the processor cycles that <see cref="Multiply"/> and <see cref="AddRows"/> take together.</summary>
-    public abstract double SweepCost { get; }
+    public abstract RowShape Shape { get; }
 
-    /// <summary>Roughly the processor cycles that <see cref="AddProducts"/> takes for every pair of so many columns.</summary>
-    public abstract double ProductsCost(int columns);
+    /// <summary><c>scores = X × weights</c>.</summary>
+    /// <param name="weights">A row for each feature.</param>
+    /// <param name="support">The features outside which all weights are 0.</param>
+    /// <param name="scores">Receives a row for each example.</param>
+    public abstract void Multiply(ModelMatrix weights, ReadOnlySpan<int> support, ModelMatrix scores);
 
-    /// <summary>Whether a copy of so many columns is small enough to be worth its memory.</summary>
-    public abstract bool IsWorthNarrowingTo(int columns);
-
-    /// <summary><c>destinationᵢ = rowᵢ · weights</c>.</summary>
-    /// <param name="weights">One weight per column.</param>
-    /// <param name="support">The columns whose weight is not 0.</param>
-    /// <param name="destination">One score per row.</param>
-    public abstract void Multiply(ReadOnlySpan<double> weights, ReadOnlySpan<int> support, Span<double> destination);
-
-    /// <summary><c>destination += Σ factorsᵢ × rowᵢ</c>.</summary>
-    public abstract void AddRows(ReadOnlySpan<double> factors, Span<double> destination);
+    /// <summary><c>sums += Xᵀ × factors</c>.</summary>
+    public abstract void AddRows(ModelMatrix factors, ModelMatrix sums);
 
     /// <summary>Adds the weighted shifted values of every column to <paramref name="sums"/>, and their squares to <paramref name="squares"/>.</summary>
     public abstract void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares);

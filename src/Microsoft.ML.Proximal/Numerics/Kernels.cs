@@ -15,6 +15,9 @@ internal abstract class Kernels<T>
         : Vector256.IsHardwareAccelerated ? new SimdKernels<T, Simd256<double>, Vector256<double>>()
         : new SimdKernels<T, Simd128<double>, Vector128<double>>();
 
+    /// <summary>The number of doubles in a vector.</summary>
+    public abstract int Lanes { get; }
+
     /// <summary><c>Σ rowⱼ xⱼ</c> over the length of <paramref name="x"/>.</summary>
     public abstract double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x);
 

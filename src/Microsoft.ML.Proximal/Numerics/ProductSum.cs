@@ -128,7 +128,7 @@ internal sealed class ProductSum
     {
         // The longest rows of tiles go first, so that the threads finish together.
         int width = _panel.Strip, strips = _stride / width;
-        _workers.For(_panel.Count == 0 ? 0 : strips - (_firstRow / width), _length / 14.0 * _panel.Count, task =>
+        _workers.For(_panel.Count == 0 ? 0 : strips - (_firstRow / width), Cost.GramUpdate(_panel.Count, _length), task =>
             _panel.MultiplyStrip(strips - 1 - task, _sums.AsSpan((((strips - 1 - task) * width) - _firstRow) * _stride), _stride));
         _panel.Clear(isLast);
     }

@@ -50,6 +50,9 @@ internal static unsafe class Simd
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Widen(float value) => Vector128.WidenLower(Vector128.CreateScalar(value)).ToScalar();
 
+    /// <summary>One over a feature's size, as a float that neither overflows nor underflows, or 1 if the size is 0.</summary>
+    public static float InverseUnit(double size) => size > 0 ? (float)Math.Clamp(1 / size, 1e-36, 1e36) : 1;
+
     /// <summary>The first index that starts a cache line. Only speed depends on it, so the array is free to move.</summary>
     public static int AlignedStart<T>(T[] array)
         where T : unmanaged

@@ -15,6 +15,8 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     where TSimd : struct, ISimd<double, TVector>
     where TVector : struct
 {
+    public override int Lanes => TSimd.Count;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Dot(ReadOnlySpan<T> row, ReadOnlySpan<double> x)
     {

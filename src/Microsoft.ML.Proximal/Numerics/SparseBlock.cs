@@ -13,18 +13,17 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     /// <summary>Loops take four entries at a time, so the arrays go on for this many after the last row.</summary>
     public const int Overrun = 3;
 
+    public int[] Starts => starts;
+
     public int[] Columns => columns;
 
     public float[] Values => values;
 
     public override long Bytes => (8L * Count) + (4L * RowCount);
 
-    public override double SweepCost => (20.0 * RowCount) + (5.0 * Count);
+    public override RowShape Shape => new(width, 0, RowCount, Count);
 
     private int Count => starts[RowCount];
-
-    // Scattered writes get slower as the matrix outgrows each level of cache.
-    public override double ProductsCost(int columns) => (40.0 * RowCount) + (Count * (20 + (Math.Min(columns, (double)Count / RowCount) * Math.Clamp(columns / 64.0, 3, 10))));
 
     /// <summary>Copies columns or values, with their overrun, into an old array if they fit, or else into a new one of the given room.</summary>
     public static T[] Entries<T>(ReadOnlySpan<T> entries, int room, T[]? old = null)
@@ -35,12 +34,17 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         return copy;
     }
 
-    public override bool IsWorthNarrowingTo(int columns) => columns <= width / 2;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Multiply(ReadOnlySpan<double> weights, ReadOnlySpan<int> support, Span<double> destination)
+    public override void Multiply(ModelMatrix weights, ReadOnlySpan<int> support, ModelMatrix scores)
     {
-        fixed (double* w = weights[..width])
+        if (weights.Models > 1)
+        {
+            ModelKernels.Widest.Multiply(this, weights, scores);
+            return;
+        }
+
+        Span<double> destination = scores.Values;
+        fixed (double* w = weights.Values[..width])
         fixed (int* c = columns)
         fixed (float* v = values)
         {
@@ -60,15 +64,22 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void AddRows(ReadOnlySpan<double> factors, Span<double> destination)
+    public override void AddRows(ModelMatrix factors, ModelMatrix sums)
     {
-        fixed (double* d = destination[..width])
+        if (factors.Models > 1)
+        {
+            ModelKernels.Widest.AddRows(this, factors, sums);
+            return;
+        }
+
+        ReadOnlySpan<double> byRow = factors.Values;
+        fixed (double* d = sums.Values[..width])
         fixed (int* c = columns)
         fixed (float* v = values)
         {
             for (int i = 0; i < RowCount; i++)
             {
-                double factor = factors[i];
+                double factor = byRow[i];
                 for (nint k = starts[i], end = factor == 0 ? 0 : starts[i + 1]; k < end; k += 4)
                 {
                     Vector128<float> four = Four(v + k, end - k);

@@ -19,9 +19,6 @@ internal sealed class SquareMatrix
     /// <summary>The distance between the starts of two rows.</summary>
     public int Stride { get; private set; }
 
-    /// <summary>Roughly the processor cycles that a product takes, which is more per entry once the matrix has left the cache.</summary>
-    public static double ProductCost(double size) => size * size * Math.Clamp(size / 2000, 0.25, 1);
-
     public ref double this[int row, int column] => ref _values[(row * Stride) + column];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -105,7 +102,7 @@ internal sealed class SquareMatrix
     {
         int tasks = Math.Clamp(Size / RowsPerTask / 2 * 2, 1, 16);
         double[] parts = ArrayPool<double>.Shared.Rent(tasks * Size);
-        workers.For(tasks, ProductCost(Size), task =>
+        workers.For(tasks, Cost.MatrixProduct(Size), task =>
         {
             int from = Size * task / tasks, to = Size * (task + 1) / tasks;
             Span<double> part = task == 0 ? destination.AsSpan(0, Size) : parts.AsSpan(task * Size, Size);

@@ -10,18 +10,41 @@ internal static class Vectors
     /// <summary>The distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
-    private static readonly double[] _ones = Filled(FeatureBlock.MaximumRows, 1);
-
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) => Kernels<double>.Widest.Dot(left, right);
 
-    /// <summary>The sum of one value per row of a block.</summary>
-    public static double Sum(double[] byRow) => Dot(_ones, byRow);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Sum(ReadOnlySpan<double> x)
+    {
+        Vector<double> sum = default;
+        for (int j = 0; j < x.Length; j += Vector<double>.Count)
+        {
+            sum += Lanes.Load(x, j);
+        }
+
+        return Vector.Sum(sum);
+    }
+
+    /// <summary>The length <c>√(Σ mⱼxⱼ²)</c> in a metric <c>m</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Norm(ReadOnlySpan<double> x, ReadOnlySpan<double> metric)
+    {
+        double sum = 0;
+        for (int j = 0; j < x.Length; j++)
+        {
+            sum += metric[j] * x[j] * x[j];
+        }
+
+        return Math.Sqrt(sum);
+    }
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
     /// <summary><c>destination += factor × x</c>.</summary>
     public static void AddScaled(ReadOnlySpan<double> x, double factor, Span<double> destination) =>
         Kernels<double>.Widest.AddScaled(x, factor, destination);
+
+    /// <summary><c>x − y</c>.</summary>
+    public static double[] Minus(ReadOnlySpan<double> x, ReadOnlySpan<double> y) => Plus(x, -1, y);
 
     /// <summary><c>x + factor × y</c>.</summary>
     public static double[] Plus(ReadOnlySpan<double> x, double factor, ReadOnlySpan<double> y)
@@ -38,10 +61,13 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Eliminate(ReadOnlySpan<double> x, double factor, Span<double> destination)
     {
-        for (int i = 0; factor != 0 && i < destination.Length; i++)
+        const double Cancelled = 1e-11;
+        for (int i = 0; factor != 0 && i < destination.Length; i += Vector<double>.Count)
         {
-            double difference = destination[i] - (factor * x[i]);
-            destination[i] = Math.Abs(difference) <= 1e-11 * Math.Abs(destination[i]) ? 0 : difference;
+            Vector<double> before = Lanes.Load(destination, i);
+            Vector<double> after = before - (factor * Lanes.Load(x, i));
+            Vector<long> isRounding = Vector.LessThanOrEqual(Vector.Abs(after), Cancelled * Vector.Abs(before));
+            Lanes.Store(Vector.ConditionalSelect(isRounding, Vector<double>.Zero, after), destination, i);
         }
     }
 
@@ -72,6 +98,40 @@ internal static class Vectors
         }
 
         return values;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int[] Gather(ReadOnlySpan<int> x, ReadOnlySpan<int> indices)
+    {
+        int[] values = new int[indices.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = x[indices[i]];
+        }
+
+        return values;
+    }
+
+    /// <summary>The indices below <paramref name="length"/> that are in any of some lists, in increasing order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int[] Union(int[][] lists, int length)
+    {
+        bool[] isTaken = new bool[length];
+        foreach (int[] list in lists)
+        {
+            foreach (int index in list)
+            {
+                isTaken[index] = true;
+            }
+        }
+
+        var union = new List<int>();
+        for (int next = Array.IndexOf(isTaken, true); next >= 0; next = Array.IndexOf(isTaken, true, next + 1))
+        {
+            union.Add(next);
+        }
+
+        return [.. union];
     }
 
     /// <summary>A vector of zeros but for <paramref name="values"/> at <paramref name="indices"/>.</summary>

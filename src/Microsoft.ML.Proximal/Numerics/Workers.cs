@@ -10,11 +10,12 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// </summary>
 /// <remarks>
 /// A solver's jobs last a fraction of a millisecond, which is about what waking a thread takes. So helpers from the thread pool
-/// stay awake for a moment after each job, and the caller never waits for one that has not begun a task.
+/// stay awake for a moment after each job, which makes paths 1.2 to 2 times as fast. The caller never waits for a helper
+/// that has not begun a task.
 /// </remarks>
 internal sealed class Workers(int threads, CancellationToken cancellation)
 {
-    /// <summary>Below this many processor cycles, sharing a job costs more than it saves.</summary>
+    /// <summary>Below this <see cref="Cost"/>, sharing a job costs more than it saves.</summary>
     private const double WorthSharing = 40_000;
 
     private static readonly TimeSpan _linger = TimeSpan.FromMilliseconds(1);
@@ -28,13 +29,18 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
 
+    /// <summary>The threads that each of so many simultaneous tasks may use itself.</summary>
+    public Workers Within(int tasks) => tasks == 1 ? this : Serial;
+
     /// <summary>Runs tasks 0 to <paramref name="count"/>, exclusive. A task's exception is passed on as it is.</summary>
     /// <param name="count">The number of tasks.</param>
-    /// <param name="cycles">A rough cost of all the tasks together.</param>
+    /// <param name="cost">The <see cref="Cost"/> of all the tasks together.</param>
     /// <param name="task">The work.</param>
-    public void For(int count, double cycles, Action<int> task)
+    /// <param name="meanwhile">Work that must stay on the calling thread, which does it before it joins in.</param>
+    public void For(int count, double cost, Action<int> task, Action? meanwhile = null)
     {
-        int takers = (int)Math.Min(Math.Min(threads, count), 1 + (cycles / WorthSharing));
+        int jobs = meanwhile is null ? count : count + 1;
+        int takers = (int)Math.Min(Math.Min(threads, jobs), 1 + (cost / WorthSharing));
         if (takers <= 1)
         {
             for (int index = 0; index < count; index++)
@@ -43,6 +49,7 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
                 task(index);
             }
 
+            meanwhile?.Invoke();
             return;
         }
 
@@ -52,10 +59,20 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
             ThreadPool.QueueUserWorkItem(_ => Help());
         }
 
-        job.Work(fromFront: true);
-        _job = null;
-        job.Join();
+        try
+        {
+            meanwhile?.Invoke();
+        }
+        finally
+        {
+            job.Work(fromFront: true);
+            _job = null;
+            job.Join();
+        }
     }
+
+    /// <summary>Does something with each item.</summary>
+    public void ForEach<T>(IReadOnlyList<T> items, double cost, Action<T> task) => For(items.Count, cost, index => task(items[index]));
 
     /// <summary>Counts one more helper, unless there are enough.</summary>
     private bool Enlist(int enough)
@@ -89,7 +106,8 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
             if (_job is { IsOpen: true } job)
             {
                 job.Work(fromFront: false);
-                (idleSince, spinner) = (Stopwatch.GetTimestamp(), default);
+                idleSince = Stopwatch.GetTimestamp();
+                spinner.Reset();
             }
         }
     }

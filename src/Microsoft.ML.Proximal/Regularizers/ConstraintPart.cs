@@ -24,6 +24,9 @@ internal readonly record struct Margin(double Slack, double Size)
     /// <summary>The share of its terms' size to which a condition is promised to hold.</summary>
     public const double Tolerance = 1e-9;
 
+    /// <summary>A violation of this share is rounding error, and not worth mending.</summary>
+    public const double Rounding = 1e-13;
+
     /// <summary>How far the condition is broken, as a share of its size. It is NaN for weights that are not finite.</summary>
     public double Violation => Slack >= 0 ? 0 : -Slack / Size;
 

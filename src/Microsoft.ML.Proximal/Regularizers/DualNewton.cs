@@ -9,10 +9,16 @@ namespace Microsoft.ML.Proximal.Regularizers;
 /// </summary>
 /// <remarks>
 /// A feature in tiny units dominates every coupling that it is in, which makes that matrix singular to rounding. So the
-/// couplings are first combined, by Gaussian elimination, until each has a dominant weight of its own.
+/// couplings are then combined, by Gaussian elimination, until each has a dominant weight of its own.
 /// </remarks>
 internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problems, double[] point, Workers workers)
 {
+    /// <summary>If each coupling has at least this share of itself apart from the others, the plain solve is good to ten digits.</summary>
+    private const double WellConditioned = 1e-6;
+
+    /// <summary>Fewer couplings are always eliminated, which is cheap for them, and also follows their rounding errors better.</summary>
+    private const int ManyCouplings = 30;
+
     private readonly Face _face = new(regularizer, point, problems.Threshold);
 
     /// <summary>Returns the change of each row's multiplier, or null if every excess is within rounding error.</summary>
@@ -38,7 +44,18 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
 
     private double[] Solve(List<Row> rows, List<int> moving, double[][] normals, bool mayLeaveFace)
     {
-        List<Combination> basis = [], waiting = [.. moving.Select(i => new Combination(rows[i], [.. normals[i]], Vectors.Scatter([1], [i], rows.Count)))];
+        List<Combination> waiting = [.. moving.Select(i => new Combination(rows[i], [.. normals[i]], Vectors.Scatter([1], [i], rows.Count)))];
+        if (waiting.Count >= ManyCouplings && waiting.Count <= normals[0].Length && waiting.TrueForAll(combination => combination.Precision > 0))
+        {
+            // For a hundred couplings, this takes a tenth of the time that eliminating does.
+            Cholesky plain = Factor(waiting);
+            if (Enumerable.Range(0, waiting.Count).All(i => plain.Independence(i) > WellConditioned))
+            {
+                return Direction(waiting, plain);
+            }
+        }
+
+        List<Combination> basis = [];
         while (waiting.Count > 0)
         {
             // Where couplings are redundant, the ones that pin their weights most precisely decide.
@@ -57,6 +74,11 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             }
         }
 
+        return basis.Count == 0 ? new double[rows.Count] : Direction(basis, Factor(basis));
+    }
+
+    private Cholesky Factor(List<Combination> basis)
+    {
         var factor = new Cholesky();
         factor.Grow(basis.Count, (i, row) =>
         {
@@ -65,10 +87,14 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
                 row[other] = Vectors.Dot(basis[i].Normal, basis[other].Normal);
             }
         }, workers);
+        return factor;
+    }
 
+    private static double[] Direction(List<Combination> basis, Cholesky factor)
+    {
         // Chasing an excess that is only rounding error would stir up the others.
         double[] change = [.. basis.Select(combination => Math.Abs(combination.Excess) > combination.Noise / 4 ? combination.Excess : 0)];
-        double[] direction = new double[rows.Count];
+        double[] direction = new double[basis[0].Shares.Length];
         factor.SolveLower(change);
         factor.SolveUpper(change);
         for (int b = 0; b < change.Length; b++)

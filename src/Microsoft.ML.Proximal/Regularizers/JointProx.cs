@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
@@ -70,9 +71,9 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         double inverseStep = 1 / stepSize;
         for (int attempt = 0; attempt == 0 || (attempt < 3 && HasStrayed()); attempt++)
         {
-            for (int j = 0; j < z.Length; j++)
+            for (int j = 0; j < z.Length; j += Vector<double>.Count)
             {
-                _pulls[j] = metric[j] * inverseStep * z[j];
+                Lanes.Store(Lanes.Load(metric, j) * inverseStep * Lanes.Load(z, j), _pulls, j);
             }
 
             multipliers.CopyTo(_changes, 0);

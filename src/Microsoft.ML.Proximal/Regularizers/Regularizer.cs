@@ -62,9 +62,42 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
     }
 
     /// <summary>The slots that a constraint or a group ties to others, in increasing order.</summary>
-    public int[] EntangledSlots() => Set.IsBox && Groups.Length == 0
+    public int[] CoupledSlots() => Set.IsBox && Groups.Length == 0
         ? []
         : [.. Set.JointParts.SelectMany(part => part.Slots).Union(Groups.SelectMany(group => group.Slots)).Order()];
+
+    /// <summary>The L1 or group penalty on a unit of each weight by itself, at strength 1.</summary>
+    public double[] UnitPenalties()
+    {
+        double[] units = [.. L1];
+        foreach (Group group in Groups)
+        {
+            Vectors.AddAt(Vectors.Scaled(group.Factor, group.Scales), group.Slots, units);
+        }
+
+        return units;
+    }
+
+    /// <summary>Whether anything could hold a weight at exactly 0. Under ridge alone, nothing does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool CanBeSparse(int slot) =>
+        Strength * L1[slot] > 0 || Set.Lower[slot] >= 0 || Set.Upper[slot] <= 0 || !Set.IsBox || Groups.Length > 0;
+
+    /// <summary>Whether some weight can grow without end at no cost, as far as penalties and single bounds tell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool HasFreeWeight()
+    {
+        double[] units = UnitPenalties();
+        for (int j = 0; j < units.Length; j++)
+        {
+            if ((Strength * units[j]) + L2[j] == 0 && !double.IsFinite(Set.ImpliedUpper[j] - Set.ImpliedLower[j]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>The regularizer of some weights, the others being 0.</summary>
     public Regularizer Restrict(int[] slots)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
@@ -31,13 +32,14 @@ internal sealed class ScalarProblems(Regularizer regularizer)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reset(double[] pulls, double[] metric, double stepSize)
     {
-        (double[] l1, double[] l2, double strength, double inverseStep) = (regularizer.L1, regularizer.L2, regularizer.Strength, 1 / stepSize);
-        for (int j = 0; j < pulls.Length; j++)
+        double inverseStep = 1 / stepSize;
+        for (int j = 0; j < pulls.Length; j += Vector<double>.Count)
         {
-            Curvature[j] = (metric[j] * inverseStep) + l2[j];
-            Pull[j] = pulls[j];
-            Magnitude[j] = Math.Abs(pulls[j]);
-            Threshold[j] = strength * l1[j];
+            Vector<double> pull = Lanes.Load(pulls, j);
+            Lanes.Store((Lanes.Load(metric, j) * inverseStep) + Lanes.Load(regularizer.L2, j), Curvature, j);
+            Lanes.Store(pull, Pull, j);
+            Lanes.Store(Vector.Abs(pull), Magnitude, j);
+            Lanes.Store(regularizer.Strength * Lanes.Load(regularizer.L1, j), Threshold, j);
         }
     }
 
@@ -69,10 +71,21 @@ internal sealed class ScalarProblems(Regularizer regularizer)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double[] x)
     {
-        (double[] lower, double[] upper) = (regularizer.Set.Lower, regularizer.Set.Upper);
-        for (int j = 0; j < x.Length; j++)
+        double[] lower = regularizer.Set.Lower;
+        double[] upper = regularizer.Set.Upper;
+        for (int j = 0; j < x.Length; j += Vector<double>.Count)
         {
-            x[j] = Minimize(Curvature[j], Pull[j], Threshold[j], Magnitude[j], lower[j], upper[j]);
+            // The same as Minimize, for several weights at once.
+            Vector<double> pull = Lanes.Load(Pull, j);
+            Vector<double> excess = Vector.Abs(pull) - Lanes.Load(Threshold, j);
+            Vector<long> isZero = Vector.LessThanOrEqual(excess, Cancelled * Lanes.Load(Magnitude, j));
+            Vector<double> free = Vector.CopySign(excess, pull) / Lanes.Load(Curvature, j, padding: 1);
+            free = Vector.ConditionalSelect(isZero, Vector<double>.Zero, free);
+
+            Vector<double> least = Lanes.Load(lower, j);
+            Vector<double> most = Lanes.Load(upper, j);
+            Vector<double> capped = Vector.ConditionalSelect(Vector.GreaterThan(free, most), most, free);
+            Lanes.Store(Vector.ConditionalSelect(Vector.LessThan(free, least), least, capped), x, j);
         }
 
         foreach (Group group in regularizer.Strength > 0 ? regularizer.Groups : [])

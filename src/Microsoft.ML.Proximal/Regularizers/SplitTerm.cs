@@ -24,7 +24,17 @@ internal abstract record SplitTerm(int[] Slots) : ConstraintPart(Slots)
 /// </summary>
 internal abstract class Envelope : ISmoothFunction
 {
+    /// <summary>The most stiffness, as a multiple of the natural one.</summary>
     private const double StiffestRatio = 1e14;
+
+    /// <summary>The same at the start of a problem. Newton's method crawls along a round set that is stiffer than it need be.</summary>
+    private const double StiffestStart = 1e8;
+
+    /// <summary>A round should cut the violation by this factor. One that does not raises the stiffness by as much.</summary>
+    private const double Factor = 10;
+
+    /// <summary>A smaller relative violation is too near rounding error to tell anything about the stiffness.</summary>
+    private const double TellingViolation = 1e-12;
 
     private double _softest;
     private double _lastViolation;
@@ -57,7 +67,7 @@ internal abstract class Envelope : ISmoothFunction
     {
         double natural = NaturalStiffness(reach, curvature, energy);
         _softest = natural > 0 && double.IsFinite(natural) ? natural : 1;
-        Stiffness = Math.Clamp(Stiffness / 10, _softest, 1e8 * _softest);
+        Stiffness = Math.Clamp(Stiffness / Factor, _softest, StiffestStart * _softest);
         _lastViolation = double.PositiveInfinity;
     }
 
@@ -65,12 +75,14 @@ internal abstract class Envelope : ISmoothFunction
     /// Moves the multiplier, and stiffens the term if that is going slowly. Returns the relative size of the move, which
     /// is 0 when <paramref name="x"/> is feasible and the multiplier right.
     /// </summary>
-    public double Update(ReadOnlySpan<double> x)
+    /// <param name="x">The result of a round.</param>
+    /// <param name="isMinimizer">Whether the round converged. If not, more stiffness would only make the next harder.</param>
+    public double Update(ReadOnlySpan<double> x, bool isMinimizer)
     {
         double violation = MoveMultiplier(x);
-        if (violation > 0.1 * _lastViolation && violation > 1e-12)
+        if (isMinimizer && violation > _lastViolation / Factor && violation > TellingViolation)
         {
-            Stiffness = Math.Min(10 * Stiffness, StiffestRatio * _softest);
+            Stiffness = Math.Min(Factor * Stiffness, StiffestRatio * _softest);
         }
 
         _lastViolation = violation;

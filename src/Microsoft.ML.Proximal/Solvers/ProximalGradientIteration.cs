@@ -1,16 +1,40 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
 namespace Microsoft.ML.Proximal.Solvers;
+
+/// <summary>What became of a candidate point.</summary>
+internal enum StepVerdict
+{
+    /// <summary>It is the new point.</summary>
+    Taken,
+
+    /// <summary>The step was too long, and the next candidate will come from a shorter one.</summary>
+    TooLong,
+
+    /// <summary>No step has a finite outcome.</summary>
+    Failed,
+}
 
 /// <summary>
 /// Proximal gradient steps on <c>f + c</c>, plain or accelerated (FISTA), with no opinion on when to stop:
 /// <c>y = x + β(x − x₋)</c>, then <c>x₊ = prox(y − γ∇f(y), γ)</c>.
 /// </summary>
+/// <remarks>
+/// <see cref="Step"/> is <see cref="Propose"/>, an evaluation of <c>f</c>, and <see cref="Judge"/>. A caller who runs
+/// several iterations side by side can call the two halves itself, and evaluate all their candidates at once.
+/// </remarks>
 internal sealed class ProximalGradientIteration
 {
+    /// <summary>A step that had room to spare grows by this factor. A larger one would overshoot more often.</summary>
     private const double Growth = 1.1;
+
     private const int MaximumHalvings = 200;
+
+    /// <summary>A difference below this share of a function's value may be rounding error.</summary>
+    private const double Rounding = 1e-12;
 
     private readonly ISmoothFunction _smooth;
     private readonly IProximalOperator _simple;
@@ -20,10 +44,16 @@ internal sealed class ProximalGradientIteration
     private readonly Sample _extrapolated;
     private Sample _previous;
     private Sample _current;
-    private Sample _next;
+    private Sample _candidate;
+    private Sample _origin;
     private double _momentum;
     private double _largestValue;
     private bool _mayGrow;
+
+    private double _trialStep;
+    private double _trialMomentum;
+    private int _halvings;
+    private bool _wasBlocked;
 
     /// <summary>Starts at <paramref name="start"/>, and evaluates <c>f</c> there.</summary>
     /// <param name="smooth">The function <c>f</c>.</param>
@@ -38,10 +68,17 @@ internal sealed class ProximalGradientIteration
         ISmoothFunction smooth, IProximalOperator simple, ReadOnlySpan<double> start, double stepSize, double[]? metric = null)
     {
         int length = start.Length;
-        (_smooth, _simple, _givenStep, StepSize) = (smooth, simple, stepSize, stepSize);
-        _metric = metric ?? [.. Enumerable.Repeat(1.0, length)];
+        _smooth = smooth;
+        _simple = simple;
+        _givenStep = stepSize;
+        _metric = metric ?? Vectors.Filled(length, 1);
         _forward = new double[length];
-        (_previous, _current, _next, _extrapolated) = (new(length), new(length), new(length), new(length));
+        _previous = new Sample(length);
+        _current = new Sample(length);
+        _candidate = new Sample(length);
+        _extrapolated = new Sample(length);
+        _origin = _current;
+        StepSize = stepSize;
         MoveTo(start);
     }
 
@@ -76,8 +113,11 @@ internal sealed class ProximalGradientIteration
     /// <summary>The length of a subgradient of <c>f + c</c> at <see cref="Point"/> itself: 0 only at an optimum.</summary>
     public double Residual { get; private set; }
 
-    /// <summary>After a failed <see cref="Step"/>: whether numbers became infinite, as opposed to a function returning NaN.</summary>
+    /// <summary>After a failed step: whether numbers became infinite, as opposed to a function returning NaN.</summary>
     public bool Overflowed { get; private set; }
+
+    /// <summary>Where the caller of <see cref="Propose"/> puts <c>∇f</c> at the candidate.</summary>
+    public Span<double> CandidateGradient => _candidate.Gradient;
 
     /// <summary>Continues from another point, without momentum.</summary>
     public void MoveTo(ReadOnlySpan<double> point)
@@ -92,66 +132,110 @@ internal sealed class ProximalGradientIteration
     /// <summary>Takes one step. Returns false, and stays where it is, if no step has a finite outcome.</summary>
     public bool Step()
     {
-        double step = Rule switch
+        StepVerdict verdict;
+        do
         {
-            StepRule.InverseSquareRoot => _givenStep / Math.Sqrt(Count + 1),
-            StepRule.Backtracking when _mayGrow => StepSize * Growth,
-            _ => StepSize,
-        };
-        bool blocked = false;
-        for (int halvings = 0; halvings <= MaximumHalvings; halvings++, step /= 2)
-        {
-            // The ratio of steps keeps the accelerated rate when the step changes (Scheinberg, Goldfarb and Bai, 2014).
-            double momentum = (1 + Math.Sqrt(1 + (4 * _momentum * _momentum * (StepSize / step)))) / 2;
-            Sample origin = Extrapolate(Inertia(momentum, step));
-            if (origin == _extrapolated && !double.IsFinite(origin.Value))
-            {
-                // Momentum has left the domain of f, which is no fault of the step.
-                (origin, _momentum, momentum) = (_current, 0, 1);
-            }
-
-            Move move = Advance(origin, step);
-            if (!move.IsFinite)
-            {
-                blocked = true;
-                Overflowed = double.IsInfinity(move.SquaredLength) || double.IsInfinity(_next.Value) || double.IsInfinity(move.SquaredResidual);
-            }
-
-            if (Rule == StepRule.Backtracking && !(move.IsFinite && LiesUnderModel(origin, move, step)))
-            {
-                continue;
-            }
-
-            // A step that is finite only once it is too short to move the point has not found a way on.
-            if (!move.IsFinite || (blocked && move.IsWithinRounding))
-            {
-                return false;
-            }
-
-            (_previous, _current, _next) = (_current, _next, _previous);
-            _momentum = Restart && move.Uphill > 0 ? 0 : momentum;
-            _mayGrow = move.SquaredLength > 0 && move.Curvature * step * Growth < move.SquaredLength;
-            (StepSize, Residual) = (step, Math.Sqrt(move.SquaredResidual));
-            _largestValue = Math.Max(_largestValue, Math.Abs(_current.Value));
-            Count++;
-            return true;
+            ReadOnlySpan<double> candidate = Propose();
+            verdict = Judge(_smooth.Evaluate(candidate, CandidateGradient));
         }
+        while (verdict == StepVerdict.TooLong);
 
-        return false;
+        return verdict == StepVerdict.Taken;
     }
 
-    private double Inertia(double momentum, double step)
+    /// <summary>Returns a candidate for the next point.</summary>
+    public ReadOnlySpan<double> Propose()
+    {
+        _trialStep = _halvings == 0 ? FirstTrialStep() : _trialStep / 2;
+
+        // The ratio of steps keeps the accelerated rate when the step changes (Scheinberg, Goldfarb and Bai, 2014).
+        _trialMomentum = (1 + Math.Sqrt(1 + (4 * _momentum * _momentum * (StepSize / _trialStep)))) / 2;
+        _origin = Extrapolate(Inertia());
+        if (_origin == _extrapolated && !double.IsFinite(_origin.Value))
+        {
+            // Momentum has left the domain of f, which is no fault of the step.
+            _origin = _current;
+            _momentum = 0;
+            _trialMomentum = 1;
+        }
+
+        StepForward();
+        _simple.Prox(_forward, _trialStep, _candidate.Point);
+        return _candidate.Point;
+    }
+
+    /// <summary>Moves to the candidate, unless its step was too long.</summary>
+    /// <param name="value"><c>f</c> at the candidate, whose gradient is in <see cref="CandidateGradient"/>.</param>
+    public StepVerdict Judge(double value)
+    {
+        _candidate.Value = value;
+        Move move = Measure();
+        if (!move.IsFinite)
+        {
+            _wasBlocked = true;
+            Overflowed = double.IsInfinity(move.SquaredLength) || double.IsInfinity(value) || double.IsInfinity(move.SquaredResidual);
+        }
+
+        bool isTooLong = Rule == StepRule.Backtracking && !(move.IsFinite && LiesUnderModel(move));
+        if (isTooLong && _halvings < MaximumHalvings)
+        {
+            _halvings++;
+            return StepVerdict.TooLong;
+        }
+
+        // A step that is finite only once it is too short to move the point has not found a way on.
+        bool hasFailed = isTooLong || !move.IsFinite || (_wasBlocked && move.IsWithinRounding);
+        _halvings = 0;
+        _wasBlocked = false;
+        if (hasFailed)
+        {
+            return StepVerdict.Failed;
+        }
+
+        (_previous, _current, _candidate) = (_current, _candidate, _previous);
+        _momentum = Restart && move.Uphill > 0 ? 0 : _trialMomentum;
+        _mayGrow = move.SquaredLength > 0 && move.Curvature * _trialStep * Growth < move.SquaredLength;
+        _largestValue = Math.Max(_largestValue, Math.Abs(value));
+        StepSize = _trialStep;
+        Residual = Math.Sqrt(move.SquaredResidual);
+        Count++;
+        return StepVerdict.Taken;
+    }
+
+    private double FirstTrialStep() => Rule switch
+    {
+        StepRule.InverseSquareRoot => _givenStep / Math.Sqrt(Count + 1),
+        StepRule.Backtracking when _mayGrow => StepSize * Growth,
+        _ => StepSize,
+    };
+
+    /// <summary>The factor <c>β</c>.</summary>
+    private double Inertia()
     {
         if (!Accelerated || _momentum == 0)
         {
             return 0;
         }
 
-        double root = Math.Sqrt(Math.Min(1, StrongConvexity * step));
-        return StrongConvexity > 0 ? (1 - root) / (1 + root) : Greedy ? 1 : (_momentum - 1) / momentum;
+        if (StrongConvexity > 0)
+        {
+            double root = Math.Sqrt(Math.Min(1, StrongConvexity * _trialStep));
+            return (1 - root) / (1 + root);
+        }
+
+        return Greedy ? 1 : (_momentum - 1) / _trialMomentum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Extrapolate(double[] previous, double[] current, double inertia, double[] destination)
+    {
+        for (int j = 0; j < current.Length; j += Vector<double>.Count)
+        {
+            Vector<double> now = Lanes.Load(current, j);
+            Lanes.Store(now + (inertia * (now - Lanes.Load(previous, j))), destination, j);
+        }
+    }
+
     private Sample Extrapolate(double inertia)
     {
         if (inertia == 0)
@@ -159,73 +243,81 @@ internal sealed class ProximalGradientIteration
             return _current;
         }
 
-        Sample y = _extrapolated;
-        for (int j = 0; j < y.Point.Length; j++)
+        Extrapolate(_previous.Point, _current.Point, inertia, _extrapolated.Point);
+        if (_smooth.IsQuadratic)
         {
-            y.Point[j] = _current.Point[j] + (inertia * (_current.Point[j] - _previous.Point[j]));
-            y.Gradient[j] = _current.Gradient[j] + (inertia * (_current.Gradient[j] - _previous.Gradient[j]));
+            Extrapolate(_previous.Gradient, _current.Gradient, inertia, _extrapolated.Gradient);
+        }
+        else
+        {
+            _extrapolated.Value = _smooth.Evaluate(_extrapolated.Point, _extrapolated.Gradient);
         }
 
-        if (!_smooth.IsQuadratic)
-        {
-            y.Value = _smooth.Evaluate(y.Point, y.Gradient);
-        }
-
-        return y;
+        return _extrapolated;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Move Advance(Sample origin, double step)
+    private void StepForward()
     {
-        double[] y = origin.Point, slopes = origin.Gradient, x = _next.Point, metric = _metric;
-        for (int j = 0; j < y.Length; j++)
+        for (int j = 0; j < _forward.Length; j += Vector<double>.Count)
         {
-            _forward[j] = y[j] - (step * slopes[j] / metric[j]);
+            Vector<double> move = _trialStep * Lanes.Load(_origin.Gradient, j) / Lanes.Load(_metric, j, padding: 1);
+            Lanes.Store(Lanes.Load(_origin.Point, j) - move, _forward, j);
         }
+    }
 
-        _simple.Prox(_forward, step, x);
-        _next.Value = _smooth.Evaluate(x, _next.Gradient);
-
-        double length = 0, slope = 0, curvature = 0, uphill = 0, residual = 0, size = 0, inverseStep = 1 / step;
-        for (int j = 0; j < y.Length; j++)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Move Measure()
+    {
+        Vector<double> length = default, slope = default, curvature = default, uphill = default, residual = default, size = default;
+        var inverseStep = new Vector<double>(1 / _trialStep);
+        for (int j = 0; j < _forward.Length; j += Vector<double>.Count)
         {
-            double d = x[j] - y[j], weighted = metric[j] * d, change = _next.Gradient[j] - slopes[j];
+            Vector<double> x = Lanes.Load(_candidate.Point, j);
+            Vector<double> metric = Lanes.Load(_metric, j, padding: 1);
+            Vector<double> gradient = Lanes.Load(_candidate.Gradient, j);
+            Vector<double> originGradient = Lanes.Load(_origin.Gradient, j);
+            Vector<double> d = x - Lanes.Load(_origin.Point, j);
 
             // From the input that the operator really had: a step lost in rounding must not look like an optimum.
-            double subgradient = _next.Gradient[j] + (metric[j] * (_forward[j] - x[j]) * inverseStep);
-            length += weighted * d;
-            slope += slopes[j] * d;
-            curvature += change * d;
-            uphill -= weighted * (x[j] - _current.Point[j]);
-            residual += subgradient * subgradient / metric[j];
-            size += metric[j] * x[j] * x[j];
+            Vector<double> subgradient = gradient + (metric * (Lanes.Load(_forward, j) - x) * inverseStep);
+            length += metric * d * d;
+            slope += originGradient * d;
+            curvature += (gradient - originGradient) * d;
+            uphill -= metric * d * (x - Lanes.Load(_current.Point, j));
+            residual += subgradient * subgradient / metric;
+            size += metric * x * x;
         }
 
-        bool isFinite = double.IsFinite(_next.Value + length + curvature + residual);
-        return new Move(length, slope, curvature, uphill, residual, size, isFinite);
+        bool isFinite = double.IsFinite(_candidate.Value + Vector.Sum(length + curvature + residual));
+        return new Move(
+            Vector.Sum(length), Vector.Sum(slope), Vector.Sum(curvature), Vector.Sum(uphill), Vector.Sum(residual), Vector.Sum(size), isFinite);
     }
 
     // The descent lemma, f(x) ≤ f(y) + ∇f(y)·d + ‖d‖²/2γ. Its form in gradients is exact for a quadratic,
     // and stands in where the values differ by little more than rounding.
-    private bool LiesUnderModel(Sample origin, Move move, double step)
+    private bool LiesUnderModel(Move move)
     {
-        double allowance = move.SquaredLength / (2 * step);
-        if (_smooth.IsQuadratic || allowance <= 1e-12 * Math.Abs(origin.Value))
+        double allowance = move.SquaredLength / (2 * _trialStep);
+        if (_smooth.IsQuadratic || allowance <= Rounding * Math.Abs(_origin.Value))
         {
-            return move.Curvature / 2 <= allowance * (1 + 1e-12) || move.IsWithinRounding;
+            return move.Curvature / 2 <= allowance * (1 + Rounding) || move.IsWithinRounding;
         }
 
         // A value near 0 may be the difference of large terms and carry their rounding. For a convex f the curvature
         // is an upper bound on the rise, so it can overrule a miss of that size.
-        double rise = _next.Value - origin.Value - move.Slope;
-        return rise <= allowance || (rise <= 1e-12 * _largestValue && move.Curvature <= allowance);
+        double rise = _candidate.Value - _origin.Value - move.Slope;
+        return rise <= allowance || (rise <= Rounding * _largestValue && move.Curvature <= allowance);
     }
 
     /// <summary>Sums along the move <c>d = x₊ − y</c>.</summary>
     private readonly record struct Move(
         double SquaredLength, double Slope, double Curvature, double Uphill, double SquaredResidual, double SquaredSize, bool IsFinite)
     {
-        public bool IsWithinRounding => SquaredLength <= 1e-30 * SquaredSize;
+        /// <summary>The square of a few units in the last place.</summary>
+        private const double SquaredPrecision = 1e-30;
+
+        public bool IsWithinRounding => SquaredLength <= SquaredPrecision * SquaredSize;
     }
 
     private sealed class Sample(int length)

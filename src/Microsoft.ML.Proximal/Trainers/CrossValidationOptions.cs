@@ -15,6 +15,12 @@ public sealed class CrossValidationOptions
     /// <summary>The seed of the folds. The same seed and rows give the same folds.</summary>
     public int Seed { get; set; }
 
+    /// <summary>
+    /// Whether a row of weight k stands for k rows, which may fall into different folds. Set it for a table of counts.
+    /// Otherwise a row is held out whole, and multiplying all weights by one number changes nothing.
+    /// </summary>
+    public bool WeightsAreCounts { get; set; }
+
     /// <summary>Given folds and penalties, for comparing with other software.</summary>
     internal (Func<long, int> FoldOfRow, double[] Grid)? Given { get; set; }
 }

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Microsoft.ML.Data;
-using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Trainers;
 
@@ -51,7 +51,7 @@ internal sealed class DataViewCursor : IRowCursor
         _getWeight?.Invoke(ref weight);
         _getKey?.Invoke(ref key);
         row = _features.Length == _width
-            ? new Row(_features.GetValues(), _features.GetIndices(), label, weight, _getKey is null ? null : key)
+            ? new Row(_features.GetValues(), _features.GetIndices(), label, weight, key)
             : throw WrongLength();
         return true;
     }

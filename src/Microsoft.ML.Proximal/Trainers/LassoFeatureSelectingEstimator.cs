@@ -1,7 +1,8 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Operators;
-using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Reports;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Transforms;
 
@@ -42,7 +43,10 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
     public LassoFeatureSelectingTransformer Fit(IDataView input)
     {
         FittedModel lasso = _core.Run(input, (source, settings, monitor) =>
-            [Fitter.Fit(source, input.Schema[_core.Columns.Label].Type is BooleanDataViewType ? new LogisticLoss() : new SquaredLoss(), settings, null, monitor)])[0];
+        {
+            Loss loss = input.Schema[_core.Columns.Label].Type is BooleanDataViewType ? new LogisticLoss() : new SquaredLoss();
+            return [Fitter.Fit(source, loss, settings with { FindsCopies = _maximum is not null }, null, monitor)];
+        })[0];
         if (lasso.Slots.Length == 0)
         {
             throw new InvalidOperationException(
@@ -52,9 +56,18 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
                     : "Cross-validation found that none predicts the label. To select some all the same, set L1Regularization below that value."));
         }
 
-        int[] selected = [.. lasso.Slots.Zip(lasso.Effects).OrderByDescending(pair => pair.Second).Take(_maximum ?? int.MaxValue).Select(pair => pair.First).Order()];
+        int[] selected = _maximum is { } maximum ? [.. ByImportance(lasso).Take(maximum).Order()] : lasso.Slots;
         return new LassoFeatureSelectingTransformer(_keepNonZero.Fit(Mask(selected, lasso.Report.Weights.Count)), selected, lasso.Report);
     }
+
+    // Copies of a feature split its effect, so they are ranked by their sum, and all but one wait for the other features.
+    private static IEnumerable<int> ByImportance(FittedModel lasso) =>
+        lasso.Slots.Zip(lasso.Effects, lasso.Originals ?? lasso.Slots)
+            .GroupBy(feature => feature.Third, feature => (Slot: feature.First, Effect: feature.Second))
+            .OrderByDescending(copies => copies.Sum(copy => copy.Effect))
+            .SelectMany(copies => copies.Select(copy => copy.Slot).Index())
+            .OrderBy(copy => copy.Index)
+            .Select(copy => copy.Item);
 
     /// <summary>One row that is non-zero in the selected slots.</summary>
     private IDataView Mask(int[] selected, int width)
@@ -73,7 +86,7 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
 
         /// <summary>
         /// The most slots to keep, or null for all that the lasso selects. Those are kept whose weight times standard
-        /// deviation is largest.
+        /// deviation is largest. Copies of a feature count as one, with their joint effect.
         /// </summary>
         public int? MaximumNumberOfFeatures { get; set; }
     }

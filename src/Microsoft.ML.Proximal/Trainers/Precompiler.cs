@@ -1,8 +1,6 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Proximal.Fitting;
-using Microsoft.ML.Proximal.Numerics;
-using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Solvers;
 
 namespace Microsoft.ML.Proximal.Trainers;
@@ -25,13 +23,16 @@ internal static class Precompiler
         }
     }
 
+    private static bool IsWrittenByHand(MethodBase method) =>
+        method.MethodImplementationFlags == MethodImplAttributes.IL && (method.IsSpecialName || !method.IsDefined(typeof(CompilerGeneratedAttribute)));
+
     private static void Compile()
     {
         var unoptimized = new List<MethodBase>();
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes())
         {
-            bool isFitting = type.Namespace == typeof(Fitter).Namespace || type == typeof(ProximalGradientIteration);
-            if (type.ContainsGenericParameters || !(isFitting || type.Namespace == typeof(Regularizer).Namespace || type.Namespace == typeof(Vectors).Namespace))
+            bool isToolbox = type.Namespace == typeof(Ensure).Namespace || type.Namespace == typeof(SolverRun).Namespace;
+            if (type.ContainsGenericParameters || (isToolbox && type != typeof(ProximalGradientIteration)))
             {
                 continue;
             }
@@ -44,7 +45,7 @@ internal static class Precompiler
                     {
                         RuntimeHelpers.PrepareMethod(method.MethodHandle);
                     }
-                    else if (isFitting && method.MethodImplementationFlags == MethodImplAttributes.IL && (method.IsSpecialName || !method.IsDefined(typeof(CompilerGeneratedAttribute))))
+                    else if (IsWrittenByHand(method))
                     {
                         unoptimized.Add(method);
                     }

@@ -1,7 +1,6 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Operators;
-using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Runtime;
 using Microsoft.ML.Trainers;

@@ -1,5 +1,5 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Runtime;
 using CalibratedModel = Microsoft.ML.Calibrators.CalibratedModelParametersBase<Microsoft.ML.Trainers.LinearBinaryModelParameters, Microsoft.ML.Calibrators.PlattCalibrator>;

@@ -14,7 +14,7 @@ public sealed class ProximalPoissonRegressionTrainer : ProximalTrainer<Regressio
     internal ProximalPoissonRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(
             new TrainerCore(environment, nameof(ProximalPoissonRegressionTrainer), options, LabelKind.Single),
-            new Fitting.PoissonLoss(),
+            new Losses.PoissonLoss(),
             MLNetBridge.Regression<PoissonRegressionModelParameters>(environment),
             columns => catalog.LbfgsPoissonRegression(columns.Label, columns.Features))
     {

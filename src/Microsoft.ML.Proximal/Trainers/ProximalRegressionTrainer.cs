@@ -11,7 +11,7 @@ public sealed class ProximalRegressionTrainer : ProximalTrainer<RegressionPredic
     internal ProximalRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(
             new TrainerCore(environment, nameof(ProximalRegressionTrainer), options, LabelKind.Single),
-            new Fitting.SquaredLoss(),
+            new Losses.SquaredLoss(),
             MLNetBridge.Regression<LinearRegressionModelParameters>(environment),
             columns => catalog.Sdca(columns.Label, columns.Features))
     {

@@ -1,7 +1,10 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Operators;
-using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Reports;
+using Microsoft.ML.Proximal.Rows;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Trainers;
 
@@ -84,10 +87,13 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
 
     private TTransformer FitFrom(IDataView data, LinearModelParameters? modelParameters) => Points(data, (source, settings, monitor) =>
     {
-        (double[] Weights, double Bias)? start = modelParameters is null ? null : ([.. modelParameters.Weights.Select(weight => (double)weight)], modelParameters.Bias);
-        if (start is var (weights, _))
+        EarlierModel? start = null;
+        if (modelParameters is not null)
         {
-            Ensure.That(weights.Length == source.Names.Count, $"has {weights.Length} weights, but the data has {source.Names.Count} features", nameof(modelParameters));
+            double[] weights = [.. modelParameters.Weights.Select(weight => (double)weight)];
+            string mismatch = $"has {weights.Length} weights, but the data has {source.Names.Count} features";
+            Ensure.That(weights.Length == source.Names.Count, mismatch, nameof(modelParameters));
+            start = new EarlierModel(weights, modelParameters.Bias);
         }
 
         return [Fitter.Fit(source, _loss, settings, start, monitor)];

@@ -1,7 +1,9 @@
-using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
-using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Reports;
+using Microsoft.ML.Proximal.Rows;
 using Microsoft.ML.Runtime;
 
 namespace Microsoft.ML.Proximal.Trainers;
@@ -12,6 +14,7 @@ internal sealed class TrainerCore
     private const int MostFolds = 1000;
 
     private readonly IHost _host;
+    private readonly int _threads;
     private readonly FitSettings _settings;
     private readonly IProgress<FitProgress>? _progress;
     private readonly CancellationToken _cancellation;
@@ -20,15 +23,18 @@ internal sealed class TrainerCore
     {
         ArgumentNullException.ThrowIfNull(options);
         Check(options);
-        if ((options.NumberOfThreads ?? Environment.ProcessorCount) > 1)
+        _threads = options.NumberOfThreads ?? Environment.ProcessorCount;
+        if (_threads > 1)
         {
             Precompiler.StartOnce();
         }
 
         CrossValidationOptions validation = options.CrossValidation;
-        (_host, _progress, _cancellation) = (environment.Register(name), options.Progress, options.CancellationToken);
-        Columns = new InputColumns(
-            options.FeatureColumnName, options.LabelColumnName, label, options.ExampleWeightColumnName, options.L1Regularization is null ? validation.SamplingKeyColumnName : null);
+        string? samplingKey = options.L1Regularization is null ? validation.SamplingKeyColumnName : null;
+        _host = environment.Register(name);
+        _progress = options.Progress;
+        _cancellation = options.CancellationToken;
+        Columns = new InputColumns(options.FeatureColumnName, options.LabelColumnName, label, options.ExampleWeightColumnName, samplingKey);
         _settings = new FitSettings
         {
             L1Regularization = options.L1Regularization,
@@ -41,11 +47,16 @@ internal sealed class TrainerCore
             FitIntercept = options.FitIntercept,
             Refit = options.Refit,
             Accelerated = options.Solver == SolverKind.Accelerated,
-            Tolerance = options.Tolerance,
-            MaximumIterations = options.MaximumNumberOfIterations,
+            Accuracy = new Accuracy(options.Tolerance, options.MaximumNumberOfIterations),
             MemoryLimitInBytes = options.MemoryLimitInBytes,
-            Folds = new FoldSettings(validation.NumberOfFolds, validation.Seed, validation.Rule) { FoldOfRow = validation.Given?.FoldOfRow, Grid = validation.Given?.Grid },
-            Workers = new Workers(options.NumberOfThreads ?? Environment.ProcessorCount, options.CancellationToken),
+            Folds = new FoldSettings(validation.NumberOfFolds, validation.Seed)
+            {
+                HasKeys = samplingKey is not null,
+                WeightsAreCounts = validation.WeightsAreCounts,
+                FoldOfRow = validation.Given?.FoldOfRow,
+            },
+            Rule = validation.Rule,
+            GivenGrid = validation.Given?.Grid,
         };
     }
 
@@ -60,11 +71,8 @@ internal sealed class TrainerCore
 
         using IChannel channel = _host.Start("Training");
         channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);
-        FittedModel[] FitUntil(CancellationToken token)
-        {
-            FitSettings settings = _settings with { Workers = new Workers(_settings.Workers.Threads, token) };
-            return fit(source, settings, new FitMonitor(_progress, token));
-        }
+        FittedModel[] FitUntil(CancellationToken token) =>
+            fit(source, _settings with { Workers = new Workers(_threads, token) }, new FitMonitor(_progress));
 
         FittedModel[] models = FitCancellation.Run(_host, FitUntil, _cancellation);
         foreach (string warning in models.SelectMany(model => model.Report.Warnings).Distinct())

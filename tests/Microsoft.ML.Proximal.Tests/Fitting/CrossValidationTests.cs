@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
-using Microsoft.ML.Proximal.Fitting;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Tests.Fitting;
 
@@ -74,14 +75,16 @@ public class CrossValidationTests
     [Fact]
     public void Folds_are_balanced_within_each_class_and_keep_keys_together()
     {
-        var dealer = new FoldDealer(new FoldSettings(5, 3, default), new LogisticLoss());
-        (int Label, int Fold)[] rows = [.. Enumerable.Range(0, 1000).Select(row => row % 50 == 0 ? 1 : 0).Select((label, row) => (label, dealer.Deal(row, label, 1, null)))];
+        var dealer = new FoldDealer(new FoldSettings(5, 3), new LogisticLoss());
+        (int Label, int Fold)[] rows = [.. Enumerable.Range(0, 1000).Select(row => row % 50 == 0 ? 1 : 0).Select((label, row) => (label, dealer.Deal(row, label, 1, 0)))];
         Assert.Equal([.. Enumerable.Repeat(4, 5), .. Enumerable.Repeat(196, 5)], rows.CountBy(row => row).Select(count => count.Value).Order());
 
         // More keys than the dealer remembers.
-        int[] Deal() => [.. Enumerable.Range(0, 150_000).Select(key => dealer.Deal(0, 0, 1, (ulong)key))];
-        Assert.Equal(Deal(), Deal());
-        Assert.All(Deal().CountBy(fold => fold), count => Assert.InRange(count.Value, 29_500, 30_500));
+        dealer = new FoldDealer(new FoldSettings(5, 3) { HasKeys = true }, new LogisticLoss());
+        int[] Deal() => [.. Enumerable.Range(0, 150_000).Select(key => dealer.Deal(0, key % 2, 1, (ulong)key))];
+        int[] piles = Deal();
+        Assert.Equal(piles, Deal());
+        Assert.All(dealer.Folds(hasIntercept: true), fold => Assert.InRange(piles.Count(fold.HeldOut!.Value.Holds), 29_500, 30_500));
     }
 
     // Each row comes four times, and the labels are noise. Only folds that keep the copies together show that.
@@ -104,12 +107,17 @@ public class CrossValidationTests
     [Theory]
     [InlineData(LossKind.Logistic)]
     [InlineData(LossKind.Poisson)]
-    public void A_rare_class_gets_fewer_folds_or_an_error(LossKind loss)
+    public void A_rare_class_gets_fewer_folds_or_the_universal_penalty(LossKind loss)
     {
         Setup With(int positives) => new(loss, Table.Synthetic(loss).WithLabels((_, row) => row % 40 == 7 && row < 40 * positives ? 1 : 0)) { L1 = null };
         Assert.Equal([5, 3, 2], new[] { 5, 3, 2 }.Select(positives => With(positives).Fit().CrossValidation!.NumberOfFolds));
         Verify.Warns(With(3).Fit(), "3 folds instead of 5");
-        Verify.Fails<InvalidOperationException>(() => With(1).Fit(), "Set L1Regularization");
+
+        // With one label of 1 among n, the slopes of the null model have the mean square (n − 1)/n².
+        FitReport single = Verify.Optimal(With(1));
+        Assert.Null(single.CrossValidation);
+        Assert.Equal(Math.Sqrt(199) / 200 * Math.Sqrt(2 * Math.Log(16) / 200), single.L1Regularization, 1e-9);
+        Verify.Warns(single, "too few rows", "Set L1Regularization");
     }
 
     [Theory]
@@ -128,17 +136,24 @@ public class CrossValidationTests
     public void A_fold_that_does_not_converge_is_named(LossKind loss) =>
         Verify.Warns((Setup.Synthetic(loss) with { L1 = null }).With(options => options.MaximumNumberOfIterations = 1).Fit(), "Fold 3 of 5 did not converge");
 
-    [Fact]
-    public void Large_data_leaves_the_path_once_it_overfits_and_chooses_the_same()
+    [Theory]
+    [InlineData(LossKind.Squared, 400, 2500)]
+    [InlineData(LossKind.Squared, 60, 40)]
+    [InlineData(LossKind.Logistic, 300, 600)]
+    [InlineData(LossKind.Poisson, 2000, 30)]
+    [InlineData(LossKind.Huber, 300, 100)]
+    public void The_search_chooses_as_well_as_exact_fits_of_the_whole_grid(LossKind loss, int rows, int width)
     {
-        Setup setup = Setup.Synthetic(LossKind.Squared, rows: 400, width: 2500) with { L1 = null };
-        FitReport report = setup.Fit();
-        double[] grid = [.. Enumerable.Range(0, 100).Select(k => report.CrossValidation!.Curve[0].L1Regularization * Math.Pow(0.01, k / 99.0))];
-        var dealer = new FoldDealer(new FoldSettings(5, 0, default), new SquaredLoss());
-        FitReport whole = setup.With(options => options.CrossValidation.Given = (row => dealer.Deal(row, 0, 1, null), grid)).Fit();
+        Setup setup = Setup.Synthetic(loss, rows, width) with { L1 = null };
+        CrossValidationResult search = setup.Fit().CrossValidation!;
+        double[] grid = [.. Enumerable.Range(0, 100).Select(k => search.Curve[0].L1Regularization * Math.Pow(width > rows ? 1e-2 : 1e-4, k / 99.0))];
+        var dealer = new FoldDealer(new FoldSettings(5, 0), loss is LossKind.Logistic or LossKind.Poisson ? new LogisticLoss() : new SquaredLoss());
+        CrossValidationResult whole = setup.With(options => options.CrossValidation.Given = (row => dealer.Deal(row, setup.Data.Labels[row], 1, 0), grid)).Fit().CrossValidation!;
+        double ExactLoss(CrossValidationPoint point) => whole.Curve.Single(exact => Math.Abs((exact.L1Regularization / point.L1Regularization) - 1) < 1e-9).Loss;
 
-        Assert.InRange(report.CrossValidation!.Curve.Count, 20, 99);
-        Assert.Equal(whole.L1Regularization, report.L1Regularization, 1e-12);
+        Assert.InRange(search.Curve.Count, 8, 27);
+        Assert.InRange(ExactLoss(search.Selected) / whole.Selected.Loss, 1, 1.002);
+        Assert.All(search.Curve.SkipLast(1), point => Assert.Equal(1, point.Loss / ExactLoss(point), 0.01));
     }
 
     [Fact]
@@ -150,7 +165,7 @@ public class CrossValidationTests
         Assert.Equal([FitPhase.Reading, FitPhase.CrossValidating, FitPhase.Fitting], seen.Select(progress => progress.Phase).Distinct());
         Assert.Equal(200, seen[0].RowsRead);
         Assert.Equal(
-            Enumerable.Range(1, 5).SelectMany(fold => Enumerable.Range(1, 100).Select(point => $"{fold}/5 {point}/100")).Order(),
+            Enumerable.Range(1, 5).SelectMany(fold => Enumerable.Range(1, report.CrossValidation!.Curve.Count).Select(point => $"{fold}/5 {point}/27")).Order(),
             seen.Where(progress => progress.Fold is not null).Select(p => $"{p.Fold}/{p.FoldCount} {p.PathPosition}/{p.PathLength}").Distinct().Order());
         Assert.Equal((report.Objective, report.Iterations), (seen[^1].Objective, seen[^1].Iteration));
     }

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Microsoft.ML.Proximal.Tests.Fitting;
 
 /// <summary>Set PROXIMAL_DRAWS to a range of seeds, such as 0..10000, for a longer run.</summary>
@@ -11,11 +9,10 @@ public class RandomProblemTests
     {
         get
         {
-            int[] range = [.. (Environment.GetEnvironmentVariable("PROXIMAL_DRAWS") ?? "0..400").Split("..").Select(end => int.Parse(end, CultureInfo.InvariantCulture))];
             var batches = new TheoryData<int, int>();
-            for (int first = range[0]; first < range[1]; first += Batch)
+            foreach (int[] seeds in Draws.Seeds("PROXIMAL_DRAWS", 400).Chunk(Batch))
             {
-                batches.Add(first, Math.Min(Batch, range[1] - first));
+                batches.Add(seeds[0], seeds.Length);
             }
 
             return batches;
@@ -50,7 +47,10 @@ public class RandomProblemTests
         Setup setup = RandomProblem.Draw(seed);
         if (HasOneLabel(setup))
         {
-            Verify.Fails<InvalidOperationException>(() => setup.Fit(), setup.Loss == LossKind.Logistic ? "only one class" : "Every label is 0");
+            FitReport report = setup.Fit();
+            Verify.Feasible(setup, report);
+            Verify.Warns(report, "no finite optimum", setup.Loss == LossKind.Logistic ? "only one class" : "every label is 0");
+            Assert.InRange(new Objective(setup with { L1 = 0, L2 = 0 }).At(report), 0, 1e-6);
             return;
         }
 
@@ -61,7 +61,7 @@ public class RandomProblemTests
     private static bool HasOneLabel(Setup setup)
     {
         float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0)];
-        return (setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.Loss == LossKind.Poisson && labels.Max() == 0);
+        return setup.FitIntercept && ((setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.Loss == LossKind.Poisson && labels.Max() == 0));
     }
 
     private static void Judge(Setup setup, FitReport report)

@@ -61,6 +61,33 @@ public class InnerReportTests
     }
 
     [Fact]
+    public void Pairwise_coupling_of_two_classes_reports_the_pair_that_holds_every_row()
+    {
+        ITransformer model = ml.Transforms.Conversion.MapValueToKey("Label")
+            .Append(ml.MulticlassClassification.Trainers.PairwiseCoupling(ml.BinaryClassification.Trainers.ProximalLogisticRegression()))
+            .Fit(Classes(2));
+        IReadOnlyList<FitReport> reports = model.GetFitReports();
+
+        Assert.Equal([true, false, true], reports.Select(report => report.Converged));
+        Assert.Equal(FitStopReason.NoFiniteOptimum, reports[1].StopReason);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void One_versus_all_trains_with_a_class_of_one_row_or_none(int rows)
+    {
+        Table table = Table.Synthetic(LossKind.Squared, rows: 300, width: 2);
+        IDataView all = table.WithLabels((_, row) => row == 0 ? 2 : Array.IndexOf(table.Rows[row], table.Rows[row].Max())).View();
+        IDataView keyed = ml.Transforms.Conversion.MapValueToKey("Label").Fit(all).Transform(all);
+        IDataView training = rows == 0 ? ml.Data.SkipRows(keyed, 1) : keyed;
+        var model = ml.MulticlassClassification.Trainers.OneVersusAll(ml.BinaryClassification.Trainers.ProximalLogisticRegression()).Fit(training);
+
+        Assert.InRange(ml.MulticlassClassification.Evaluate(model.Transform(training)).MicroAccuracy, 0.97, 1);
+        Verify.Warns(model.GetFitReports()[0], rows == 0 ? "only one class" : "too few rows");
+    }
+
+    [Fact]
     public void Loaded_models_and_those_of_other_trainers_have_none()
     {
         using var file = new MemoryStream();

@@ -7,28 +7,38 @@ namespace Microsoft.ML.Proximal.Tests.Manual;
 public partial class RepositoryTests
 {
     private static readonly string Root = typeof(RepositoryTests).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(item => item.Key == "RepositoryRoot").Value!;
-    private static readonly string[] Layers = ["Numerics", "Operators", "Solvers", "Regularizers", "Fitting", "Trainers"];
+    private static readonly string Library = Path.Combine(Root, "src", "Microsoft.ML.Proximal");
+
+    /// <summary>The folders in the order of the table in docs/architecture.md.</summary>
+    private static readonly string[] Layers =
+        [.. LayerRow().Matches(File.ReadAllText(Path.Combine(Root, "docs", "architecture.md"))).Select(match => match.Groups[1].Value)];
+
+    private static readonly SourceFile[] Sources = [.. Files(Library, "*.cs").Select(path => new SourceFile(path))];
 
     [Fact]
-    public void Each_folder_uses_only_those_before_it_and_only_the_last_knows_MLNet()
+    public void Each_folder_at_any_depth_uses_only_those_before_it()
     {
-        string library = Path.Combine(Root, "src", "Microsoft.ML.Proximal");
-        var files = Files(library, "*.cs").Select(path => (
-            Path: path,
-            Layer: Array.IndexOf(Layers, Path.GetRelativePath(library, path).Split(Path.DirectorySeparatorChar)[0]),
-            Code: CommentOrString().Replace(File.ReadAllText(path), ""))).ToArray();
+        Assert.Equal(Sources.Select(file => file.Folder).Distinct().Order(), Layers.Order());
+        Assert.Empty(
+            from file in Sources
+            from other in Sources
+            where Array.IndexOf(Layers, other.Folder) > Array.IndexOf(Layers, file.Folder) && file.CanSee(other)
+            from type in other.Types
+            where file.Words.Contains(type)
+            select $"{file.Folder}/{file.Name} uses {other.Folder}/{type}");
+    }
+
+    [Fact]
+    public void Only_the_trainers_know_MLNet_and_only_the_numerics_are_unsafe()
+    {
         string[] mlNet = [.. new[] { typeof(MLContext), typeof(IDataView), typeof(ITransformer) }.SelectMany(type => type.Assembly.GetExportedTypes())
             .Where(type => type is { Namespace: "Microsoft.ML", IsNested: false }).Select(type => type.Name.Split('`')[0])];
 
-        Assert.All(files, file =>
+        Assert.All(Sources, file =>
         {
-            // Public types share the root namespace, so a use of one needs no using directive and is found by its name.
-            IEnumerable<string> later = files.Where(other => other.Layer > file.Layer).SelectMany(other => PublicType().Matches(other.Code)).Select(match => match.Groups[1].Value);
-            IEnumerable<string> forbidden = file.Layer == Layers.Length - 1 ? [] : [.. Layers.Skip(file.Layer + 1).Select(layer => $@"{layer}\.\w+|Proximal\.{layer}"), .. later, .. mlNet, @"Microsoft\.ML\.(?!Proximal)\w+"];
-            Assert.NotEqual(-1, file.Layer);
-            Assert.DoesNotContain(forbidden, name => Regex.IsMatch(file.Code, $@"\b({name})\b"));
-            Assert.True(file.Layer == 0 || !file.Code.Contains("unsafe ", StringComparison.Ordinal), $"{file.Path} has unsafe code.");
-            Assert.True(Path.GetFileName(file.Path) is "MLNetBridge.cs" or "Precompiler.cs" || !file.Code.Contains("Reflection", StringComparison.Ordinal), $"{file.Path} uses reflection.");
+            Assert.True(file.Folder == "Trainers" || !(file.Words.Overlaps(mlNet) || Regex.IsMatch(file.Code, @"Microsoft\.ML\.(?!Proximal)")), $"{file.Name} knows ML.NET.");
+            Assert.True(file.Folder == "Numerics" || !file.Words.Contains("unsafe"), $"{file.Name} has unsafe code.");
+            Assert.True(file.Name is "MLNetBridge.cs" or "Precompiler.cs" || !file.Words.Contains("Reflection"), $"{file.Name} uses reflection.");
         });
     }
 
@@ -53,12 +63,46 @@ public partial class RepositoryTests
     [GeneratedRegex(@"//.*|""[^""\n]*""")]
     private static partial Regex CommentOrString();
 
-    [GeneratedRegex(@"^public (?:\w+ )*(?:class|struct|record|enum|interface) (\w+)", RegexOptions.Multiline)]
-    private static partial Regex PublicType();
+    [GeneratedRegex(@"^(?:public|internal) (?:\w+ )*(?:class|struct|record|enum|interface) (\w+)", RegexOptions.Multiline)]
+    private static partial Regex TypeDeclaration();
+
+    [GeneratedRegex(@"^\| `([A-Z][\w/]+)` \|", RegexOptions.Multiline)]
+    private static partial Regex LayerRow();
 
     [GeneratedRegex("```csharp(.*?)```", RegexOptions.Singleline)]
     private static partial Regex Snippet();
 
     [GeneratedRegex(@"\]\((?!https?:|#)([^)#]+)")]
     private static partial Regex Link();
+
+    private sealed class SourceFile
+    {
+        public SourceFile(string path)
+        {
+            Name = Path.GetFileName(path);
+            Folder = Path.GetRelativePath(Library, Path.GetDirectoryName(path)!).Replace('\\', '/');
+            Code = CommentOrString().Replace(File.ReadAllText(path), "");
+            Namespace = Regex.Match(Code, @"^namespace ([\w.]+);", RegexOptions.Multiline).Groups[1].Value;
+            Types = [.. TypeDeclaration().Matches(Code).Select(match => match.Groups[1].Value)];
+            Words = [.. Regex.Matches(Code, @"\w+").Select(match => match.Value)];
+        }
+
+        public string Name { get; }
+
+        public string Folder { get; }
+
+        public string Code { get; }
+
+        public string Namespace { get; }
+
+        public string[] Types { get; }
+
+        public HashSet<string> Words { get; }
+
+        // A namespace sees those around it, so the public types need no using directive.
+        public bool CanSee(SourceFile other) =>
+            Namespace.StartsWith(other.Namespace, StringComparison.Ordinal)
+            || Code.Contains($"using {other.Namespace};", StringComparison.Ordinal)
+            || other.Types.Any(type => Code.Contains($"{other.Namespace.Split('.')[^1]}.{type}", StringComparison.Ordinal));
+    }
 }

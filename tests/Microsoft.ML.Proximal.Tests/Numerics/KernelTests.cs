@@ -85,26 +85,29 @@ public class KernelTests
     public void Sparse_rows_of_every_length_match_and_so_does_a_narrowed_copy(int length)
     {
         Matrix<double> matrix = Draw(length).Matrix.MapIndexed((i, j, value) => j < i ? value : 0);
-        (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed().Where(entry => entry.Item3 != 0).OrderBy(entry => entry.Item1)];
-        FeatureBlock block = new SparseBlock(
-            Rows,
-            length,
-            [.. Enumerable.Range(0, Rows + 1).Select(i => entries.Count(entry => entry.Row < i))],
-            [.. entries.Select(entry => entry.Column), .. new int[SparseBlock.Overrun]],
-            [.. entries.Select(entry => (float)entry.Value), .. Enumerable.Repeat(float.NaN, SparseBlock.Overrun)]);
+        SparseBlock block = Sparse(matrix);
         int[] columns = [.. Enumerable.Range(0, length).Where(j => j % 3 == 0).Reverse()];
         Check(block, matrix);
         Check(block.Narrow(new ColumnSelection(length, columns), null, 0), Matrix<double>.Build.DenseOfColumnVectors(columns.Select(matrix.Column)));
+    }
 
-        static void Check(FeatureBlock block, Matrix<double> matrix)
+    [Theory]
+    [MemberData(nameof(WidthsAndLengths))]
+    public void Kernels_for_several_models_match(int bits, int length)
+    {
+        ModelKernels kernels = bits switch
         {
-            Vector<double> x = matrix.Row(Rows - 1) + 0.1, factors = matrix.Column(0);
-            double[] scores = new double[Rows], combined = new double[x.Count];
-            block.Multiply(x.ToArray(), [], scores);
-            block.AddRows(factors.ToArray(), combined);
-            AssertClose(matrix * x, scores, 1e-12);
-            AssertClose(factors * matrix, combined, 1e-12);
-        }
+            128 => new ModelKernels<Simd128<double>, Vector128<double>>(),
+            256 => new ModelKernels<Simd256<double>, Vector256<double>>(),
+            _ => new ModelKernels<Simd512<double>, Vector512<double>>(),
+        };
+        (float[] values, Matrix<double> full) = Draw(length);
+        var dense = new DenseBlock(Rows, length, length, values);
+        Check(full, 16, (weights, scores) => kernels.Multiply(dense, weights, Vectors.Range(length), scores), (factors, sums) => kernels.AddRows(dense, factors, sums));
+
+        Matrix<double> triangle = full.MapIndexed((i, j, value) => j < i ? value : 0);
+        SparseBlock sparse = Sparse(triangle);
+        Check(triangle, 16, (weights, scores) => kernels.Multiply(sparse, weights, scores), (factors, sums) => kernels.AddRows(sparse, factors, sums));
     }
 
     [Theory]
@@ -156,6 +159,37 @@ public class KernelTests
         factor.SolveLower(x);
         factor.SolveUpper(x);
         AssertClose(Matrix<double>.Build.Dense(kept.Count, kept.Count, (i, j) => matrix[kept[i], kept[j]]).Solve(right), x, 1e-11);
+    }
+
+    private static SparseBlock Sparse(Matrix<double> matrix)
+    {
+        (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed().Where(entry => entry.Item3 != 0).OrderBy(entry => entry.Item1)];
+        return new SparseBlock(
+            Rows,
+            matrix.ColumnCount,
+            [.. Enumerable.Range(0, Rows + 1).Select(i => entries.Count(entry => entry.Row < i))],
+            [.. entries.Select(entry => entry.Column), .. new int[SparseBlock.Overrun]],
+            [.. entries.Select(entry => (float)entry.Value), .. Enumerable.Repeat(float.NaN, SparseBlock.Overrun)]);
+    }
+
+    private static void Check(FeatureBlock block, Matrix<double> matrix) => Assert.All(
+        [1, 5, 11], models => Check(matrix, models, (weights, scores) => block.Multiply(weights, Vectors.Range(matrix.ColumnCount), scores), block.AddRows));
+
+    private static void Check(Matrix<double> matrix, int models, Action<ModelMatrix, ModelMatrix> multiply, Action<ModelMatrix, ModelMatrix> addRows)
+    {
+        using ModelMatrix weights = new(matrix.ColumnCount, models), scores = new(Rows, models), sums = new(matrix.ColumnCount, models);
+        Vector<double> Weights(int model) => matrix.Row(Rows - 1 - model) + 0.1;
+        Array.ForEach(Vectors.Range(models), model => weights.SetColumn(model, Weights(model).ToArray()));
+        multiply(weights, scores);
+        addRows(scores, sums);
+        Assert.All(Vectors.Range(models), model =>
+        {
+            double[] ownScores = new double[Rows], ownSums = new double[matrix.ColumnCount];
+            scores.GetColumn(model, ownScores);
+            sums.GetColumn(model, ownSums);
+            AssertClose(matrix * Weights(model), ownScores, 1e-12);
+            AssertClose(Vector<double>.Build.DenseOfArray(ownScores) * matrix, ownSums, 1e-12);
+        });
     }
 
     private static (float[] Values, Matrix<double> Matrix) Draw(int length)

@@ -4,6 +4,13 @@ namespace Microsoft.ML.Proximal.Tests;
 
 public static class Draws
 {
+    /// <summary>The seeds in a range such as 0..10000 from an environment variable, or else so many from 0.</summary>
+    public static IEnumerable<int> Seeds(string variable, int usualCount)
+    {
+        int[] range = [.. (Environment.GetEnvironmentVariable(variable) ?? $"0..{usualCount}").Split("..").Select(end => int.Parse(end, null))];
+        return Enumerable.Range(range[0], range[1] - range[0]);
+    }
+
     public static double Gaussian(this Random random) => Normal.Sample(random, 0, 1);
 
     public static bool Chance(this Random random, double probability) => random.NextDouble() < probability;

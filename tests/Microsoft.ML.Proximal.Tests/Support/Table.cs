@@ -37,6 +37,14 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
         return Of(features, [.. features.Select(row => random.Label(loss, row.Zip([1.0, -0.7, 0.4], (x, w) => x * w).Sum()))]);
     }
 
+    /// <summary>Independent standard normal features, with the given labels.</summary>
+    public static Table Gaussian(int rows, int width, Func<float[], Random, double> label, int seed = 1)
+    {
+        var random = new Random(seed);
+        float[][] features = [.. Enumerable.Range(0, rows).Select(_ => Enumerable.Range(0, width).Select(_ => (float)random.Gaussian()).ToArray())];
+        return Of(features, [.. features.Select(row => (float)label(row, random))]);
+    }
+
     public double Weight(int row) => Weights?[row] ?? 1;
 
     public Table WithWeights(Func<int, float> weight) => this with { Weights = [.. Labels.Select((_, row) => weight(row))] };

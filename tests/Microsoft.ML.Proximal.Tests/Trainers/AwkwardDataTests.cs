@@ -1,3 +1,5 @@
+using Microsoft.ML.Data;
+
 namespace Microsoft.ML.Proximal.Tests.Trainers;
 
 /// <summary>Data that has tripped other trainers, for every loss.</summary>
@@ -109,11 +111,22 @@ public class AwkwardDataTests
     [Theory]
     [InlineData(LossKind.Logistic, 0, "only one class")]
     [InlineData(LossKind.Logistic, 1, "only one class")]
-    [InlineData(LossKind.Poisson, 0, "Every label is 0")]
-    public void Labels_with_no_optimum_are_refused(LossKind loss, float label, string message)
+    [InlineData(LossKind.Poisson, 0, "every label is 0")]
+    public void Labels_of_one_kind_give_a_model_that_predicts_them(LossKind loss, float label, string message)
     {
         Table table = Table.Synthetic(loss).WithLabels((_, row) => row == 7 ? 1 - label : label).WithWeights(row => row == 7 ? 0 : 0.3f);
-        Verify.Fails<InvalidOperationException>(() => new Setup(loss, table).Fit(), message);
+        var setup = new Setup(loss, table);
+        ITransformer model = setup.Model();
+        FitReport[] reports = [model.GetFitReport(), (setup with { L1 = null }).Fit(), (setup with { L1 = 0, Streamed = true }).Fit(), .. setup.Path(), .. setup.Path([1, 0])];
+        Assert.All(reports, report =>
+        {
+            Assert.Equal((FitStopReason.NoFiniteOptimum, 0), (report.StopReason, report.NonZeroCoefficients.Count));
+            Verify.Warns(report, message);
+        });
+        Assert.All(model.Transform(setup.View).GetColumn<float>(loss == LossKind.Logistic ? "Probability" : "Score"), predicted => Assert.Equal(label, predicted, 1e-6));
+
+        // Without an intercept, the penalty keeps the optimum finite.
+        Verify.Optimal(setup with { FitIntercept = false, L1 = null });
     }
 
     [Theory]

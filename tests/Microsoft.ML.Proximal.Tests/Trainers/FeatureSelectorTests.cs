@@ -38,6 +38,25 @@ public class FeatureSelectorTests
     }
 
     [Theory]
+    [InlineData(LossKind.Squared, "dense")]
+    [InlineData(LossKind.Squared, "sparse")]
+    [InlineData(LossKind.Logistic, "dense")]
+    [InlineData(LossKind.Logistic, "sparse")]
+    [InlineData(LossKind.Logistic, "streamed")]
+    public void Copies_count_as_one_feature_and_wait_for_all_others(LossKind loss, string route)
+    {
+        Table plain = Table.Gaussian(500, 2, (x, random) => random.Label(loss, (3 * x[0]) + (2 * x[1])));
+        var table = new Table(["a", "same", "negated", "b"], [.. plain.Rows.Select(x => new[] { x[0], x[0], -2 * x[0], x[1] })], plain.Labels);
+        var setup = new Setup(loss, table) { L2 = 0.01, Sparse = route == "sparse", Padding = route == "dense" ? 0 : 300, Streamed = route == "streamed" };
+        IEnumerable<string> Selected(int most) =>
+            _transforms.FeatureSelection.SelectFeaturesBasedOnLasso(setup.Fill(new LassoFeatureSelectingEstimator.Options { MaximumNumberOfFeatures = most })).Fit(setup.View).SelectedNames;
+
+        Assert.Equal(["a"], Selected(1));
+        Assert.Equal(["a", "b"], Selected(2));
+        Assert.Equal(["a", "same", "b"], Selected(3));
+    }
+
+    [Theory]
     [InlineData(DataKind.Int32)]
     [InlineData(DataKind.Double)]
     [InlineData(DataKind.Int16)]

@@ -1,9 +1,0 @@
-using Microsoft.ML.Proximal.Regularizers;
-
-namespace Microsoft.ML.Proximal.Fitting;
-
-/// <summary>The user's data, not yet read.</summary>
-/// <param name="Names">The features.</param>
-/// <param name="RowCount">The number of rows, if it is known without reading them.</param>
-/// <param name="Open">Starts a pass.</param>
-internal sealed record DataSource(FeatureNames Names, long? RowCount, Func<IRowCursor> Open);

@@ -1,0 +1,149 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Inputs;
+
+/// <summary>
+/// Columns that are multiples of each other and are penalized alike, as are all the n-grams that occur in just one document.
+/// An even split of their joint effect is optimal, so one column can stand for all. Text keeps about a quarter of its
+/// columns, and loses the flat directions that slow every step.
+/// </summary>
+internal sealed class DuplicateColumns
+{
+    /// <summary>The last bits of a fingerprint, which rounding may change. Two with the other 40 do not match by chance.</summary>
+    private const int DoubtfulBits = 12;
+
+    /// <summary>For each column, the place among the kept of the one that stands for it.</summary>
+    private readonly int[] _places;
+
+    /// <summary>Each column over the one that stands for it.</summary>
+    private readonly double[] _ratios;
+
+    /// <summary>For each column, how many of the user's it stands for, or null for one each.</summary>
+    private readonly List<int>? _ownCounts;
+
+    /// <summary>For each kept column, how many of the user's it stands for.</summary>
+    private readonly List<int> _counts = [];
+
+    /// <summary>Finds them.</summary>
+    /// <param name="rows">The rows.</param>
+    /// <param name="subset">Those in which columns must agree.</param>
+    /// <param name="scales">Their scales.</param>
+    /// <param name="regularizer">The regularizer for those scales.</param>
+    /// <param name="earlier">The merge that the rows' columns come from, if any.</param>
+    /// <param name="workers">The threads.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public DuplicateColumns(RowSource rows, RowSubset subset, Scales scales, Regularizer regularizer, DuplicateColumns? earlier, Workers workers)
+    {
+        _ownCounts = earlier?._counts;
+        using Fingerprints firstPrints = rows.Answer(new FingerprintPass(scales.Width, subset, 1), workers);
+        using Fingerprints secondPrints = rows.Answer(new FingerprintPass(scales.Width, subset, 2), workers);
+        ReadOnlySpan<double> first = firstPrints.Sums.Values;
+        ReadOnlySpan<double> second = secondPrints.Sums.Values;
+        HashSet<int> coupled = [.. regularizer.CoupledSlots()];
+        var placeOfKey = new Dictionary<ulong, int>();
+        var kept = new List<int>();
+        _places = new int[scales.Width];
+        _ratios = new double[scales.Width];
+        for (int j = 0; j < scales.Width; j++)
+        {
+            int place = kept.Count;
+            if (scales.Spreads[j] > 0 && first[j] != 0 && HasOnlySignBounds(regularizer.Set, j) && !coupled.Contains(j))
+            {
+                ulong key = Key(regularizer, j, Math.CopySign(scales.Spreads[j], first[j]), first[j], second[j]);
+                ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(placeOfKey, key, out bool exists);
+                place = known = exists ? known : place;
+            }
+
+            if (place == kept.Count)
+            {
+                kept.Add(j);
+                _counts.Add(0);
+            }
+
+            _places[j] = place;
+            _ratios[j] = kept[place] == j ? 1 : first[j] / first[kept[place]];
+            _counts[place] += OwnCount(j);
+        }
+
+        Kept = [.. kept];
+    }
+
+    /// <summary>The columns that stand for all.</summary>
+    public int[] Kept { get; }
+
+    /// <summary>The regularizer of the kept columns, each for an even split among those that it stands for.</summary>
+    public Regularizer Merge(Regularizer regularizer)
+    {
+        Regularizer merged = regularizer.Restrict(Kept);
+        for (int place = 0; place < Kept.Length; place++)
+        {
+            merged.L2[place] *= (double)OwnCount(Kept[place]) / _counts[place];
+        }
+
+        return merged;
+    }
+
+    /// <summary>Weights of the kept columns that give the same scores.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Merge(double[] weights)
+    {
+        double[] merged = new double[Kept.Length];
+        for (int j = 0; j < weights.Length; j++)
+        {
+            merged[_places[j]] += _ratios[j] * weights[j];
+        }
+
+        return merged;
+    }
+
+    /// <summary>Splits the weights of the kept columns among all.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Split(double[] merged)
+    {
+        double[] weights = new double[_places.Length];
+        for (int j = 0; j < weights.Length; j++)
+        {
+            double weight = merged[_places[j]];
+            weights[j] = weight == 0 ? 0 : weight * OwnCount(j) / (_counts[_places[j]] * _ratios[j]);
+        }
+
+        return weights;
+    }
+
+    /// <summary>The point with the same scores and penalty at which duplicates share evenly.</summary>
+    public Point Even(Evaluation at) => at.Point.MovedTo(Split(Merge(at.Weights)), at.Intercepts);
+
+    /// <summary>The place among the kept of the column that stands for one.</summary>
+    public int PlaceOf(int slot) => _places[slot];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool HasOnlySignBounds(FeasibleSet set, int j) =>
+        set.Lower[j] is 0 or double.NegativeInfinity && set.Upper[j] is 0 or double.PositiveInfinity;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int OwnCount(int j) => _ownCounts?[j] ?? 1;
+
+    /// <summary>A hash of all that matters about a column, in units of its signed spread.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private ulong Key(Regularizer regularizer, int j, double unit, double first, double second)
+    {
+        bool mayRise = (unit > 0 ? regularizer.Set.Upper[j] : regularizer.Set.Lower[j]) != 0;
+        bool mayFall = (unit > 0 ? regularizer.Set.Lower[j] : regularizer.Set.Upper[j]) != 0;
+        ulong key = (mayRise ? 1UL : 0) + (mayFall ? 2UL : 0);
+        double l1 = regularizer.L1[j] / Math.Abs(unit);
+        double l2 = regularizer.L2[j] * OwnCount(j) / (unit * unit);
+        foreach (double value in (ReadOnlySpan<double>)[first / unit, second / unit, l1, l2])
+        {
+            // Rounding to the nearest keeps together the values on either side of a round number, such as 1.
+            key = Hashing.Mix(key) + ((BitConverter.DoubleToUInt64Bits(value) + (1UL << (DoubtfulBits - 1))) >> DoubtfulBits);
+        }
+
+        return key;
+    }
+}

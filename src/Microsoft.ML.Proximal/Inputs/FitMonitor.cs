@@ -1,0 +1,40 @@
+using Microsoft.ML.Proximal.Optimization;
+
+namespace Microsoft.ML.Proximal.Inputs;
+
+/// <summary>Tells the user how a fit is going. It is called on the thread that called the trainer.</summary>
+internal sealed class FitMonitor(IProgress<FitProgress>? progress)
+{
+    private long _rowsRead;
+
+    public void ReportRows(long rows)
+    {
+        _rowsRead = rows;
+        progress?.Report(new FitProgress { Phase = FitPhase.Reading, RowsRead = rows });
+    }
+
+    /// <summary>An observer for <see cref="ProximalNewton.Solve"/> on all rows.</summary>
+    /// <param name="strength">The penalty.</param>
+    /// <param name="place">Its place on a path, from 0, and the path's length.</param>
+    public Action<int, FitStep> Fitting(double strength, (int Point, int Count)? place = null) =>
+        (_, step) => Report(new FitProgress { Phase = FitPhase.Fitting }, strength, place, step);
+
+    /// <summary>An observer for <see cref="ProximalNewton.Solve"/> on folds.</summary>
+    /// <param name="strength">The penalty.</param>
+    /// <param name="place">Its place in the search, from 0, and the search's expected length.</param>
+    /// <param name="firstFold">The fold of the solver's first model.</param>
+    /// <param name="foldCount">The number of folds.</param>
+    public Action<int, FitStep> CrossValidating(double strength, (int Point, int Count) place, int firstFold, int foldCount) =>
+        (model, step) => Report(new FitProgress { Phase = FitPhase.CrossValidating, Fold = firstFold + model + 1, FoldCount = foldCount }, strength, place, step);
+
+    private void Report(FitProgress phase, double strength, (int Point, int Count)? place, FitStep step) => progress?.Report(phase with
+    {
+        RowsRead = _rowsRead,
+        PathPosition = place?.Point + 1,
+        PathLength = place?.Count,
+        L1Regularization = strength,
+        Iteration = step.Iteration,
+        Objective = step.Objective,
+        OptimalityGap = step.OptimalityGap,
+    });
+}

@@ -1,0 +1,47 @@
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Inputs;
+
+/// <summary>A trainer's options, checked and frozen.</summary>
+internal sealed record FitSettings
+{
+    public required double? L1Regularization { get; init; }
+
+    public required double L2Regularization { get; init; }
+
+    public required Constraint[] Constraints { get; init; }
+
+    public required KeyValuePair<string, double>[] PenaltyFactors { get; init; }
+
+    public required string[][] Groups { get; init; }
+
+    public required IProximalOperator? Penalty { get; init; }
+
+    public required bool Standardize { get; init; }
+
+    public required bool FitIntercept { get; init; }
+
+    public required bool Refit { get; init; }
+
+    public required bool Accelerated { get; init; }
+
+    public required Accuracy Accuracy { get; init; }
+
+    public required long? MemoryLimitInBytes { get; init; }
+
+    public required FoldSettings Folds { get; init; }
+
+    public required SelectionRule Rule { get; init; }
+
+    /// <summary>Penalties to cross-validate exactly, largest first, for comparing with other software.</summary>
+    public double[]? GivenGrid { get; init; }
+
+    /// <summary>Whether the fitted model must say which of its features are copies of each other.</summary>
+    public bool FindsCopies { get; init; }
+
+    /// <summary>The threads and the cancellation, which each call of the trainer sets for itself.</summary>
+    public Workers Workers { get; init; } = new(1, CancellationToken.None);
+}

@@ -1,0 +1,121 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Regularizers;
+
+namespace Microsoft.ML.Proximal.Inputs;
+
+/// <summary>The penalty and constraints that the user asked for, with names turned into slots. It needs no rows.</summary>
+internal sealed class Problem
+{
+    private readonly double[] _factors;
+    private readonly int[][] _groups;
+    private readonly ConstraintPart[] _parts;
+
+    /// <exception cref="ArgumentException">A name is unknown, or a length is wrong.</exception>
+    /// <exception cref="InfeasibleConstraintsException">The constraints cannot all hold.</exception>
+    public Problem(FeatureNames names, FitSettings settings)
+    {
+        Names = names;
+        Settings = settings;
+        _factors = Factors(names, settings.PenaltyFactors);
+        _groups = Groups(names, settings.Groups, _factors);
+        Conditions = Array.ConvertAll(settings.Constraints, constraint => new Condition(constraint.ToString(), constraint.Resolve(names), constraint));
+
+        List<Condition> all = [.. Conditions, .. ImpliedConditions()];
+        _parts = [.. all.SelectMany(condition => condition.Parts)];
+        Set = FeasibleSet.Of(names.Count, _parts, _groups);
+        FeasibleWeights = all.Count == 0 ? new double[names.Count] : Feasibility.Find(names.Count, all, settings.Workers);
+    }
+
+    public FeatureNames Names { get; }
+
+    public FitSettings Settings { get; }
+
+    /// <summary>The user's constraints, in their order.</summary>
+    public Condition[] Conditions { get; }
+
+    public FeasibleSet Set { get; }
+
+    /// <summary>Some weights that satisfy everything.</summary>
+    public double[] FeasibleWeights { get; }
+
+    /// <summary>The regularizer, at strength 0.</summary>
+    /// <param name="deviations">The features' standard deviations.</param>
+    /// <param name="heldAtZero">Slots to hold at 0 as well.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Regularizer Regularizer(double[] deviations, int[]? heldAtZero = null)
+    {
+        double[] l1 = new double[Names.Count];
+        double[] l2 = new double[Names.Count];
+        for (int j = 0; j < l1.Length; j++)
+        {
+            double scale = Scale(deviations[j]);
+            double factor = double.IsFinite(_factors[j]) ? _factors[j] : 0;
+            l1[j] = factor * scale;
+            l2[j] = Settings.L2Regularization * factor * scale * scale;
+        }
+
+        var groups = new List<Group>();
+        foreach (int[] slots in _groups.Where(slots => l1[slots[0]] > 0))
+        {
+            double[] scales = Array.ConvertAll(slots, slot => Scale(deviations[slot]));
+            groups.Add(new Group(slots, scales, _factors[slots[0]] * Math.Sqrt(slots.Length)));
+            Array.ForEach(slots, slot => l1[slot] = 0);
+        }
+
+        FeasibleSet set = heldAtZero is null ? Set : FeasibleSet.Of(Names.Count, [.. _parts, new Bounds(heldAtZero, 0, 0)], _groups);
+        return new Regularizer(0, l1, l2, [.. groups], set);
+    }
+
+    private static double[] Factors(FeatureNames names, KeyValuePair<string, double>[] given)
+    {
+        // A name for one slot overrides a name for its whole column, whichever came first.
+        var named = given.Select(pair => (Slots: names.Find(pair.Key, "PenaltyFactors"), Factor: pair.Value));
+        double[] factors = Vectors.Filled(names.Count, 1);
+        foreach ((int[] slots, double factor) in named.OrderByDescending(pair => pair.Slots.Length))
+        {
+            Array.ForEach(slots, slot => factors[slot] = factor);
+        }
+
+        return factors;
+    }
+
+    private static int[][] Groups(FeatureNames names, string[][] given, double[] factors)
+    {
+        const string Option = "Groups";
+        int[][] groups = Array.ConvertAll(given, group => names.Find(group, Option));
+        var taken = new HashSet<int>();
+        foreach (int[] group in groups)
+        {
+            int[] shared = Array.FindAll(group, slot => !taken.Add(slot));
+            bool hasOneFactor = Array.TrueForAll(group, slot => factors[slot] == factors[group[0]]);
+            Ensure.That(shared.Length == 0, $"must not overlap, but more than one holds {names.List(shared)}", Option);
+            Ensure.That(hasOneFactor, $"need one penalty factor each, but PenaltyFactors differ within the group of {names.List(group)}", Option);
+        }
+
+        // A group of one is an ordinary L1 term.
+        return Array.FindAll(groups, group => group.Length > 1);
+    }
+
+    /// <summary>What restricts the weights without being one of the user's constraints.</summary>
+    private IEnumerable<Condition> ImpliedConditions()
+    {
+        if (_factors.Contains(double.PositiveInfinity))
+        {
+            int[] excluded = Array.FindAll(Vectors.Range(Names.Count), slot => double.IsInfinity(_factors[slot]));
+            yield return new Condition($"the infinite penalty factor of {Names.List(excluded)}", [new Bounds(excluded, 0, 0)], null);
+        }
+
+        if (Settings.Penalty is { } penalty)
+        {
+            yield return new Condition("the domain of Penalty", [new OperatorTerm(Vectors.Range(Names.Count), penalty)], null);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Scale(double deviation) => Settings.Standardize && deviation > 0 ? deviation : 1;
+}
+
+/// <summary>Something that restricts the weights, under the name that the user knows it by.</summary>
+internal sealed record Condition(string Description, ConstraintPart[] Parts, Constraint? Source);

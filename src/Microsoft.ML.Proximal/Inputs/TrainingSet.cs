@@ -1,0 +1,237 @@
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Risks;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Inputs;
+
+/// <summary>What data is read for.</summary>
+internal enum Purpose
+{
+    OneFit,
+    Path,
+    CrossValidation,
+}
+
+/// <summary>
+/// The user's data after one pass, as the <see cref="Route"/> keeps it: its cross products alone, its rows, or nothing but
+/// the way to read them again. It makes the risks and solvers for it.
+/// </summary>
+internal sealed class TrainingSet : IDisposable
+{
+    /// <summary>Free memory is looked up again after this many more bytes of rows.</summary>
+    private const long BytesBetweenChecks = 1 << 22;
+
+    private readonly Slabs _slabs = new();
+    private readonly Route _route;
+    private readonly FoldDealer? _dealer;
+    private readonly CrossProducts? _products;
+    private readonly bool _mayCopyRows;
+    private Origin _origin;
+
+    /// <summary>The scales of all rows in the solvers' columns, unless there are cross products.</summary>
+    private Scales? _scales;
+
+    /// <summary>Reads the data.</summary>
+    public TrainingSet(DataSource source, Problem problem, Loss loss, Purpose purpose, FitMonitor monitor)
+    {
+        Problem = problem;
+        _route = new Route(loss, source.Names.Count, purpose == Purpose.OneFit);
+        FoldSettings? folds = purpose == Purpose.CrossValidation ? Settings.Folds : null;
+        RowReader Open(Slabs? slabs) => new(source, loss, folds, monitor.ReportRows, Workers, slabs);
+
+        using RowReader reader = Open(_slabs);
+        RowBlock first = reader.Read() ?? throw NoRows(reader);
+        _origin = Origin.Near(first, Width);
+        _dealer = reader.Dealer;
+        int piles = _dealer?.PileCount ?? 1;
+        bool usesCrossProducts = _route.AllowsCrossProducts(piles);
+
+        var blocks = new Queue<RowBlock>([first]);
+        if (_route.WantsRows(usesCrossProducts) && TryReadAll(reader, blocks, source.RowCount))
+        {
+            var rows = new MemoryRows([.. blocks]);
+            _mayCopyRows = Route.MayCopy(blocks.Sum(block => block.Bytes));
+            usesCrossProducts &= _route.PrefersCrossProducts(rows.Shape);
+            Rows = rows;
+            blocks.Clear();
+        }
+        else
+        {
+            _slabs.Abandon();
+            Rows = new StreamedRows(reader, blocks, usesCrossProducts ? null : () => Open(null));
+        }
+
+        if (usesCrossProducts)
+        {
+            _products = Rows.Answer(new CrossProductsPass(_origin, piles), Workers);
+            Rows = new MemoryRows([]);
+            _slabs.Dispose();
+        }
+        else
+        {
+            _scales = ScalesOf([Fold.Whole])[0];
+            MergeDuplicates();
+        }
+
+        Census = reader.Census;
+        Skipped = reader.Skipped;
+        RowsRead = reader.RowsRead;
+    }
+
+    public Problem Problem { get; }
+
+    public FitSettings Settings => Problem.Settings;
+
+    public Workers Workers => Settings.Workers;
+
+    /// <summary>The number of the user's features.</summary>
+    public int Width => _route.Width;
+
+    /// <summary>The rows, in the solvers' columns. There are none if their cross products have replaced them.</summary>
+    public RowSource Rows { get; private set; }
+
+    /// <summary>How the solvers' columns stand for the user's, if they are not the same, and the scales of the user's.</summary>
+    public (DuplicateColumns Columns, Scales Scales)? Merged { get; private set; }
+
+    public RowCensus Census { get; }
+
+    public SkippedRows Skipped { get; }
+
+    public long RowsRead { get; }
+
+    /// <summary>The number of rows that the data stands for.</summary>
+    public double SampleSize => _dealer is not null && Settings.Folds.WeightsAreCounts ? Census.TotalWeight : Census.Rows;
+
+    private bool SeeksDuplicates => _products is null && Rows is MemoryRows rows && _route.SeeksDuplicates(rows.Shape);
+
+    /// <summary>The columns that are duplicates within a fold's training rows, or null if the route does not look for any.</summary>
+    public DuplicateColumns? DuplicatesIn(Fold fold, ModelState model) =>
+        SeeksDuplicates ? new DuplicateColumns(Rows, fold.Training, model.Scales, model.Regularizer, Merged?.Columns, Workers.Serial) : null;
+
+    /// <summary>The folds. There are none if no two can be made.</summary>
+    public Fold[] Folds() => _dealer?.Folds(Settings.FitIntercept) ?? [];
+
+    /// <summary>How many of some folds fit into memory together.</summary>
+    public int FoldsAtOnce(int folds) => _route.FoldsAtOnce(folds, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);
+
+    /// <summary>The mean loss of each fold's training rows.</summary>
+    public Risk Risk(Loss loss, Fold[] folds)
+    {
+        if (_products is not null)
+        {
+            return CrossProductRisk.Of(_products, folds, Settings.FitIntercept, Workers);
+        }
+
+        Scales[] scales = folds is [{ HeldOut: null }] ? [_scales!] : ScalesOf(folds);
+        Route route = _route with { Loss = loss, Width = scales[0].Width };
+        return Rows is MemoryRows memory
+            ? new MemoryRisk(memory, _origin, route, folds, scales, _mayCopyRows, Workers)
+            : new StreamedRisk(Rows, _origin, route, folds, scales, Workers);
+    }
+
+    /// <summary>A solver for the user's problem on a risk, from a cold start.</summary>
+    /// <param name="risk">The risk.</param>
+    /// <param name="support">If given, feasible weights of the user's features. Those that are 0 are held there.</param>
+    public ProximalNewton Solver(Risk risk, double[]? support = null)
+    {
+        int[]? heldAtZero = support is null ? null : Array.FindAll(Vectors.Range(Width), slot => support[slot] == 0);
+        var regularizers = new Regularizer[risk.Scales.Length];
+        Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k => regularizers[k] = RegularizerFor(risk.Scales[k], heldAtZero));
+        return new ProximalNewton(risk, regularizers, ToSolverColumns(support ?? Problem.FeasibleWeights), Settings.Accelerated, Workers);
+    }
+
+    public double[] ToSolverColumns(double[] weights) => Merged?.Columns.Merge(weights) ?? weights;
+
+    public double[] ToUserColumns(double[] weights) => Merged?.Columns.Split(weights) ?? weights;
+
+    public void Dispose() => _slabs.Dispose();
+
+    private static InvalidOperationException NoRows(RowReader reader)
+    {
+        if (reader.Skipped.Count > 0)
+        {
+            return new InvalidOperationException(
+                $"No rows are left to train on: all {reader.Skipped.Count} have NaN or infinite values, in {reader.Skipped.Places}. "
+                + "Fill them in with ReplaceMissingValues, or leave those features out.");
+        }
+
+        return new InvalidOperationException(
+            reader.RowsRead > 0 ? "There are no rows to train on: all row weights are 0." : "The training data has no rows.");
+    }
+
+    /// <summary>Reads blocks for as long as they fit. By default, they may take as much as is still free beside them.</summary>
+    private bool TryReadAll(RowReader reader, Queue<RowBlock> blocks, long? rowCount)
+    {
+        bool Fits(double bytes) => Settings.MemoryLimitInBytes is { } limit ? bytes <= limit : FreeMemory.Fits(bytes);
+
+        // There is no point in storing dense rows that are known not to fit.
+        if (blocks.Peek().Features is DenseBlock && rowCount is { } count && !Fits(sizeof(float) / 2.0 * Width * count))
+        {
+            return false;
+        }
+
+        long bytes = blocks.Peek().Bytes;
+        long checkedBytes = 0;
+        while (true)
+        {
+            if (Settings.MemoryLimitInBytes is not null || bytes >= checkedBytes + BytesBetweenChecks)
+            {
+                checkedBytes = bytes;
+                if (!Fits(bytes))
+                {
+                    return false;
+                }
+            }
+
+            if (reader.Read() is not { } block)
+            {
+                return true;
+            }
+
+            blocks.Enqueue(block);
+            bytes += block.Bytes;
+        }
+    }
+
+    private Scales[] ScalesOf(Fold[] folds)
+    {
+        MomentSums sums = Rows.Answer(new MomentsPass(_origin, Array.ConvertAll(folds, fold => fold.Training)), Workers);
+        return Array.ConvertAll(sums.BySubset, moments =>
+        {
+            (double[] means, double[] variances) = moments.Columns();
+            return new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept);
+        });
+    }
+
+    private void MergeDuplicates()
+    {
+        if (!SeeksDuplicates || !_mayCopyRows)
+        {
+            return;
+        }
+
+        var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales!, Problem.Regularizer(_scales!.Deviations), null, Workers);
+        if (_route.MergesDuplicates(duplicates.Kept.Length))
+        {
+            var rows = (MemoryRows)Rows;
+            Merged = (duplicates, _scales);
+            Rows = rows.Narrow(new ColumnSelection(Width, duplicates.Kept), spent: rows, unchanged: 0, Workers);
+            _origin = _origin.Narrow(duplicates.Kept);
+            _scales = ScalesOf([Fold.Whole])[0];
+        }
+    }
+
+    private Regularizer RegularizerFor(Scales scales, int[]? heldAtZero)
+    {
+        if (Merged?.Columns is not { } duplicates)
+        {
+            return Problem.Regularizer(scales.Deviations, heldAtZero);
+        }
+
+        return duplicates.Merge(Problem.Regularizer(Vectors.Scatter(scales.Deviations, duplicates.Kept, Width), heldAtZero));
+    }
+}

@@ -1,0 +1,63 @@
+using System.Numerics;
+
+namespace Microsoft.ML.Proximal.Losses;
+
+/// <summary>A loss and its first two derivatives in the score, for several rows at once. All are finite.</summary>
+/// <param name="Value">The loss <c>ℓ</c>.</param>
+/// <param name="Slope">Its derivative <c>ℓ′</c>.</param>
+/// <param name="Curvature">Its second derivative <c>ℓ″</c>.</param>
+internal readonly record struct LossTerms(Vector<double> Value, Vector<double> Slope, Vector<double> Curvature)
+{
+    /// <summary>
+    /// <c>ℓ</c> less a constant that depends on the label alone. A robust loss takes off what is due to an outlier's size,
+    /// which would otherwise drown the other rows in rounding error and loosen the tolerance.
+    /// </summary>
+    public Vector<double> Trimmed { get; init; } = Value;
+}
+
+/// <summary>The loss <c>ℓ(y, z)</c> of a row with label <c>y</c> and score <c>z</c>.</summary>
+/// <remarks>
+/// The optimality gap relies on three properties: <c>ℓ</c> is convex in <c>z</c>; it is never negative; and scaling its
+/// slope by <c>1 − ε</c> opens a Fenchel–Young gap of at most <c>ε²ℓ′²/ℓ″</c>.
+/// </remarks>
+internal abstract record Loss
+{
+    /// <summary>A loss below this share of its curvature may be 0 while its slope is rounding error, so nothing is divided by it.</summary>
+    public const double Floor = 1e-24;
+
+    /// <summary>A score at which labels of one class are all but fitted.</summary>
+    private const double FarScore = 20;
+
+    /// <summary>Whether <c>ℓ = (z − y)²/2</c>, so that second moments of the data say everything.</summary>
+    public virtual bool IsSquared => false;
+
+    /// <summary>
+    /// Whether a row's loss can fall forever without reaching 0, so that there may be no finite optimum. It then matters
+    /// whether a label is 0: a fit needs rows of each kind that the loss recedes for, and folds are stratified by it.
+    /// </summary>
+    public virtual bool CanRecede => false;
+
+    /// <summary>The share of the null model's loss below which an automatic path has nothing left to explain.</summary>
+    public virtual double Saturation => 1e-7;
+
+    /// <summary>The loss from which a row is an outlier, and is left out of standard errors.</summary>
+    public virtual double OutlierLoss => double.PositiveInfinity;
+
+    public abstract LossTerms Evaluate(Vector<double> label, Vector<double> score);
+
+    /// <summary>The constant score that predicts a mean label. It is infinite if there is none.</summary>
+    public virtual double Link(double labelMean) => labelMean;
+
+    /// <summary>The best constant score for labels with this mean, or a finite guess at it.</summary>
+    public virtual double StartingScore(double labelMean)
+    {
+        double score = Link(labelMean);
+        return double.IsFinite(score) ? score : Math.CopySign(FarScore, score);
+    }
+
+    /// <summary>Says what is special about labels whose mean has an infinite <see cref="Link"/>.</summary>
+    public virtual string DescribeOneLabel(double labelMean) => "all labels are the same";
+
+    /// <summary>Says what is wrong with a finite label, or returns null.</summary>
+    public virtual string? Reject(float label) => null;
+}

@@ -1,0 +1,106 @@
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>How much there is of some rows.</summary>
+/// <param name="Width">The number of columns.</param>
+/// <param name="DenseRows">The number of rows that store every column.</param>
+/// <param name="SparseRows">The number of rows that store their non-zeros.</param>
+/// <param name="SparseEntries">The number of those non-zeros.</param>
+internal readonly record struct RowShape(int Width, long DenseRows, long SparseRows, long SparseEntries)
+{
+    public long Rows => DenseRows + SparseRows;
+
+    public bool IsDense => SparseRows == 0;
+
+    public static RowShape operator +(RowShape left, RowShape right) => new(
+        right.Width,
+        left.DenseRows + right.DenseRows,
+        left.SparseRows + right.SparseRows,
+        left.SparseEntries + right.SparseEntries);
+}
+
+/// <summary>
+/// What the kernels take, very roughly in processor cycles. Costs are only ever compared with each other, to choose
+/// between two ways to the same result. They follow from shapes and never from a clock, so the choices are repeatable.
+/// </summary>
+internal static class Cost
+{
+    private const double LossPerRow = 20;
+    private const double DenseRow = 10;
+    private const double SparseRow = 10;
+    private const double SparseEntry = 3;
+    private const double SparseGramEntry = 25;
+    private const double CoarseRow = 15;
+    private const double CoarseEntry = 0.2;
+    private const double StepPerWeight = 15;
+    private const double StepPerWeightAndCoupling = 20;
+
+    /// <summary>Each model after the first adds this share to a product with the rows, as they share the loads.</summary>
+    private const double FurtherModel = 0.15;
+
+    /// <summary>The multiply-adds per cycle of the Gram kernel, in double.</summary>
+    private const double GramRate = 7;
+
+    /// <summary>The same of the Cholesky factorization.</summary>
+    private const double FactorRate = 3;
+
+    /// <summary>Copying, clearing or centring one entry of a matrix.</summary>
+    private const double MatrixEntry = 4;
+
+    /// <summary>All that happens to an entry of a Gram matrix besides its sums, of which getting fresh memory is most.</summary>
+    private const double GramEntry = 30;
+
+    /// <summary>A matrix of this size has left the cache, and its entries cost four times as much as a small one's.</summary>
+    private const double UncachedSize = 2000;
+
+    /// <summary>Scores and a gradient, or one product with a Hessian, from the rows.</summary>
+    public static double RowProduct(RowShape rows, int models = 1)
+    {
+        double dense = rows.DenseRows * (DenseRow + rows.Width);
+        double sparse = (rows.SparseRows * SparseRow) + (rows.SparseEntries * SparseEntry);
+        return (dense + sparse) * (1 + (FurtherModel * (models - 1)));
+    }
+
+    /// <summary>The losses and gradients of some models.</summary>
+    public static double Sweep(RowShape rows, int models = 1) => RowProduct(rows, models) + (LossPerRow * rows.Rows * models);
+
+    /// <summary>One product with a Hessian from a 16-bit copy of some columns.</summary>
+    public static double CoarseProduct(long rows, int columns) => rows * (CoarseRow + (CoarseEntry * columns));
+
+    /// <summary>Forming the Gram matrix of some columns from the rows.</summary>
+    public static double Gram(RowShape rows, double columns)
+    {
+        double dense = rows.DenseRows * columns * ((columns / (2 * GramRate)) + MatrixEntry);
+
+        // Scattered writes get slower as the matrix outgrows each level of cache.
+        double pair = Math.Clamp(columns / 64, 3, 10);
+        double entriesPerRow = Math.Min(columns, (double)rows.SparseEntries / Math.Max(1, rows.SparseRows));
+        double sparse = ((rows.SparseRows + rows.SparseEntries) * SparseGramEntry) + (rows.SparseEntries * entriesPerRow * pair);
+        return dense + sparse + (GramEntry * columns * columns);
+    }
+
+    /// <summary>Growing that matrix from one size to another. Floats take about 0.6 of the time.</summary>
+    public static double GramGrowth(RowShape rows, double from, double to, bool inFloat) =>
+        Gram(rows, to) * (1 - Math.Pow(from / Math.Max(1, to), 2)) * (inFloat ? 0.6 : 1);
+
+    /// <summary>Adding rows to a dense Gram matrix of which so many entries are kept.</summary>
+    public static double GramUpdate(int rows, double entries) => rows * entries / (2 * GramRate);
+
+    /// <summary>One product with a square matrix.</summary>
+    public static double MatrixProduct(double size) => size * size * Math.Clamp(size / UncachedSize, 0.25, 1);
+
+    /// <summary>Filling a square matrix from others.</summary>
+    public static double MatrixCopy(double size) => MatrixEntry * size * size / 2;
+
+    /// <summary>Growing a Cholesky factor from one size to another.</summary>
+    public static double FactorGrowth(double from, double to) =>
+        (((to * to * to) - (from * from * from)) / (6 * FactorRate)) + (MatrixEntry * ((to * to) - (from * from)));
+
+    /// <summary>Rotating one row out of a Cholesky factor.</summary>
+    public static double FactorRemoval(double index, double size) => (size - index) * ((3 * (size - index)) + (index / 2));
+
+    /// <summary>One solve with a Cholesky factor.</summary>
+    public static double TriangularSolve(double size) => size * ((size / 4) + StepPerWeight);
+
+    /// <summary>A proximal gradient step, apart from its product with the Hessian.</summary>
+    public static double Step(int weights, int couplings = 0) => weights * (StepPerWeight + (StepPerWeightAndCoupling * couplings));
+}

@@ -1,0 +1,111 @@
+using Microsoft.ML.Proximal.Quadratics;
+using Microsoft.ML.Proximal.Regularizers;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>One model's way to its optimum at one penalty.</summary>
+internal sealed class Descent
+{
+    /// <summary>A point whose squared residual exceeds this share of the objective is far from the optimum.</summary>
+    private const double FarShare = 1e-3;
+
+    private readonly Risk _risk;
+    private readonly Accuracy _accuracy;
+    private readonly List<FitStep> _history = [];
+    private Optimality? _check;
+    private NewtonStep? _lastNewtonStep;
+
+    public Descent(ModelState model, Risk risk, double strength, Accuracy accuracy, StepBudget budget)
+    {
+        _risk = risk;
+        _accuracy = accuracy;
+        Model = model;
+        Regularizer = model.Regularizer with { Strength = strength };
+        Rule = new StoppingRule(accuracy, model.NullModel, risk.Loss.CanRecede);
+        Budget = budget;
+    }
+
+    public ModelState Model { get; }
+
+    public Regularizer Regularizer { get; }
+
+    public StoppingRule Rule { get; }
+
+    public StepBudget Budget { get; }
+
+    public bool IsQuadratic => _risk.Loss.IsSquared;
+
+    /// <summary>The latest check of all features.</summary>
+    public Optimality Check => _check ?? throw new InvalidOperationException("The features have not been scored.");
+
+    public FitStep LastStep => _history[^1];
+
+    /// <summary>Where the path is expected to go, until the first step has been taken.</summary>
+    public Prediction? Prediction { get; private set; }
+
+    /// <summary>Null until the descent has ended.</summary>
+    public Solution? Solution { get; private set; }
+
+    public bool HasDescended => Rule.HasDescended;
+
+    /// <summary>Without a gap, the decision to stop rests on what the Hessian says, so it has to be the true one.</summary>
+    public bool NeedsExactHessian => (Check.Gap is null && _accuracy.PenaltyShare == 0) || Rule.IsIdle;
+
+    public void ScoreFeatures()
+    {
+        _check = Optimality.InAllFeatures(Model, Regularizer, IsQuadratic);
+        _history.Add(new FitStep(Budget.Used, _check.Objective, _check.Gap, Rule.Stationarity(_check)));
+
+        bool mayPredict = _history.Count == 1 && !NeedsExactHessian && Model.Memory.Envelopes.Length == 0;
+        Prediction = mayPredict ? Model.Path.Predict(Regularizer, Model.IsCoupled) : null;
+    }
+
+    /// <summary>Ends the descent if there is a reason to.</summary>
+    public void Test()
+    {
+        if (ReasonToStop() is not { } reason)
+        {
+            return;
+        }
+
+        reason = Model.Path.Record(Regularizer.Strength, Model.Current, reason);
+        bool[] activeSplitTerms = Array.ConvertAll(Model.Memory.Envelopes, envelope => envelope.IsActive);
+        Solution = new Solution(Model.Current, reason, [.. _history], Check.Multipliers, activeSplitTerms);
+    }
+
+    public HessianRequest RequestHessian() => RequestHessian(Model.Current, Check);
+
+    public HessianRequest RequestHessian(Evaluation at, Optimality check)
+    {
+        bool isFar = check.Residual * check.Residual > FarShare * Math.Abs(check.TrimmedObjective);
+        return Model.Control.RequestHessian(at, isFar, NeedsExactHessian);
+    }
+
+    /// <summary>Notes a Newton step.</summary>
+    /// <param name="step">The step.</param>
+    /// <param name="wasComplete">Whether its working set held every feature that wanted to move.</param>
+    public void Note(NewtonStep step, bool wasComplete)
+    {
+        _lastNewtonStep = step;
+        double decrease = step.IsValid ? step.PredictedDecrease : double.MaxValue;
+        Rule.NoteStep(wasComplete ? decrease : double.PositiveInfinity);
+    }
+
+    private FitStopReason? ReasonToStop()
+    {
+        if (Recession.IsInLabels(_risk.Loss, Model.Scales)
+            || (Rule.SuspectsRecession(Check) && Recession.IsAlong(_lastNewtonStep!, Model.Current, Regularizer, _risk)))
+        {
+            return FitStopReason.NoFiniteOptimum;
+        }
+
+        // A warm start can be within the tolerance, and still have tiny weights where the optimum has zeros.
+        FitStopReason? reason = Rule.Judge(Check);
+        if (Model.IsWarmStarted && Check.HasStrayWeight)
+        {
+            return null;
+        }
+
+        return reason is null && Budget.IsSpent ? FitStopReason.IterationLimit : reason;
+    }
+}

@@ -1,0 +1,48 @@
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>The mean loss at a point, with the means over rows that steps and certificates need. <c>θ</c> is a row's slope <c>ℓ′</c>.</summary>
+/// <param name="Point">The point.</param>
+/// <param name="Weights">Its weights, in all features or in a working set.</param>
+/// <param name="Gradient">The derivatives in those weights.</param>
+internal sealed record Evaluation(Point Point, double[] Weights, double[] Gradient)
+{
+    public double[] Intercepts => Point.Intercepts;
+
+    public required double Loss { get; init; }
+
+    /// <summary>The mean of <see cref="LossTerms.Trimmed"/>, by which points are compared.</summary>
+    public required double TrimmedLoss { get; init; }
+
+    /// <summary>The rounding error of the trimmed loss.</summary>
+    public required double Noise { get; init; }
+
+    /// <summary>The mean of <c>θ</c> for each intercept, or zeros if none is fitted.</summary>
+    public required double[] InterceptSlopes { get; init; }
+
+    /// <summary>The share by which some slopes must shrink for all to add up to 0, as an intercept demands of a dual point.</summary>
+    public double Imbalance { get; init; }
+
+    /// <summary>The mean of <c>θ²</c>.</summary>
+    public required double SquaredSlope { get; init; }
+
+    /// <summary>The mean of <c>θ²/ℓ″</c>.</summary>
+    public required double Pearson { get; init; }
+
+    /// <summary>The mean of the rows' curvatures.</summary>
+    public required double Curvature { get; init; }
+
+    public HeldOutLoss HeldOut { get; init; }
+
+    /// <summary>The same evaluation, seen in some of the features.</summary>
+    public Evaluation Gather(int[] columns) =>
+        this with { Weights = Vectors.Gather(Weights, columns), Gradient = Vectors.Gather(Gradient, columns) };
+}
+
+/// <summary>The loss of the rows that a model is not trained on.</summary>
+/// <param name="Mean">The mean loss.</param>
+/// <param name="Trimmed">The mean of <see cref="LossTerms.Trimmed"/>.</param>
+/// <param name="OfInliers">The mean with a 0 for each row from the <see cref="Loss.OutlierLoss"/>.</param>
+internal readonly record struct HeldOutLoss(double Mean, double Trimmed, double OfInliers);

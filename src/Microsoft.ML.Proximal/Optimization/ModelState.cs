@@ -1,0 +1,65 @@
+using Microsoft.ML.Proximal.Quadratics;
+using Microsoft.ML.Proximal.Regularizers;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>One model that is being fitted: where it is, and all that it keeps from one penalty to the next.</summary>
+internal sealed class ModelState
+{
+    public ModelState(Regularizer regularizer, Scales scales, Evaluation nullModel, Evaluation start, SolverMemory memory)
+    {
+        Regularizer = regularizer;
+        Scales = scales;
+        NullModel = nullModel;
+        Current = start;
+        Memory = memory;
+        foreach (int slot in regularizer.CoupledSlots())
+        {
+            IsCoupled ??= new bool[regularizer.Width];
+            IsCoupled[slot] = true;
+        }
+    }
+
+    /// <summary>Its place in the risk.</summary>
+    public int Index => Current.Point.Model;
+
+    public Regularizer Regularizer { get; }
+
+    /// <summary>Flags the weights that cannot be judged alone, or is null if there are none.</summary>
+    public bool[]? IsCoupled { get; }
+
+    public Scales Scales { get; }
+
+    /// <summary>The intercept-only model, whose loss is <c>P₀</c>.</summary>
+    public Evaluation NullModel { get; }
+
+    /// <summary>The evaluation at its point, in all features.</summary>
+    public Evaluation Current { get; private set; }
+
+    /// <summary>Whether the point was given from outside, and has had no step yet to put its zeros in place.</summary>
+    public bool IsWarmStarted { get; private set; }
+
+    public SolverMemory Memory { get; }
+
+    public StepControl Control { get; } = new();
+
+    public PathHistory Path { get; } = new();
+
+    public void MoveTo(Evaluation reached)
+    {
+        Current = reached;
+        IsWarmStarted = false;
+    }
+
+    public void MoveIfBetter(Evaluation there, double strength)
+    {
+        double change = (Regularizer with { Strength = strength }).Change(Current.Weights, there.Weights);
+        if (there.TrimmedLoss + change < Current.TrimmedLoss)
+        {
+            Current = there;
+            IsWarmStarted = true;
+            Control.ForgetHessian();
+            Path.ForgetSolutions();
+        }
+    }
+}

@@ -1,0 +1,144 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>The way from a point to the minimizer of its quadratic model, and a backtracking line search along it.</summary>
+internal sealed class NewtonStep
+{
+    private const int MaximumTrials = 40;
+
+    /// <summary>Armijo's constant: the share of the predicted decrease that a trial must reach.</summary>
+    private const double SufficientDecrease = 1e-4;
+
+    /// <summary>The least and the most of a failed trial's length that the next one keeps.</summary>
+    private const double ShortestCut = 0.1, LongestCut = 0.5;
+
+    /// <summary>A rise of up to this many rounding errors is no rise.</summary>
+    private const double NoiseMargin = 4;
+
+    private readonly Regularizer _regularizer;
+    private readonly Evaluation _from;
+    private readonly double[] _to;
+    private readonly double _noise;
+    private double[] _trial = [];
+    private int _trials;
+
+    /// <summary>Finds the direction.</summary>
+    /// <param name="columns">The working set.</param>
+    /// <param name="secondOrder">The second derivatives in it.</param>
+    /// <param name="regularizer">Its regularizer.</param>
+    /// <param name="from">The evaluation in it.</param>
+    /// <param name="predicted">The point that the model was about, if not <paramref name="from"/>.</param>
+    /// <param name="minimizer">The model's minimizer.</param>
+    /// <param name="noise">The rounding error of the objective.</param>
+    public NewtonStep(
+        int[] columns, SecondOrder secondOrder, Regularizer regularizer, Evaluation from, Evaluation? predicted, double[] minimizer, double noise)
+    {
+        _regularizer = regularizer;
+        _from = from;
+        _noise = noise;
+        Columns = columns;
+        SecondOrder = secondOrder;
+        WasPredicted = predicted is not null;
+
+        // A model that was left unfinished may end outside the set, or uphill.
+        double rise = Vectors.Dot(secondOrder.ReducedGradient(from), Vectors.Minus(minimizer, from.Weights));
+        IsValid = regularizer.Set.Contains(minimizer) && rise + regularizer.Change(from.Weights, minimizer) <= NoiseMargin * noise;
+        _to = IsValid ? minimizer : from.Weights;
+        Direction = Vectors.Minus(_to, from.Weights);
+        InterceptDirection = Vectors.Minus(secondOrder.BestIntercepts(predicted ?? from, _to), from.Intercepts);
+
+        double slope = Vectors.Dot(from.Gradient, Direction) + Vectors.Dot(from.InterceptSlopes, InterceptDirection);
+        PredictedDecrease = -(slope + regularizer.Change(from.Weights, _to));
+    }
+
+    public int[] Columns { get; }
+
+    public SecondOrder SecondOrder { get; }
+
+    /// <summary>Whether the model's minimizer was usable. If not, only the intercepts move.</summary>
+    public bool IsValid { get; }
+
+    /// <summary>Whether the model was about a <see cref="Prediction"/>.</summary>
+    public bool WasPredicted { get; }
+
+    public double[] Direction { get; }
+
+    public double[] InterceptDirection { get; }
+
+    /// <summary>The fall in the objective if the loss were linear: about twice the true one near the optimum.</summary>
+    public double PredictedDecrease { get; }
+
+    /// <summary>The share of the step that the search has come down to.</summary>
+    public double Length { get; private set; } = 1;
+
+    public bool IsSearching { get; private set; } = true;
+
+    /// <summary>The evaluation in the working set where the search ended, or null if the objective never fell.</summary>
+    public Evaluation? Reached { get; private set; }
+
+    /// <summary>The same in all features, if the trials were evaluated in all.</summary>
+    public Evaluation? ReachedInAllFeatures { get; private set; }
+
+    public Point NextTrial()
+    {
+        _trials++;
+        _trial = Length == 1 ? _to : Vectors.Plus(_from.Weights, Length, Direction);
+        _regularizer.Set.Clamp(_trial);
+        return _from.Point.MovedTo(_trial, Vectors.Plus(_from.Intercepts, Length, InterceptDirection), Columns);
+    }
+
+    /// <summary>Accepts a trial by Armijo's rule, or shortens the step, or gives up.</summary>
+    /// <param name="trial">The evaluation at the last trial.</param>
+    /// <param name="isLocal">Whether that is in the working set, rather than in all features.</param>
+    public void Judge(Evaluation trial, bool isLocal)
+    {
+        double expected = Length * PredictedDecrease;
+        double rise = trial.TrimmedLoss - _from.TrimmedLoss + _regularizer.Change(_from.Weights, _trial);
+        bool hasFallen = rise <= (NoiseMargin * _noise) - (SufficientDecrease * expected);
+        if (hasFallen && double.IsFinite(trial.SquaredSlope) && (Length == 1 || _regularizer.Set.Contains(_trial)))
+        {
+            Reached = isLocal ? trial : trial.Gather(Columns);
+            ReachedInAllFeatures = isLocal ? null : trial;
+            IsSearching = false;
+        }
+        else if (expected <= _noise || _trials == MaximumTrials)
+        {
+            IsSearching = false;
+        }
+        else
+        {
+            // The lowest point of the parabola through what is known.
+            double lowest = expected / (2 * (rise + expected));
+            Length *= lowest > ShortestCut ? Math.Min(lowest, LongestCut) : ShortestCut;
+        }
+    }
+
+    /// <summary>
+    /// By what share the Hessian mispredicted the change in the gradient over a whole step. The next step with the same
+    /// Hessian would leave about that share of the error.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double HessianError(Evaluation reached)
+    {
+        double[] diagonal = SecondOrder.Hessian.Diagonal();
+        double[] actual = Vectors.Minus(SecondOrder.ReducedGradient(reached), SecondOrder.ReducedGradient(_from));
+        double[] expected = new double[Direction.Length];
+        SecondOrder.Hessian.Multiply(Direction, expected);
+
+        double size = SecondOrder.InterceptDecrement(_from);
+        double error = SecondOrder.InterceptDecrement(reached);
+        for (int j = 0; j < expected.Length; j++)
+        {
+            if (Direction[j] != 0 && diagonal[j] > 0)
+            {
+                size += expected[j] * expected[j] / diagonal[j];
+                error += (actual[j] - expected[j]) * (actual[j] - expected[j]) / diagonal[j];
+            }
+        }
+
+        return size > 0 ? Math.Sqrt(Math.Abs(error) / size) : 0;
+    }
+}

@@ -1,0 +1,44 @@
+using Microsoft.ML.Proximal.Numerics;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>Where to evaluate one of a risk's models.</summary>
+/// <param name="Model">The model's place in the risk.</param>
+/// <param name="Slots">The weights that are not 0.</param>
+/// <param name="Values">Their values.</param>
+/// <param name="Intercepts">The scores of a row at the features' centres.</param>
+/// <param name="Damping">
+/// From 0 to 1. No row's curvature is taken as less than this share of <c>ℓ′²/2ℓ</c>, the curvature at which its
+/// quadratic model would just reach 0. That keeps Newton steps finite where the loss is linear.
+/// </param>
+internal sealed record Point(int Model, int[] Slots, double[] Values, double[] Intercepts, double Damping)
+{
+    /// <summary>A weighted sum of points, for the model of the first.</summary>
+    public static Point Combine(Point[] points, double[] shares, int width)
+    {
+        double[] weights = new double[width];
+        double[] intercepts = new double[points[0].Intercepts.Length];
+        for (int k = 0; k < points.Length; k++)
+        {
+            Vectors.AddAt(Vectors.Scaled(shares[k], points[k].Values), points[k].Slots, weights);
+            Vectors.AddScaled(points[k].Intercepts, shares[k], intercepts);
+        }
+
+        return points[0].MovedTo(weights, intercepts);
+    }
+
+    /// <summary>The same model and damping elsewhere.</summary>
+    /// <param name="weights">The weights of some columns. All others are 0.</param>
+    /// <param name="intercepts">The intercepts.</param>
+    /// <param name="columns">Those columns, or null for all.</param>
+    public Point MovedTo(double[] weights, double[] intercepts, int[]? columns = null)
+    {
+        int[] support = Vectors.Support(weights);
+        return this with
+        {
+            Slots = columns is null ? support : Array.ConvertAll(support, index => columns[index]),
+            Values = Vectors.Gather(weights, support),
+            Intercepts = intercepts,
+        };
+    }
+}

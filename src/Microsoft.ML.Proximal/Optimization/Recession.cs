@@ -1,0 +1,44 @@
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>Tests for a direction of recession: one in which the objective falls forever, so that it has no finite optimum.</summary>
+internal static class Recession
+{
+    /// <summary>Near a finite optimum, going this many Newton steps at once raises the objective.</summary>
+    private const double Stretch = 8;
+
+    /// <summary>The stretch magnifies a step's error in the constraints, which may be broken by this share.</summary>
+    private const double AllowedViolation = 1e-4;
+
+    /// <summary>The share of the last step's predicted decrease that the stretched one must reach.</summary>
+    private const double LeastFall = 0.05;
+
+    /// <summary>Whether the intercept alone recedes, as it does when all labels are of one class.</summary>
+    public static bool IsInLabels(Loss loss, Scales scales) => scales.HasIntercept && !double.IsFinite(loss.Link(scales.LabelMean));
+
+    /// <summary>Whether the objective goes on falling far beyond a step, along the weights that nothing confines.</summary>
+    public static bool IsAlong(NewtonStep step, Evaluation at, Regularizer regularizer, Risk risk)
+    {
+        double[] direction = Vectors.Scatter(step.Direction, step.Columns, regularizer.Width);
+        for (int j = 0; j < direction.Length; j++)
+        {
+            double bound = direction[j] > 0 ? regularizer.Set.ImpliedUpper[j] : regularizer.Set.ImpliedLower[j];
+            if (double.IsFinite(bound) || (regularizer.Strength * regularizer.L1[j]) + regularizer.L2[j] > 0)
+            {
+                direction[j] = 0;
+            }
+        }
+
+        double[] far = Vectors.Plus(at.Weights, Stretch, direction);
+        if (regularizer.Set.Violation(far) > AllowedViolation)
+        {
+            return false;
+        }
+
+        Evaluation there = risk.Evaluate(at.Point.MovedTo(far, Vectors.Plus(at.Intercepts, Stretch, step.InterceptDirection)));
+        return there.TrimmedLoss + regularizer.Change(at.Weights, far) < at.TrimmedLoss - (LeastFall * step.PredictedDecrease);
+    }
+}

@@ -1,0 +1,29 @@
+using Microsoft.ML.Proximal.Losses;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>
+/// The mean training loss of one or more models, as a function of their weights: all that the optimizer knows of the data.
+/// The models share their rows, as the folds of a cross-validation do, so each call serves all of them with one pass.
+/// </summary>
+/// <param name="loss">The loss.</param>
+/// <param name="scales">For each model, where its training rows lie.</param>
+internal abstract class Risk(Loss loss, Scales[] scales)
+{
+    public Loss Loss => loss;
+
+    public Scales[] Scales => scales;
+
+    /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
+    public virtual int FirstWorkingSet => 0;
+
+    /// <summary>Returns the loss and its gradient in all features, at each point.</summary>
+    public abstract Evaluation[] Evaluate(Point[] points);
+
+    /// <summary>Returns second derivatives in a working set.</summary>
+    /// <param name="columns">The working set: those kept from the last call, in the same order, and then new ones.</param>
+    /// <param name="requests">One for each model that is to take a step.</param>
+    public abstract Subspace Restrict(int[] columns, HessianRequest[] requests);
+
+    public Evaluation Evaluate(Point point) => Evaluate([point])[0];
+}

@@ -1,0 +1,164 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Microsoft.ML.Proximal.Regularizers;
+
+namespace Microsoft.ML.Proximal.Optimization;
+
+/// <summary>The weights that one model wants in the working set.</summary>
+/// <param name="Slots">The weights, members and newcomers alike.</param>
+/// <param name="Recent">Members to keep although they are 0 now.</param>
+/// <param name="IsCrowded">Whether more wanted in than there was room for.</param>
+internal sealed record Nomination(List<int> Slots, IEnumerable<int[]> Recent, bool IsCrowded);
+
+/// <summary>
+/// The weights that the next Newton steps may move: those that are not 0 in some model, and those that want most to leave 0.
+/// Members keep their order and newcomers go last, so that a Gram matrix can follow.
+/// </summary>
+internal sealed class WorkingSet
+{
+    /// <summary>A model may bring in as many weights as it has non-zero ones, or this many. Fewer would take more passes.</summary>
+    private const int LeastGrowth = 64;
+
+    /// <summary>Idle members go once the set is this much larger than needed. Dropping them sooner would mean more copying.</summary>
+    private const double Slack = 1.25;
+
+    private readonly int _firstSize;
+    private readonly bool[] _isMember;
+
+    /// <summary>Orderings and split terms need all their weights.</summary>
+    private readonly bool[] _isPermanent;
+
+    /// <summary>Starts empty.</summary>
+    /// <param name="set">The feasible set.</param>
+    /// <param name="firstSize">The size that it may grow to at once.</param>
+    public WorkingSet(FeasibleSet set, int firstSize)
+    {
+        // Split terms take a new factorization at each of their own steps, so their working set must stay small.
+        _firstSize = set.SplitTerms.Length == 0 ? firstSize : 0;
+        _isMember = new bool[set.Width];
+        _isPermanent = new bool[set.Width];
+        foreach (int slot in set.JointParts.Where(part => part is not Coupling).SelectMany(part => part.Slots))
+        {
+            _isPermanent[slot] = true;
+        }
+    }
+
+    public int[] Columns { get; private set; } = [];
+
+    /// <summary>Whether the last update turned weights away.</summary>
+    public bool IsCrowded { get; private set; }
+
+    /// <summary>Picks what one model needs, and the most urgent of what it wants.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Nomination Nominate(Descent descent)
+    {
+        Optimality check = descent.Check;
+        Prediction? prediction = descent.Prediction;
+        double[] weights = descent.Model.Current.Weights;
+        double[] urgencies = check.Urgencies();
+        var chosen = new List<int>();
+        var candidates = new List<int>();
+        var ranks = new List<double>();
+        for (int i = 0; i < urgencies.Length; i++)
+        {
+            int slot = check.Slots[i];
+            if (weights[slot] != 0 || _isPermanent[slot])
+            {
+                chosen.Add(slot);
+            }
+            else if ((urgencies[i] > 0 || check.Moves(i)) && !(prediction?.RulesOut(slot) ?? false))
+            {
+                if (_isMember[slot] || !descent.Regularizer.CanBeSparse(slot))
+                {
+                    chosen.Add(slot);
+                }
+                else
+                {
+                    // Those that would move come before those that nearly would.
+                    candidates.Add(slot);
+                    ranks.Add(check.Moves(i) ? -urgencies[i] : 1 / urgencies[i]);
+                }
+            }
+        }
+
+        int room = Math.Max(Math.Max(LeastGrowth, _firstSize - Columns.Length), descent.Model.Current.Point.Slots.Length);
+        bool isCrowded = candidates.Count > room;
+        if (isCrowded)
+        {
+            CollectionsMarshal.AsSpan(ranks).Sort(CollectionsMarshal.AsSpan(candidates));
+        }
+
+        chosen.AddRange(CollectionsMarshal.AsSpan(candidates)[..Math.Min(room, candidates.Count)]);
+        return new Nomination(chosen, prediction?.Supports ?? [], isCrowded);
+    }
+
+    /// <summary>Takes in all that the models have nominated.</summary>
+    /// <param name="nominations">The nominations.</param>
+    /// <param name="mayShrink">Whether to drop the other members, if there are many.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Update(Nomination[] nominations, bool mayShrink)
+    {
+        bool[] isWanted = new bool[_isMember.Length];
+        var newcomers = new List<int>();
+        int wantedMembers = 0;
+        foreach (Nomination nomination in nominations)
+        {
+            foreach (int slot in nomination.Slots)
+            {
+                if (!_isMember[slot])
+                {
+                    _isMember[slot] = true;
+                    newcomers.Add(slot);
+                }
+                else if (!isWanted[slot])
+                {
+                    wantedMembers++;
+                }
+
+                isWanted[slot] = true;
+            }
+        }
+
+        bool isTooLarge = Columns.Length > (Slack * wantedMembers) + (LeastGrowth / 2);
+        int[] kept = mayShrink && isTooLarge ? DropIdleMembers(nominations, isWanted) : Columns;
+        newcomers.Sort();
+        Columns = [.. kept, .. newcomers];
+        IsCrowded = Array.Exists(nominations, nomination => nomination.IsCrowded);
+    }
+
+    /// <summary>Whether some columns hold every weight that a step from the checked point would make non-zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Covers(int[] columns, Optimality check)
+    {
+        if (columns.Length == _isMember.Length)
+        {
+            return true;
+        }
+
+        HashSet<int>? others = columns == Columns ? null : [.. columns];
+        for (int i = 0; i < check.Slots.Length; i++)
+        {
+            if (check.Moves(i) && !(others?.Contains(check.Slots[i]) ?? _isMember[check.Slots[i]]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private int[] DropIdleMembers(Nomination[] nominations, bool[] isWanted)
+    {
+        foreach (int slot in nominations.SelectMany(nomination => nomination.Recent).SelectMany(support => support))
+        {
+            isWanted[slot] = true;
+        }
+
+        foreach (int slot in Columns)
+        {
+            _isMember[slot] = isWanted[slot];
+        }
+
+        return Array.FindAll(Columns, slot => isWanted[slot]);
+    }
+}

@@ -1,0 +1,132 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Passes;
+
+/// <summary>Weighted sums over one model's rows. <c>θ</c> is a row's slope <c>ℓ′</c>.</summary>
+internal enum Total
+{
+    Loss,
+    TrimmedLoss,
+    AbsoluteTrimmedLoss,
+    Slope,
+    AbsoluteSlope,
+    SquaredSlope,
+
+    /// <summary>The sum of <c>θ²/ℓ″</c>.</summary>
+    Pearson,
+    Curvature,
+    HeldOutLoss,
+    HeldOutTrimmedLoss,
+    HeldOutInlierLoss,
+}
+
+/// <summary>Scores a block of rows for a batch of models, and turns the scores into losses, slopes and curvatures.</summary>
+internal sealed class BlockLosses(ModelBatch batch) : IDisposable
+{
+    public const int TotalCount = (int)Total.HeldOutInlierLoss + 1;
+
+    /// <summary>Keeps 0/0 out of the ratios, and is too small to change any other.</summary>
+    private const double Tiny = 1e-150;
+
+    /// <summary>Receives one model's curvature of each row, times the row's weight.</summary>
+    public delegate void CurvatureSink(int model, RowBlock block, ReadOnlySpan<double> curvatures);
+
+    /// <summary>For the last block, each row's slope times its weight. It holds the scores on the way.</summary>
+    public ModelMatrix Slopes { get; } = new(FeatureBlock.MaximumRows, batch.Models.Length);
+
+    /// <summary>For each model, each <see cref="Total"/> over the blocks so far.</summary>
+    public double[] Totals { get; } = new double[batch.Models.Length * TotalCount];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(RowBlock block, CurvatureSink? sink)
+    {
+        if (batch.Support.Length > 0)
+        {
+            (block.Narrowed ?? block.Features).Multiply(batch.Weights, batch.Support, Slopes);
+        }
+        else
+        {
+            Slopes.Values[..(block.Count * Slopes.Stride)].Clear();
+        }
+
+        // Rows of weight 0 pad the block to whole vectors.
+        int count = block.Count;
+        int padded = (count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+        Span<double> labels = stackalloc double[padded];
+        Span<double> weights = stackalloc double[padded];
+        Span<double> heldOut = stackalloc double[padded];
+        Span<double> scores = stackalloc double[padded];
+        Span<double> curvatures = stackalloc double[padded];
+        block.GetLabels(0, labels);
+        for (int k = 0; k < batch.Models.Length; k++)
+        {
+            Fold fold = batch.Models[k].Fold;
+            block.GetWeights(fold.Training, weights);
+            if (fold.HeldOut is { } judges)
+            {
+                block.GetWeights(judges, heldOut);
+            }
+
+            Slopes.GetColumn(k, scores[..count]);
+            AddLosses(k, AsVectors(labels), AsVectors(weights), AsVectors(heldOut), AsVectors(scores), AsVectors(curvatures));
+            Slopes.SetColumn(k, scores[..count]);
+            sink?.Invoke(k, block, curvatures[..count]);
+        }
+    }
+
+    public void Dispose() => Slopes.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<Vector<double>> AsVectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+
+    /// <summary>Adds to one model's totals. Its weighted slopes replace its scores.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddLosses(
+        int k,
+        Span<Vector<double>> labels,
+        Span<Vector<double>> weights,
+        Span<Vector<double>> heldOut,
+        Span<Vector<double>> scores,
+        Span<Vector<double>> curvatures)
+    {
+        Loss loss = batch.Loss;
+        var bias = new Vector<double>(batch.Models[k].Bias);
+        var damping = new Vector<double>(batch.Models[k].Damping / 2);
+        var least = new Vector<double>(batch.Models[k].LeastCurvature);
+        var outlier = new Vector<double>(loss.OutlierLoss);
+        var tiny = new Vector<double>(Tiny);
+        Span<Vector<double>> sums = stackalloc Vector<double>[TotalCount];
+        for (int i = 0; i < scores.Length; i++)
+        {
+            LossTerms terms = loss.Evaluate(labels[i], scores[i] + bias);
+            Vector<double> weight = weights[i];
+            Vector<double> slope = weight * terms.Slope;
+            Vector<double> squaredSlope = slope * terms.Slope;
+            Vector<double> damped = damping * squaredSlope / (terms.Value + (Loss.Floor * terms.Curvature) + tiny);
+            Vector<double> curvature = Vector.MaxNative(weight * (terms.Curvature + least), damped);
+            scores[i] = slope;
+            curvatures[i] = curvature;
+            sums[(int)Total.Loss] += weight * terms.Value;
+            sums[(int)Total.TrimmedLoss] += weight * terms.Trimmed;
+            sums[(int)Total.AbsoluteTrimmedLoss] += weight * Vector.Abs(terms.Trimmed);
+            sums[(int)Total.Slope] += slope;
+            sums[(int)Total.AbsoluteSlope] += Vector.Abs(slope);
+            sums[(int)Total.SquaredSlope] += squaredSlope;
+            sums[(int)Total.Pearson] += squaredSlope / (terms.Curvature + tiny);
+            sums[(int)Total.Curvature] += curvature;
+            sums[(int)Total.HeldOutLoss] += heldOut[i] * terms.Value;
+            sums[(int)Total.HeldOutTrimmedLoss] += heldOut[i] * terms.Trimmed;
+            sums[(int)Total.HeldOutInlierLoss] += heldOut[i] * Vector.ConditionalSelect(Vector.LessThan(terms.Value, outlier), terms.Value, Vector<double>.Zero);
+        }
+
+        for (int total = 0; total < TotalCount; total++)
+        {
+            Totals[(k * TotalCount) + total] += Vector.Sum(sums[total]);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Reports;
+
+namespace Microsoft.ML.Proximal;
+
+/// <summary>What a fit found, in double precision, and how sure it is. Instances are immutable.</summary>
+public sealed class FitReport
+{
+    internal FitReport(FeatureNames names, int[] slots, double[] weights, FitStep[] history)
+    {
+        Weights = new ComputedList<double>(names.Count, slot => Array.BinarySearch(slots, slot) is >= 0 and var index ? weights[index] : 0);
+        Coefficients = new ComputedList<Coefficient>(names.Count, slot => new Coefficient(names[slot], Weights[slot]));
+        NonZeroCoefficients = new ComputedList<Coefficient>(slots.Length, index => new Coefficient(names[slots[index]], weights[index]));
+        History = Array.AsReadOnly(history);
+    }
+
+    /// <summary>The weights, by slot of the feature column, in the features' own units.</summary>
+    public IReadOnlyList<double> Weights { get; }
+
+    /// <summary>The intercept.</summary>
+    public double Intercept { get; internal init; }
+
+    /// <summary>The name and weight of every slot, in slot order.</summary>
+    public IReadOnlyList<Coefficient> Coefficients { get; }
+
+    /// <summary>The name and weight of every slot whose weight is not 0, in slot order.</summary>
+    public IReadOnlyList<Coefficient> NonZeroCoefficients { get; }
+
+    /// <summary>The mean loss plus the penalties, at <see cref="Weights"/>.</summary>
+    public double Objective => History[^1].Objective;
+
+    /// <summary>
+    /// A proven upper bound on <see cref="Objective"/> minus the optimal objective. It is null if some weight has neither a
+    /// penalty nor bounds on both sides, or if there is a <c>Penalty</c> of the user's own.
+    /// </summary>
+    public double? OptimalityGap => History[^1].OptimalityGap;
+
+    /// <summary>The length of the gradient mapping, free of units: 0 at the optimum, and about 1 where the fit has not begun.</summary>
+    public double Stationarity => History[^1].Stationarity;
+
+    /// <summary>Whether the fit met its tolerance, or came as near as rounding allows.</summary>
+    public bool Converged { get; internal init; }
+
+    /// <summary>Why the fit ended.</summary>
+    public FitStopReason StopReason { get; internal init; }
+
+    /// <summary>The number of proximal gradient steps, not counting those of cross-validation.</summary>
+    public int Iterations => History[^1].Iteration;
+
+    /// <summary>The state at the start, and after each check of all features.</summary>
+    public IReadOnlyList<FitStep> History { get; }
+
+    /// <summary>The L1 penalty, given or chosen. After a refit it is the one that selected the features.</summary>
+    public double L1Regularization { get; internal init; }
+
+    /// <summary>Huber's threshold, given or chosen, in the label's units. It is null for other losses.</summary>
+    public double? Threshold { get; internal init; }
+
+    /// <summary>The number of rows trained on. Rows of weight 0 are not counted.</summary>
+    public long RowsUsed { get; internal init; }
+
+    /// <summary>The number of rows left out for a NaN or an infinity.</summary>
+    public long RowsSkipped { get; internal init; }
+
+    /// <summary>How many times the data was read, up to this fit.</summary>
+    public int Passes { get; internal init; }
+
+    /// <summary>How the L1 penalty was chosen. It is null if the penalty was given, or if every penalty gives the same model.</summary>
+    public CrossValidationResult? CrossValidation { get; internal init; }
+
+    /// <summary>The state of each constraint, in the order of the options.</summary>
+    public IReadOnlyList<ConstraintStatus> Constraints { get; internal init; } = [];
+
+    /// <summary>What the user should know about this fit. The same messages go to <c>MLContext.Log</c>.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>A readable table of the fit.</summary>
+    public override string ToString() => ReportText.Of(this);
+}

@@ -1,0 +1,116 @@
+using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Selection;
+using static System.FormattableString;
+
+namespace Microsoft.ML.Proximal.Reports;
+
+/// <summary>Words what the user should know about a fit.</summary>
+/// <param name="data">The data.</param>
+/// <param name="loss">The loss.</param>
+/// <param name="scales">The scales of the user's features.</param>
+/// <param name="nullModel">The null model.</param>
+internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Evaluation nullModel)
+{
+    private const double FloatRounding = 1.0 / (1 << 24);
+
+    /// <summary>Rounding one term of a score matters from this share of the scores' spread on.</summary>
+    private const double NoticeableError = 1e-3;
+
+    /// <summary>A loss this many times the squared slopes comes from labels that no measurement would give.</summary>
+    private const double AbsurdLoss = 1e10;
+
+    private readonly Lazy<string?> _constantPenalty = new(() => ConstantPenalty(data.Problem, scales));
+
+    private FeatureNames Names => data.Problem.Names;
+
+    /// <summary>All warnings about a solution.</summary>
+    /// <param name="solution">The solution.</param>
+    /// <param name="choice">Its penalty.</param>
+    /// <param name="weights">Its weights, of the user's features.</param>
+    /// <param name="slots">Those that are not 0.</param>
+    /// <param name="scoreSpread">About how far the scores differ.</param>
+    public string[] About(Solution solution, PenaltyChoice choice, double[] weights, int[] slots, double scoreSpread)
+    {
+        bool usesPenalty = choice.Strength > 0 || data.Settings.L1Regularization is null;
+        string?[] warnings =
+        [
+            SkippedRows(),
+            .. choice.Warnings,
+            NotConverged(solution),
+            FillValues(solution.Evaluation),
+            LostPrecision(solution.Evaluation, weights, slots, scoreSpread),
+            usesPenalty ? _constantPenalty.Value : null,
+        ];
+        return [.. warnings.OfType<string>()];
+    }
+
+    // Where weights that cannot be negative have a fixed sum, so have their absolute values.
+    private static string? ConstantPenalty(Problem problem, Scales scales)
+    {
+        LinearRow[] equations = [.. problem.Set.Couplings.OfType<LinearRow>().Where(row => row.Slots.Length > 1 && row.Lower == row.Upper)];
+        double[] l1 = equations.Length == 0 ? [] : problem.Regularizer(scales.Deviations).L1;
+        bool IsSimplex(LinearRow row) => row.Slots.Index().All(entry =>
+            problem.Set.Lower[entry.Item] >= 0
+            && l1[entry.Item] > 0
+            && l1[entry.Item] / row.Coefficients[entry.Index] == l1[row.Slots[0]] / row.Coefficients[0]);
+
+        return Array.Find(equations, IsSimplex) is { } simplex
+            ? $"The L1 penalty is constant on the simplex over {problem.Names.List(simplex.Slots)}, so it has no effect on those weights."
+            : null;
+    }
+
+    private string? SkippedRows() => data.Skipped.Count == 0
+        ? null
+        : $"Skipped {data.Skipped.Count} of {data.RowsRead} rows for NaN or infinite values in {data.Skipped.Places}. Use ReplaceMissingValues to keep them.";
+
+    private string? NotConverged(Solution solution)
+    {
+        FitStep last = solution.History[^1];
+        string distance = last.OptimalityGap is { } gap
+            ? Invariant($"within {gap:G3} of the optimal objective")
+            : Invariant($"at a stationarity of {last.Stationarity:G3}");
+        return solution.StopReason switch
+        {
+            FitStopReason.IterationLimit =>
+                $"The fit did not converge: it reached the iteration limit of {last.Iteration} {distance}. Raise MaximumNumberOfIterations.",
+            FitStopReason.Stalled =>
+                $"The fit did not converge: it stopped making progress {distance}. Nearly collinear features can cause this, "
+                + "as can constraints that barely touch or that tie features of very different sizes.",
+            FitStopReason.NoFiniteOptimum when Recession.IsInLabels(loss, scales) =>
+                $"The fit did not converge: no finite optimum exists, as {loss.DescribeOneLabel(scales.LabelMean)}. The model predicts that label for every row.",
+            FitStopReason.NoFiniteOptimum =>
+                "The fit did not converge: no finite optimum exists, as unpenalized features make the classes (or the zero counts) separable, "
+                + "wholly or in part. The size of their weights is arbitrary. Give them an L1 or L2 penalty, or bounds.",
+            _ => null,
+        };
+    }
+
+    private string? FillValues(Evaluation at) => loss is HuberLoss && at.Loss > AbsurdLoss * at.SquaredSlope
+        ? "Some labels are so far out that they make up nearly all of the objective. They count only as outliers, "
+            + "but if they are fill values, replace them with NaN."
+        : null;
+
+    // Floats round each term of a score. That matters where the terms are far larger than the scores differ.
+    private string? LostPrecision(Evaluation at, double[] weights, int[] slots, double scoreSpread)
+    {
+        int[] Blamed(double[] sizes, double signal) =>
+            Array.FindAll(slots, slot => signal > 0 && FloatRounding * Math.Abs(sizes[slot] * weights[slot]) > NoticeableError * signal);
+
+        if (Blamed(scales.Centres, scoreSpread) is { Length: > 0 } offCentre)
+        {
+            return $"The mean of {Names.List(offCentre)} is so large beside its spread that scoring in float loses accuracy. "
+                + "Subtract the mean first, while the values are still doubles.";
+        }
+
+        if (Blamed(scales.Spreads, Math.Sqrt(2 * Math.Max(nullModel.Loss, at.Loss))) is { Length: > 1 } cancelling)
+        {
+            return $"The weights of {Names.List(cancelling)} are large and nearly cancel, so scoring in float loses accuracy. "
+                + "Add a penalty, or drop one of the features.";
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,47 @@
+using static System.FormattableString;
+
+namespace Microsoft.ML.Proximal.Reports;
+
+/// <summary>Lays out a report as plain text.</summary>
+internal static class ReportText
+{
+    private const int MostCoefficients = 50;
+
+    public static string Summary(FitReport report) =>
+        Invariant($"{(report.Converged ? "Converged" : "Not converged")} ({report.StopReason}) after {report.Iterations} iterations: objective {report.Objective:G8}, ")
+        + (report.OptimalityGap is { } gap ? Invariant($"within {gap:G2} of the optimum.") : Invariant($"stationarity {report.Stationarity:G2}."));
+
+    public static string Extent(FitReport report) =>
+        Invariant($"L1 {report.L1Regularization:G5}")
+        + (report.CrossValidation is { } validation ? Invariant($", chosen by {validation.NumberOfFolds}-fold cross-validation") : "")
+        + (report.Threshold is { } threshold ? Invariant($"; Huber threshold {threshold:G5}") : "")
+        + Invariant($"; {report.RowsUsed} rows; {report.NonZeroCoefficients.Count} of {report.Weights.Count} weights are not 0.");
+
+    public static string Of(FitReport report) => string.Join(Environment.NewLine, Lines(report));
+
+    private static IEnumerable<string> Lines(FitReport report)
+    {
+        yield return Summary(report);
+        yield return Extent(report);
+        yield return "";
+
+        Coefficient[] shown = [new("(intercept)", report.Intercept), .. report.NonZeroCoefficients.Take(MostCoefficients)];
+        int width = shown.Max(coefficient => coefficient.Name.Length);
+        yield return Invariant($"{"Feature".PadRight(width)}  {"Weight",13}");
+        foreach (Coefficient coefficient in shown)
+        {
+            yield return Invariant($"{coefficient.Name.PadRight(width)}  {coefficient.Weight,13:G6}");
+        }
+
+        if (report.NonZeroCoefficients.Count > MostCoefficients)
+        {
+            yield return Invariant($"... and {report.NonZeroCoefficients.Count - MostCoefficients} more");
+        }
+
+        string[] notes = [.. report.Constraints.Select(status => status.ToString()), .. report.Warnings.Select(warning => "Warning: " + warning)];
+        foreach (string line in notes.Length == 0 ? [] : notes.Prepend(""))
+        {
+            yield return line;
+        }
+    }
+}

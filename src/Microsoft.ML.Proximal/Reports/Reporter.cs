@@ -1,0 +1,108 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Selection;
+
+namespace Microsoft.ML.Proximal.Reports;
+
+/// <summary>Turns solutions into what the user gets: a report, and a model in floats.</summary>
+internal sealed class Reporter
+{
+    private readonly TrainingSet _data;
+    private readonly Risk _risk;
+    private readonly FitWarnings _warnings;
+
+    // These two are in the user's columns.
+    private readonly Scales _scales;
+    private readonly FeasibleSet _set;
+
+    public Reporter(TrainingSet data, Risk risk, Evaluation nullModel)
+    {
+        _data = data;
+        _risk = risk;
+        _scales = data.Merged?.Scales ?? risk.Scales[0];
+        _set = data.Problem.Set;
+        _warnings = new FitWarnings(data, risk.Loss, _scales, nullModel);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public FittedModel Describe(Solution solution, PenaltyChoice choice)
+    {
+        double[] weights = _data.ToUserColumns(solution.Evaluation.Weights);
+        int[] slots = Vectors.Support(weights);
+        float[] rounded = new float[slots.Length];
+        double[] effects = new double[slots.Length];
+        double intercept = solution.Evaluation.Intercepts[0];
+        double bias = intercept;
+        for (int i = 0; i < slots.Length; i++)
+        {
+            int slot = slots[i];
+            rounded[i] = RoundInward(weights[slot], _set.Lower[slot], _set.Upper[slot]);
+            effects[i] = Math.Abs(weights[slot]) * _scales.Spreads[slot];
+            intercept -= _scales.Centres[slot] * weights[slot];
+            bias -= _scales.Centres[slot] * rounded[i];
+        }
+
+        if (!float.IsFinite((float)bias) || !Array.TrueForAll(rounded, float.IsFinite))
+        {
+            throw new InvalidOperationException("The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
+        }
+
+        var report = new FitReport(_data.Problem.Names, slots, Vectors.Gather(weights, slots), solution.History)
+        {
+            Intercept = intercept,
+            Converged = solution.Converged,
+            StopReason = solution.StopReason,
+            L1Regularization = choice.Strength,
+            Threshold = (_risk.Loss as HuberLoss)?.Threshold,
+            RowsUsed = _data.Census.Rows,
+            RowsSkipped = _data.Skipped.Count,
+            Passes = _data.Rows.Passes,
+            CrossValidation = choice.Validation,
+            Constraints = Array.AsReadOnly(Array.ConvertAll(_data.Problem.Conditions, condition => Status(condition, weights, solution))),
+            Warnings = Array.AsReadOnly(_warnings.About(solution, choice, weights, slots, Vectors.Norm(effects))),
+        };
+        return new FittedModel(report, slots, rounded, (float)bias, effects)
+        {
+            Originals = _data.Settings.FindsCopies ? CopyFinder.Originals(slots, solution.Evaluation, _risk, _data) : null,
+        };
+    }
+
+    /// <summary>The nearest float within a weight's bounds, or the nearest of all if they hold none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float RoundInward(double weight, double lower, double upper)
+    {
+        float nearest = (float)weight;
+        if (nearest >= lower && nearest <= upper)
+        {
+            return nearest;
+        }
+
+        float inward = nearest < lower ? MathF.BitIncrement(nearest) : MathF.BitDecrement(nearest);
+        return inward >= lower && inward <= upper ? inward : nearest;
+    }
+
+    private static int IndexOf(ConstraintPart[] parts, ConstraintPart part) => Array.FindIndex(parts, other => ReferenceEquals(other, part));
+
+    private ConstraintStatus Status(Condition condition, double[] weights, Solution solution)
+    {
+        Constraint constraint = condition.Source!;
+        if (condition.Parts is [OperatorTerm term])
+        {
+            return new ConstraintStatus(constraint, null, solution.ActiveSplitTerms[IndexOf(_set.SplitTerms, term)], [], []);
+        }
+
+        Margin[] margins = Array.ConvertAll(condition.Parts, part => part.Measure(weights));
+        double slack = Math.Max(0, margins.Select(margin => margin.Slack).DefaultIfEmpty(double.PositiveInfinity).Min());
+        IEnumerable<LinearRow> rows = constraint.HasMultipliers ? condition.Parts.OfType<LinearRow>() : [];
+        double[] multipliers = [.. rows.Select(row => solution.Multipliers[IndexOf(_set.Couplings, row)])];
+
+        int[] atBounds = [.. condition.Parts.OfType<Bounds>().SelectMany(bounds => bounds.Slots.Where((_, i) => bounds.Measure(weights, i).Binds))];
+        FeatureNames names = _data.Problem.Names;
+        var namesAtBounds = new ComputedList<string>(atBounds.Length, i => names[atBounds[i]]);
+        return new ConstraintStatus(constraint, slack, Array.Exists(margins, margin => margin.Binds), multipliers, namesAtBounds);
+    }
+}

@@ -1,0 +1,176 @@
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Risks;
+
+/// <summary>The ways to hold second derivatives in a working set.</summary>
+internal enum HessianForm
+{
+    /// <summary>A Gram matrix.</summary>
+    Matrix,
+
+    /// <summary>Products with the rows, for all models at once.</summary>
+    Rows,
+
+    /// <summary>Products with a 16-bit copy of dense rows.</summary>
+    CoarseRows,
+}
+
+/// <summary>
+/// The one place that chooses among the ways to the same result, from the shape of the problem and the memory that is free.
+/// </summary>
+/// <param name="Loss">The loss.</param>
+/// <param name="Width">The number of features.</param>
+/// <param name="ServesOneFit">Whether there is one penalty to solve for, so that no later one profits from an exact matrix.</param>
+internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
+{
+    /// <summary>Up to this many features, the Gram matrix of all takes less time than storing or reading the rows.</summary>
+    private const int NarrowWidth = 256;
+
+    /// <summary>The most features whose full Gram matrix is ever formed. It takes 134 MB, and its factor seconds.</summary>
+    private const int WidestCrossProducts = 4096;
+
+    /// <summary>The same for a working set.</summary>
+    private const int WidestGram = 8192;
+
+    /// <summary>The bytes for each entry of a Gram matrix: itself, its sums, its factor, and room to grow.</summary>
+    private const double BytesPerGramEntry = 40;
+
+    /// <summary>The optimizer's vectors of one model, and the partial sums of its gradient.</summary>
+    private const double BytesPerFeature = 200;
+
+    /// <summary>The most that narrowed and coarse copies take, as a share of the rows, with room for garbage.</summary>
+    private const double CopiesPerRows = 1.5;
+
+    /// <summary>A Gram matrix is formed at once if it costs no more than this many products, the usual steps of a subproblem.</summary>
+    private const double ProductsPerGram = 30;
+
+    /// <summary>On a path, a matrix serves about this many subproblems.</summary>
+    private const double UsesOnPath = 3;
+
+    /// <summary>Inexact products take more Newton steps, so each counts this many times.</summary>
+    private const double CoarsePenalty = 2;
+
+    /// <summary>An exact matrix solves least squares in one step, which is worth up to this many passes on a path.</summary>
+    private const double PassesPerExactGram = 8;
+
+    /// <summary>A pass that costs less than this is over before approximating could pay.</summary>
+    private const double SmallPass = 1e6;
+
+    /// <summary>With this many rows per feature, a sample's Hessian is right to about a tenth.</summary>
+    private const int SampleRowsPerFeature = 300;
+
+    /// <summary>A sample of fewer blocks could miss whole regions of sorted data.</summary>
+    private const int LeastSampleBlocks = 16;
+
+    /// <summary>An old Hessian may be off by this share for each Newton step that a new one would cost.</summary>
+    private const double ErrorPerStep = 0.03;
+
+    /// <summary>Beyond this error, Newton steps converge too slowly at any price.</summary>
+    private const double MostHessianError = 0.3;
+
+    /// <summary>A Newton step takes about this many products with its matrix, and this much besides.</summary>
+    private const double ProductsPerStep = 8, StepOverhead = 1e5;
+
+    /// <summary>The first working set as a share of the rows or features, and at most. More makes its subproblem near singular.</summary>
+    private const double FirstShare = 1.0 / 3, LargestFirstSet = 1000;
+
+    /// <summary>Duplicates are merged if that removes this share of the columns. Fewer do not pay for the new copy.</summary>
+    private const double LeastDuplicateShare = 0.05;
+
+    /// <summary>Whether a stream's passes should form the Gram matrix of all features, rather than of a working set.</summary>
+    public bool StreamsFullGram => Width <= NarrowWidth;
+
+    /// <summary>Refuses, before anything is allocated or read, a width for which even the optimizer's vectors cannot fit.</summary>
+    public static void RequireMemoryFor(int width) => FreeMemory.Require(BytesPerFeature * width, $"its vectors of {width} features");
+
+    /// <summary>Whether the products of all features, for so many piles of rows, can stand in for the rows.</summary>
+    public bool AllowsCrossProducts(int piles)
+    {
+        double bytes = sizeof(double) * ((piles * (double)ProductSum.Length(Width, 0)) + (4.0 * Width * Width));
+        return Loss.IsSquared && Width <= WidestCrossProducts && FreeMemory.Fits(bytes);
+    }
+
+    /// <summary>Whether to store rows as they are read, given that cross products are allowed or not.</summary>
+    public bool WantsRows(bool allowsCrossProducts) => !(allowsCrossProducts && Width <= NarrowWidth);
+
+    /// <summary>Whether to replace stored rows by their cross products. Those of sparse rows can be far larger than the rows.</summary>
+    public bool PrefersCrossProducts(RowShape rows) =>
+        !ServesOneFit && rows.Rows >= Width && Cost.MatrixProduct(Width) <= Cost.RowProduct(rows);
+
+    /// <summary>Whether to look for duplicate columns. They abound where most columns have only a row or two, as in text.</summary>
+    public bool SeeksDuplicates(RowShape rows) => rows.DenseRows == 0 && Width > rows.Rows / 2;
+
+    public bool MergesDuplicates(int distinctColumns) => distinctColumns <= (1 - LeastDuplicateShare) * Width;
+
+    public static bool MayCopy(long rowBytes) => FreeMemory.Fits(CopiesPerRows * rowBytes);
+
+    /// <summary>How many folds can advance together.</summary>
+    public int FoldsAtOnce(int folds, long rowsInMemory, bool usesCrossProducts)
+    {
+        double bytes = (BytesPerFeature * Width) + (sizeof(double) * rowsInMemory) + (usesCrossProducts ? BytesPerGramEntry * Width * Width : 0);
+        return FreeMemory.Fits(folds * bytes) ? folds : (int)Math.Clamp(FreeMemory.Share / bytes, 1, folds);
+    }
+
+    /// <summary>Starting with more than a few features saves dense fits two or three rounds, and up to half their time.</summary>
+    public static int FirstWorkingSet(RowShape rows) => (int)Math.Min(FirstShare * Math.Min(rows.Rows, rows.Width), LargestFirstSet);
+
+    /// <summary>Whether to copy a working set's columns. It makes wide and sparse problems two to four times as fast.</summary>
+    public static bool Narrows(RowShape rows, int columns) => columns <= rows.Width / (rows.DenseRows > 0 ? DenseBlock.Sparsity : 2);
+
+    /// <summary>Whether to take several Newton steps on a narrowed copy between checks of all features. Least squares needs only one.</summary>
+    public bool StepsLocally(RowShape rows, RowShape narrowed, int models)
+    {
+        double Step(RowShape shape) => Cost.Sweep(shape, models) + (models * Cost.Step(shape.Width));
+        return !Loss.IsSquared && Step(narrowed) < Step(rows) / 2;
+    }
+
+    /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
+    public bool Approximates(RowShape rows)
+    {
+        double pass = Cost.Sweep(rows);
+        bool isExactGramDear = Cost.Gram(rows, Math.Min(Width, rows.Rows / 2)) > PassesPerExactGram * pass;
+        return rows.IsDense && (!Loss.IsSquared || (ServesOneFit && pass > SmallPass) || isExactGramDear);
+    }
+
+    /// <summary>Every how many blocks a rough Hessian takes. Sampling saves tall logistic fits a third of their time.</summary>
+    public int SampleStride(MemoryRows rows, int columns)
+    {
+        long stride = Math.Min(rows.BlockCount / LeastSampleBlocks, rows.Shape.Rows / (SampleRowsPerFeature * (columns + 1L)));
+        return Loss.IsSquared ? 1 : (int)Math.Max(1, stride);
+    }
+
+    /// <summary>The error up to which a Gram matrix from an earlier point serves again. That saves paths up to half their time.</summary>
+    public static double BearableError(RowShape rows, int columns, bool inFloat, double passCost)
+    {
+        double renewal = Cost.GramGrowth(rows, 0, columns, inFloat) + Cost.FactorGrowth(0, columns);
+        double step = passCost + (ProductsPerStep * Cost.MatrixProduct(columns)) + StepOverhead;
+        return Math.Min(ErrorPerStep * renewal / step, MostHessianError);
+    }
+
+    public static bool AllowsGram(int columns, int models) =>
+        columns <= WidestGram && BytesPerGramEntry * columns * columns * models is var bytes && (bytes < 1e7 || bytes <= FreeMemory.Share);
+
+    /// <summary>
+    /// Chooses the form of the Hessians. Where it is not a matrix, one is still formed later if the steps earn it, which
+    /// makes well-conditioned fits up to three times as fast as forming it at once.
+    /// </summary>
+    /// <param name="rows">The rows that products would use.</param>
+    /// <param name="columns">The size of the working set.</param>
+    /// <param name="models">The number of models.</param>
+    /// <param name="gramCost">The cost of completing all their matrices.</param>
+    /// <param name="mayBeCoarse">Whether a coarse copy is allowed.</param>
+    public HessianForm FormOfHessians(RowShape rows, int columns, int models, double gramCost, bool mayBeCoarse)
+    {
+        double exactProduct = Cost.RowProduct(rows, models);
+        double product = mayBeCoarse ? CoarsePenalty * models * Cost.CoarseProduct(rows.Rows, columns) : exactProduct;
+        double uses = ServesOneFit ? 1 : UsesOnPath;
+        if (gramCost <= uses * ProductsPerGram * product && models * Cost.MatrixProduct(columns) <= exactProduct)
+        {
+            return HessianForm.Matrix;
+        }
+
+        return mayBeCoarse ? HessianForm.CoarseRows : HessianForm.Rows;
+    }
+}

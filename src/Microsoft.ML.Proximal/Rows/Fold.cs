@@ -1,0 +1,38 @@
+namespace Microsoft.ML.Proximal.Rows;
+
+/// <summary>Some of the rows, by the piles that they were dealt to.</summary>
+/// <param name="Shares">1 for each pile that belongs and 0 for each other, or null for all rows.</param>
+internal readonly record struct RowSubset(double[]? Shares)
+{
+    public static RowSubset All => default;
+
+    public static RowSubset Of(int piles, Func<int, bool> belongs) =>
+        new([.. Enumerable.Range(0, piles).Select(pile => belongs(pile) ? 1.0 : 0)]);
+
+    public bool Holds(int pile) => Shares is null || Shares[pile] != 0;
+}
+
+/// <summary>The rows that one model is trained on, and those that judge it.</summary>
+/// <param name="Training">The rows to train on.</param>
+/// <param name="HeldOut">The rows to judge by, if any.</param>
+/// <param name="HeldOutWeight">Their total weight.</param>
+internal sealed record Fold(RowSubset Training, RowSubset? HeldOut, double HeldOutWeight)
+{
+    /// <summary>Trains on all rows.</summary>
+    public static Fold Whole { get; } = new(RowSubset.All, null, 0);
+}
+
+/// <summary>How to split rows into folds.</summary>
+/// <param name="Count">The number of folds wanted.</param>
+/// <param name="Seed">The seed of the shuffle.</param>
+internal sealed record FoldSettings(int Count, int Seed)
+{
+    /// <summary>Whether rows come with sampling keys.</summary>
+    public bool HasKeys { get; init; }
+
+    /// <summary>Whether a row of weight k stands for k rows, which may fall into different folds.</summary>
+    public bool WeightsAreCounts { get; init; }
+
+    /// <summary>Given folds, by row position, for comparing with other software.</summary>
+    public Func<long, int>? FoldOfRow { get; init; }
+}

@@ -1,0 +1,108 @@
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+
+namespace Microsoft.ML.Proximal.Rows;
+
+/// <summary>
+/// Deals rows to piles as they are read, like cards: each stratum gets one shuffled round of the piles after another.
+/// That balances the piles without knowing how many rows will come, and gives the same piles on every pass.
+/// </summary>
+/// <remarks>
+/// A pile is usually a fold. But the classes of a sampling key are known only after its last row, so keys with classes are
+/// dealt to many piles, which <see cref="FoldLayout"/> then puts together.
+/// </remarks>
+internal sealed class FoldDealer
+{
+    /// <summary>Keys beyond this many are hashed to a pile instead of remembered, so that memory stays bounded.</summary>
+    private const int RememberedKeys = 100_000;
+
+    /// <summary>With this many piles, two keys that hold a rare class seldom share one.</summary>
+    private const int PilesForKeys = 4096;
+
+    private readonly FoldSettings _settings;
+    private readonly Loss _loss;
+    private readonly int[][] _rounds;
+    private readonly int[] _dealt = new int[Pile.Strata];
+    private readonly Dictionary<ulong, int> _pileOfKey = [];
+    private readonly Pile[] _piles;
+    private ulong _random;
+
+    public FoldDealer(FoldSettings settings, Loss loss)
+    {
+        int count = settings.HasKeys && loss.CanRecede ? PilesForKeys : settings.Count;
+        _settings = settings;
+        _loss = loss;
+        _rounds = [Vectors.Range(count), Vectors.Range(count)];
+        _piles = [.. Enumerable.Range(0, count).Select(_ => new Pile())];
+        _random = (ulong)settings.Seed;
+    }
+
+    public int PileCount => _piles.Length;
+
+    /// <summary>Whether rows are to be dealt by <see cref="DealCopies"/>.</summary>
+    public bool SplitsRows => _settings.WeightsAreCounts && !_settings.HasKeys;
+
+    /// <summary>Returns a row's pile.</summary>
+    public int Deal(long position, float label, float weight, ulong key)
+    {
+        int stratum = Stratum(label);
+        int pile = _settings.FoldOfRow?.Invoke(position) ?? (_settings.HasKeys ? PileOf(key) : Next(stratum));
+        _piles[pile].Add(stratum, label, weight);
+        return pile;
+    }
+
+    /// <summary>Deals a row as that many copies of itself, a fraction being one more. Returns the weight that each pile gets.</summary>
+    public float[] DealCopies(float label, float count)
+    {
+        int stratum = Stratum(label);
+        float wholeRounds = MathF.Floor(count / _piles.Length);
+        float[] weights = [.. Enumerable.Repeat(wholeRounds, _piles.Length)];
+        double left = Math.Min(count - ((double)wholeRounds * _piles.Length), _piles.Length);
+        for (; left > 0; left--)
+        {
+            weights[Next(stratum)] += (float)Math.Min(left, 1);
+        }
+
+        for (int pile = 0; pile < weights.Length; pile++)
+        {
+            if (weights[pile] > 0)
+            {
+                _piles[pile].Add(stratum, label, weights[pile]);
+            }
+        }
+
+        return weights;
+    }
+
+    /// <summary>The folds, once all rows are dealt. There are none if no two can be made.</summary>
+    public Fold[] Folds(bool hasIntercept) => new FoldLayout(_piles, _settings, _loss, hasIntercept).Folds();
+
+    private int Stratum(float label) => _loss.CanRecede && label > 0 ? 1 : 0;
+
+    private int PileOf(ulong key)
+    {
+        if (_pileOfKey.TryGetValue(key, out int pile))
+        {
+            return pile;
+        }
+
+        if (_pileOfKey.Count == RememberedKeys)
+        {
+            return (int)(Hashing.Mix(key ^ Hashing.Mix((ulong)_settings.Seed)) % (ulong)_piles.Length);
+        }
+
+        return _pileOfKey[key] = Next(stratum: 0);
+    }
+
+    // One step of a Fisher–Yates shuffle.
+    private int Next(int stratum)
+    {
+        int[] round = _rounds[stratum];
+        int place = _dealt[stratum];
+        _random = Hashing.Mix(_random);
+        int pick = place + (int)(_random % (ulong)(round.Length - place));
+        (round[place], round[pick]) = (round[pick], round[place]);
+        _dealt[stratum] = (place + 1) % round.Length;
+        return round[place];
+    }
+}

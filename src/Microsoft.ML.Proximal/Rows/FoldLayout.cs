@@ -1,0 +1,123 @@
+using Microsoft.ML.Proximal.Losses;
+
+namespace Microsoft.ML.Proximal.Rows;
+
+/// <summary>What has been dealt to one pile, or to several.</summary>
+internal sealed class Pile
+{
+    /// <summary>Rows whose label is 0, and the others.</summary>
+    public const int Strata = 2;
+
+    /// <summary>The number of rows in each stratum.</summary>
+    public long[] Rows { get; } = new long[Strata];
+
+    public double Weight { get; private set; }
+
+    public double LabelSum { get; private set; }
+
+    public static Pile Of(IEnumerable<Pile> piles)
+    {
+        var sum = new Pile();
+        foreach (Pile pile in piles)
+        {
+            sum.Add(pile);
+        }
+
+        return sum;
+    }
+
+    public void Add(int stratum, float label, float weight)
+    {
+        Rows[stratum]++;
+        Weight += weight;
+        LabelSum += (double)weight * label;
+    }
+
+    public void Add(Pile other)
+    {
+        for (int stratum = 0; stratum < Strata; stratum++)
+        {
+            Rows[stratum] += other.Rows[stratum];
+        }
+
+        Weight += other.Weight;
+        LabelSum += other.LabelSum;
+    }
+}
+
+/// <summary>Puts dealt piles together into folds, each of which leaves enough to train on.</summary>
+internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss, bool hasIntercept)
+{
+    private readonly int[] _filled = [.. Enumerable.Range(0, piles.Length).Where(pile => piles[pile].Weight > 0)];
+    private readonly Pile _all = Pile.Of(piles);
+
+    public Fold[] Folds()
+    {
+        List<int>[] members = piles.Length > settings.Count ? SpreadEvenly() : OnePerPile();
+        bool[][] isHeldOut = [.. members.Where(fold => fold.Count > 0).Select(Flags)];
+        if (isHeldOut.Length < 2 || !Array.TrueForAll(isHeldOut, CanTrainWithout))
+        {
+            return [];
+        }
+
+        return Array.ConvertAll(isHeldOut, held => new Fold(
+            RowSubset.Of(piles.Length, pile => !held[pile]),
+            RowSubset.Of(piles.Length, pile => held[pile]),
+            _filled.Where(pile => held[pile]).Sum(pile => piles[pile].Weight)));
+    }
+
+    /// <summary>A fold for each pile, except that one which lacks a rare class joins another.</summary>
+    private List<int>[] OnePerPile()
+    {
+        int[] whole = Array.FindAll(_filled, pile => HasFiniteOptimum(piles[pile]));
+        List<int>[] folds = [.. (whole.Length < 2 ? _filled : whole).Select(pile => new List<int> { pile })];
+        if (whole.Length >= 2)
+        {
+            foreach ((int turn, int pile) in _filled.Except(whole).Index())
+            {
+                folds[turn % folds.Length].Add(pile);
+            }
+        }
+
+        return folds;
+    }
+
+    /// <summary>Gives each pile to the fold that has least of its classes, and of those to the smallest.</summary>
+    private List<int>[] SpreadEvenly()
+    {
+        List<int>[] members = [.. Enumerable.Range(0, settings.Count).Select(_ => new List<int>())];
+        Pile[] contents = [.. members.Select(_ => new Pile())];
+        foreach (int pile in _filled)
+        {
+            int fold = Enumerable.Range(0, settings.Count).MinBy(k => (Overlap(piles[pile], contents[k]), contents[k].Rows.Sum()));
+            members[fold].Add(pile);
+            contents[fold].Add(piles[pile]);
+        }
+
+        return members;
+    }
+
+    /// <summary>The products of two piles' shares of each stratum, so that a rare stratum counts most.</summary>
+    private double Overlap(Pile left, Pile right)
+    {
+        double overlap = 0;
+        for (int stratum = 0; stratum < Pile.Strata; stratum++)
+        {
+            overlap += (double)left.Rows[stratum] * right.Rows[stratum] / Math.Pow(Math.Max(1, _all.Rows[stratum]), 2);
+        }
+
+        return overlap;
+    }
+
+    private bool[] Flags(List<int> members)
+    {
+        bool[] flags = new bool[piles.Length];
+        members.ForEach(pile => flags[pile] = true);
+        return flags;
+    }
+
+    private bool CanTrainWithout(bool[] isHeldOut) =>
+        !hasIntercept || HasFiniteOptimum(Pile.Of(_filled.Where(pile => !isHeldOut[pile]).Select(pile => piles[pile])));
+
+    private bool HasFiniteOptimum(Pile rows) => double.IsFinite(loss.Link(rows.LabelSum / rows.Weight));
+}

@@ -1,0 +1,25 @@
+namespace Microsoft.ML.Proximal.Rows;
+
+/// <summary>One pass over the user's rows.</summary>
+internal interface IRowCursor : IDisposable
+{
+    /// <summary>Reads the next row, whose spans are valid until the next call.</summary>
+    bool Next(out Row row);
+}
+
+/// <summary>A row as the user gave it.</summary>
+internal readonly ref struct Row(ReadOnlySpan<float> values, ReadOnlySpan<int> columns, float label, float weight, ulong key)
+{
+    /// <summary>All feature values, or those at <see cref="Columns"/>.</summary>
+    public ReadOnlySpan<float> Values { get; } = values;
+
+    /// <summary>Where the values belong. Empty for a dense row.</summary>
+    public ReadOnlySpan<int> Columns { get; } = columns;
+
+    public float Label { get; } = label;
+
+    public float Weight { get; } = weight;
+
+    /// <summary>Its sampling key, if there are any. Rows with the same key stay in one fold.</summary>
+    public ulong Key { get; } = key;
+}

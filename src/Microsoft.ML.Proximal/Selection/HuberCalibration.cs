@@ -1,0 +1,122 @@
+using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Selection;
+
+/// <summary>
+/// Fits Huber's loss to the data. An open threshold becomes 1.345 robust standard deviations of the residuals, which keeps
+/// 95% of the efficiency of least squares on Gaussian noise. The residuals are those of a pilot lasso that knows none of the
+/// user's penalties.
+/// </summary>
+internal static class HuberCalibration
+{
+    /// <summary>One over the median of a standard Gaussian's absolute value.</summary>
+    private const double DeviationsPerMedian = 1 / 0.6744897501960817;
+
+    private const double ThresholdInDeviations = 1.345;
+
+    /// <summary>Labels beyond this many robust deviations, or thresholds, are outliers whose size is trimmed.</summary>
+    private const double ReachInDeviations = 3;
+
+    /// <summary>The least threshold, as a share of the labels' spread, for data that is mostly fitted exactly.</summary>
+    private const double Floor = 1e-3;
+
+    private const int MaximumRounds = 10;
+
+    /// <summary>The rounds end with one that leaves more than this share of the threshold.</summary>
+    private const double Settled = 0.9;
+
+    /// <summary>With more features than this, or than half the rows, the pilot must select among them.</summary>
+    private const int MostUnselectedFeatures = 1000;
+
+    /// <summary>The deviation of the rows' slopes on Gaussian noise, in thresholds.</summary>
+    private const double SlopeDeviation = 0.6;
+
+    /// <summary>A penalty, in thresholds, that fits nearly in full, as collinear features need.</summary>
+    private const double WeakPenalty = 1e-3;
+
+    /// <summary>Weights that are small multiples count as copies. More copies would claim a precision that wide data lacks.</summary>
+    private const double MostCopiesPerRow = 3;
+
+    private static readonly Accuracy _pilotAccuracy = new(Tolerance: 1e-7, MaximumSteps: 10_000);
+
+    public static HuberLoss Calibrate(HuberLoss loss, TrainingSet data) => WithThreshold(loss.Threshold ?? EstimateThreshold(data), data);
+
+    private static HuberLoss WithThreshold(double threshold, TrainingSet data)
+    {
+        static double Median(IEnumerable<double> values)
+        {
+            double[] sorted = [.. values.Order()];
+            return sorted[(sorted.Length - 1) / 2];
+        }
+
+        double centre = Median(data.Census.LabelSample.Select(label => (double)label));
+        double deviation = DeviationsPerMedian * Median(data.Census.LabelSample.Select(label => Math.Abs(label - centre)));
+        return new HuberLoss(threshold) { Centre = centre, Reach = ReachInDeviations * Math.Max(deviation, threshold) };
+    }
+
+    private static double EstimateThreshold(TrainingSet data)
+    {
+        double[] zeros = data.ToSolverColumns(new double[data.Width]);
+        double centre = MedianResidual(data, zeros, 0, ResidualMeasure.Signed) ?? 0;
+        if (MedianResidual(data, zeros, centre, ResidualMeasure.AbsoluteUnlessZero) is not { } spread)
+        {
+            return centre == 0 ? 1 : Math.Abs(centre);
+        }
+
+        // Wide data must not be interpolated: the universal penalty σ√(2 log p / n) keeps features of pure noise out.
+        RowCensus census = data.Census;
+        bool isWide = data.Width > Math.Min(MostUnselectedFeatures, census.Rows / 2);
+        double rows = census.Copies <= MostCopiesPerRow * census.EffectiveRows ? census.Copies : census.EffectiveRows;
+        double penalty = isWide ? SlopeDeviation * Math.Sqrt(2 * Math.Log(data.Width) / rows) : WeakPenalty;
+
+        double threshold = ThresholdInDeviations * DeviationsPerMedian * spread;
+        Point? start = null;
+        for (int round = 0; round < MaximumRounds; round++)
+        {
+            ModelState pilot = FitPilot(data, threshold, penalty * threshold, start);
+            double[] weights = pilot.Current.Weights;
+            double bias = pilot.Current.Intercepts[0] - Vectors.Dot(pilot.Scales.Centres, weights);
+            double deviation = DeviationsPerMedian * (MedianResidual(data, weights, bias, ResidualMeasure.Absolute) ?? 0);
+            start = pilot.Current.Point;
+
+            // Each weight takes a degree of freedom.
+            double freedom = isWide ? 1 : 1 - (start.Slots.Length / census.Copies);
+            double previous = threshold;
+            threshold = Math.Max(ThresholdInDeviations * deviation / Math.Sqrt(freedom), Floor * spread);
+            if (threshold > Settled * previous)
+            {
+                break;
+            }
+        }
+
+        return threshold;
+    }
+
+    private static ModelState FitPilot(TrainingSet data, double threshold, double strength, Point? start)
+    {
+        Risk risk = data.Risk(WithThreshold(threshold, data), [Fold.Whole]);
+        Scales scales = risk.Scales[0];
+        Regularizer lasso = Regularizer.Of(FeasibleSet.Of(scales.Width, [], [])) with { L1 = scales.Spreads };
+        var solver = new ProximalNewton(risk, [lasso], new double[scales.Width], data.Settings.Accelerated, data.Workers);
+        if (start is not null)
+        {
+            solver.WarmStart([start], strength);
+        }
+
+        solver.Solve(strength, _pilotAccuracy);
+        return solver.Models[0];
+    }
+
+    private static double? MedianResidual(TrainingSet data, double[] weights, double bias, ResidualMeasure measure)
+    {
+        using var matrix = new ModelMatrix(weights.Length, 1);
+        matrix.SetColumn(0, weights);
+        return new MedianPass(matrix, Vectors.Support(weights), bias, measure).Median(data.Rows, data.Workers);
+    }
+}
