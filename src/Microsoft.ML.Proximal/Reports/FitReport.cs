@@ -65,7 +65,7 @@ public sealed class FitReport
     /// <summary>How many times the data was read, up to this fit.</summary>
     public int Passes { get; internal init; }
 
-    /// <summary>How the L1 penalty was chosen. It is null if the penalty was given, or if every penalty gives the same model.</summary>
+    /// <summary>How the L1 penalty was chosen. It is null if the penalty was given, if every penalty gives the same model, or if no two folds can be made.</summary>
     public CrossValidationResult? CrossValidation { get; internal init; }
 
     /// <summary>The state of each constraint, in the order of the options.</summary>
