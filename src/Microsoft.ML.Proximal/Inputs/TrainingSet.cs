@@ -168,7 +168,7 @@ internal sealed class TrainingSet : IDisposable
     {
         bool Fits(double bytes) => Settings.MemoryLimitInBytes is { } limit ? bytes <= limit : FreeMemory.Fits(bytes);
 
-        // There is no point in storing dense rows that are known not to fit.
+        // There is no point in storing dense rows that are known not to fit, even if half of them turn out to be skipped.
         if (blocks.Peek().Features is DenseBlock && rowCount is { } count && !Fits(sizeof(float) / 2.0 * Width * count))
         {
             return false;

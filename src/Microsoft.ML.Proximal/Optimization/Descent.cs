@@ -56,7 +56,7 @@ internal sealed class Descent
         _check = Optimality.InAllFeatures(Model, Regularizer, IsQuadratic);
         _history.Add(new FitStep(Budget.Used, _check.Objective, _check.Gap, Rule.Stationarity(_check)));
 
-        bool mayPredict = _history.Count == 1 && !NeedsExactHessian && Model.Memory.Envelopes.Length == 0;
+        bool mayPredict = _history.Count == 1 && !NeedsExactHessian && !Model.Memory.HasSplitTerms;
         Prediction = mayPredict ? Model.Path.Predict(Regularizer, Model.IsCoupled) : null;
     }
 

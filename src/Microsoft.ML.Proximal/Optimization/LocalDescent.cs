@@ -67,12 +67,12 @@ internal sealed class LocalDescent
     {
         _posed = (secondOrder, stepCost);
         Evaluation about = _predicted ?? _at;
-        var model = new QuadraticModel(_columns, about.Weights, secondOrder.ReducedGradient(about), secondOrder.Hessian);
+        var quadratic = new QuadraticModel(_columns, about.Weights, secondOrder.ReducedGradient(about), secondOrder.Hessian);
 
         double error = _predicted is null ? ModelError : PredictedModelError;
         double target = Math.Max(_goal, _check.Residual * (_descent.IsQuadratic ? secondOrder.Hessian.Error : error));
         double allowance = _descent.NeedsExactHessian ? Subproblem.AmpleAllowance : LeastFinishAllowance;
-        return new Subproblem(model, _regularizer, target, _descent.Budget)
+        return new Subproblem(quadratic, _regularizer, target, _descent.Budget)
         {
             Guess = _predicted is not null && secondOrder.Hessian.HasMatrix ? OnCurrentFace(_predicted.Weights) : null,
             FinishAllowance = allowance + (ChanceOfSavingStep * stepCost),

@@ -116,7 +116,7 @@ internal sealed class ProximalNewton
         LocalDescent[] open = all;
         for (int steps = 1; ; steps++)
         {
-            SolveModels(open, subspace);
+            SolveSubproblems(open, subspace);
             SearchAlongSteps(open, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal);
             ForEach(open, subspace.Columns.Length, local => local.Conclude(staysLocal));
 
@@ -137,7 +137,7 @@ internal sealed class ProximalNewton
         }
     }
 
-    private void SolveModels(LocalDescent[] open, Subspace subspace)
+    private void SolveSubproblems(LocalDescent[] open, Subspace subspace)
     {
         Subproblem[] problems = [.. open.Select((local, k) => local.PoseSubproblem(subspace.SecondOrder[k], subspace.StepCost))];
         double[][] minimizers = SubproblemSolver.Solve(problems, Array.ConvertAll(open, local => local.Model.Memory), _workers);

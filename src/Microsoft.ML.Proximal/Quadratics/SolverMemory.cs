@@ -19,6 +19,8 @@ internal sealed class SolverMemory(FeasibleSet set, bool accelerated, Workers wo
     /// <summary>The multiplier and stiffness of each split term.</summary>
     public Envelope[] Envelopes { get; } = Array.ConvertAll(set.SplitTerms, term => term.CreateEnvelope());
 
+    public bool HasSplitTerms => Envelopes.Length > 0;
+
     /// <summary>The factor of the last face.</summary>
     public FaceFactor Factor { get; } = new(workers);
 

@@ -12,7 +12,7 @@ internal static class SubproblemSolver
     public static double[][] Solve(Subproblem[] problems, SolverMemory[] memories, Workers workers)
     {
         Hessian hessian = problems[0].Model.Hessian;
-        if (problems.Length > 1 && hessian.Batch is { } batch && memories[0].Envelopes.Length == 0)
+        if (problems.Length > 1 && hessian.Batch is { } batch && !memories[0].HasSplitTerms)
         {
             return SolveInLockstep(problems, memories, batch, workers);
         }
@@ -24,7 +24,7 @@ internal static class SubproblemSolver
     }
 
     /// <summary>Returns the minimizer. Under split terms it may be infeasible if the budget ends.</summary>
-    public static double[] Solve(Subproblem problem, SolverMemory memory) => memory.Envelopes.Length == 0
+    public static double[] Solve(Subproblem problem, SolverMemory memory) => !memory.HasSplitTerms
         ? new AcceleratedRun(problem, memory).Complete()
         : new MultiplierMethod(problem, memory).Solve();
 

@@ -50,7 +50,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     private const double UsesOnPath = 3;
 
     /// <summary>Inexact products take more Newton steps, so each counts this many times.</summary>
-    private const double CoarsePenalty = 2;
+    private const double CoarseCostFactor = 2;
 
     /// <summary>An exact matrix solves least squares in one step, which is worth up to this many passes on a path.</summary>
     private const double PassesPerExactGram = 8;
@@ -79,6 +79,18 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>Duplicates are merged if that removes this share of the columns. Fewer do not pay for the new copy.</summary>
     private const double LeastDuplicateShare = 0.05;
 
+    /// <summary>Cross products need this many square matrices beside the piles' sums: covariances, a working set's, and factors.</summary>
+    private const double MatricesBesidePiles = 4;
+
+    /// <summary>Gram matrices of fewer bytes are formed without asking what is free.</summary>
+    private const double SmallGramBytes = 1e7;
+
+    /// <summary>A narrowed copy of sparse rows, or a step on one, pays if it is smaller by this factor.</summary>
+    private const int LeastGain = 2;
+
+    /// <summary>With more rows than this for each column, few columns are rare enough to be duplicates.</summary>
+    private const int RowsPerRareColumn = 2;
+
     /// <summary>Whether a stream's passes should form the Gram matrix of all features, rather than of a working set.</summary>
     public bool StreamsFullGram => Width <= NarrowWidth;
 
@@ -88,7 +100,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>Whether the products of all features, for so many piles of rows, can stand in for the rows.</summary>
     public bool AllowsCrossProducts(int piles)
     {
-        double bytes = sizeof(double) * ((piles * (double)ProductSum.Length(Width, 0)) + (4.0 * Width * Width));
+        double bytes = sizeof(double) * ((piles * (double)ProductSum.Length(Width, 0)) + (MatricesBesidePiles * Width * Width));
         return Loss.IsSquared && Width <= WidestCrossProducts && FreeMemory.Fits(bytes);
     }
 
@@ -100,7 +112,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         !ServesOneFit && rows.Rows >= Width && Cost.MatrixProduct(Width) <= Cost.RowProduct(rows);
 
     /// <summary>Whether to look for duplicate columns. They abound where most columns have only a row or two, as in text.</summary>
-    public bool SeeksDuplicates(RowShape rows) => rows.DenseRows == 0 && Width > rows.Rows / 2;
+    public bool SeeksDuplicates(RowShape rows) => rows.DenseRows == 0 && Width > rows.Rows / RowsPerRareColumn;
 
     public bool MergesDuplicates(int distinctColumns) => distinctColumns <= (1 - LeastDuplicateShare) * Width;
 
@@ -117,13 +129,13 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public static int FirstWorkingSet(RowShape rows) => (int)Math.Min(FirstShare * Math.Min(rows.Rows, rows.Width), LargestFirstSet);
 
     /// <summary>Whether to copy a working set's columns. It makes wide and sparse problems two to four times as fast.</summary>
-    public static bool Narrows(RowShape rows, int columns) => columns <= rows.Width / (rows.DenseRows > 0 ? DenseBlock.Sparsity : 2);
+    public static bool Narrows(RowShape rows, int columns) => columns <= rows.Width / (rows.DenseRows > 0 ? DenseBlock.Sparsity : LeastGain);
 
     /// <summary>Whether to take several Newton steps on a narrowed copy between checks of all features. Least squares needs only one.</summary>
     public bool StepsLocally(RowShape rows, RowShape narrowed, int models)
     {
         double Step(RowShape shape) => Cost.Sweep(shape, models) + (models * Cost.Step(shape.Width));
-        return !Loss.IsSquared && Step(narrowed) < Step(rows) / 2;
+        return !Loss.IsSquared && Step(narrowed) < Step(rows) / LeastGain;
     }
 
     /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
@@ -150,7 +162,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     }
 
     public static bool AllowsGram(int columns, int models) =>
-        columns <= WidestGram && BytesPerGramEntry * columns * columns * models is var bytes && (bytes < 1e7 || bytes <= FreeMemory.Share);
+        columns <= WidestGram && BytesPerGramEntry * columns * columns * models is var bytes && (bytes < SmallGramBytes || bytes <= FreeMemory.Share);
 
     /// <summary>
     /// Chooses the form of the Hessians. Where it is not a matrix, one is still formed later if the steps earn it, which
@@ -164,7 +176,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public HessianForm FormOfHessians(RowShape rows, int columns, int models, double gramCost, bool mayBeCoarse)
     {
         double exactProduct = Cost.RowProduct(rows, models);
-        double product = mayBeCoarse ? CoarsePenalty * models * Cost.CoarseProduct(rows.Rows, columns) : exactProduct;
+        double product = mayBeCoarse ? CoarseCostFactor * models * Cost.CoarseProduct(rows.Rows, columns) : exactProduct;
         double uses = ServesOneFit ? 1 : UsesOnPath;
         if (gramCost <= uses * ProductsPerGram * product && models * Cost.MatrixProduct(columns) <= exactProduct)
         {

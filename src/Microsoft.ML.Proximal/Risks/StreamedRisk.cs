@@ -74,6 +74,8 @@ internal sealed class StreamedRisk(RowSource rows, Origin origin, Route route, F
             Gram gram = _grams[request.At.Point.Model]!;
             return SecondOrder(request.At, measured, gram, gram.Means);
         });
+
+        // A further Newton step costs a pass, so any exact finish that may save one is worth it.
         return new Subspace(measured, secondOrder) { StepCost = Subproblem.AmpleAllowance };
     }
 

@@ -71,7 +71,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     {
         Ensure.AtLeast(count, 1);
         Ensure.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
-        return Points(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, count, minimumRatio, monitor));
+        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, count, minimumRatio, monitor));
     }
 
     /// <summary>Fits every one of the given L1 penalties, and returns the points in the same order.</summary>
@@ -82,10 +82,10 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         ArgumentNullException.ThrowIfNull(l1Values);
         double[] grid = Ensure.Vector([.. l1Values], name: nameof(l1Values));
         Ensure.NonNegative(grid.Min(), nameof(l1Values));
-        return Points(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, grid, monitor));
+        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, grid, monitor));
     }
 
-    private TTransformer FitFrom(IDataView data, LinearModelParameters? modelParameters) => Points(data, (source, settings, monitor) =>
+    private TTransformer FitFrom(IDataView data, LinearModelParameters? modelParameters) => FitAndWrap(data, (source, settings, monitor) =>
     {
         EarlierModel? start = null;
         if (modelParameters is not null)
@@ -99,7 +99,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         return [Fitter.Fit(source, _loss, settings, start, monitor)];
     })[0].Model;
 
-    private IReadOnlyList<PathPoint<TTransformer>> Points(IDataView data, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
+    private IReadOnlyList<PathPoint<TTransformer>> FitAndWrap(IDataView data, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {
         FittedModel[] models = _core.Run(data, fit);
         DataViewSchema schema = data.Schema;
