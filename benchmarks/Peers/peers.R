@@ -4,7 +4,7 @@ options(warn = -1)
 arguments <- commandArgs(trailingOnly = TRUE)
 rows <- as.integer(arguments[1])
 width <- as.integer(arguments[2])
-family <- c(Squared = "gaussian", Logistic = "binomial", Poisson = "poisson")[[arguments[3]]]
+family <- c(Squared = "gaussian", Logistic = "binomial", Poisson = "poisson", Multinomial = "multinomial")[[arguments[3]]]
 
 read <- function(file, what, size) readBin(file, what, file.size(file) / size, size = size)
 y <- read("labels.bin", "double", 4)
@@ -36,7 +36,7 @@ fit_glmnet <- function(method, tolerance, grid) {
 fit_default <- function() {
   set.seed(1)
   fit <- cv.glmnet(x, y, family = family, nfolds = 5)
-  function() as.matrix(coef(fit, s = "lambda.min"))
+  function() unlist(lapply(c(coef(fit, s = "lambda.min")), as.vector))
 }
 
 cat(sprintf("glmnet %s, quadprog %s, R %s\n", packageVersion("glmnet"), packageVersion("quadprog"), getRversion()))

@@ -67,7 +67,7 @@ internal static class MadeUpRecords
     public static Record[] Messages(int count, params int[] lengths)
     {
         var random = new Random(15);
-        string[] words = Draw(20_000, () => random.GetString("eeettaaooiinnsshrdlucmfwypvbgk", random.Next(2, 9)));
+        string[] words = Vocabulary(random);
         return Draw(count, () =>
         {
             bool isFlagged = random.Next(7) == 0;
@@ -82,6 +82,25 @@ internal static class MadeUpRecords
         });
     }
 
+    /// <summary>Texts of Zipf-distributed words. A fifth of the words come from the vocabulary of the text's topic, and some from another's.</summary>
+    public static Record[] Topics(int count, int topics, int length)
+    {
+        var random = new Random(17);
+        string[] words = Vocabulary(random);
+        return Draw(count, () =>
+        {
+            int topic = random.Next(topics);
+            string Word() => random.NextDouble() switch
+            {
+                < 0.2 => words[500 + (100 * topic) + Zipf(random, 100)],
+                < 0.25 => words[500 + (100 * random.Next(topics)) + Zipf(random, 100)],
+                _ => words[Zipf(random, words.Length)],
+            };
+
+            return new Record(topic, [], [], [string.Join(' ', Draw(random.Next(length / 3, 2 * length), Word))]);
+        });
+    }
+
     /// <summary>Clicks that depend on categories with very many levels.</summary>
     public static Record[] Clicks(int count)
     {
@@ -93,6 +112,8 @@ internal static class MadeUpRecords
             return new Record(Problems.Label(random, LossKind.Logistic, (effect - 1) / 3), levels, [], []);
         });
     }
+
+    private static string[] Vocabulary(Random random) => Draw(20_000, () => random.GetString("eeettaaooiinnsshrdlucmfwypvbgk", random.Next(2, 9)));
 
     private static T[] Draw<T>(int count, Func<T> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
 

@@ -8,6 +8,7 @@ internal enum LossKind
     Logistic,
     Poisson,
     Huber,
+    Multinomial,
 }
 
 internal sealed class Example

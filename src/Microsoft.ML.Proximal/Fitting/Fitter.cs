@@ -10,9 +10,9 @@ using Microsoft.ML.Proximal.Selection;
 namespace Microsoft.ML.Proximal.Fitting;
 
 /// <summary>A linear model to start from.</summary>
-/// <param name="Weights">Its weights.</param>
-/// <param name="Bias">Its score at the origin.</param>
-internal sealed record EarlierModel(double[] Weights, double Bias);
+/// <param name="Weights">Its weights, class after class if it has several.</param>
+/// <param name="Biases">Its scores at the origin.</param>
+internal sealed record EarlierModel(double[] Weights, double[] Biases);
 
 /// <summary>One call of a trainer, from the user's data to fitted models: a single fit, a cross-validated one, or a path.</summary>
 internal sealed class Fitter
@@ -61,8 +61,8 @@ internal sealed class Fitter
     {
         settings.Workers.ThrowIfCancelled();
         using IDisposable running = FreeMemory.BeginFit();
-        Route.RequireMemoryFor(source.Names.Count);
-        using var data = new TrainingSet(source, new Problem(source.Names, settings), loss, purpose, monitor);
+        Route.RequireMemoryFor(source.Names.Count, loss.Scores);
+        using var data = new TrainingSet(source, new Problem(source.Names, source.Classes, settings), loss, purpose, monitor);
         return fit(new Fitter(data, loss, monitor));
     }
 
@@ -164,7 +164,8 @@ internal sealed class Fitter
     {
         Scales scales = _risk.Scales[0];
         double[] weights = _data.ToSolverColumns(earlier.Weights);
-        double intercept = scales.HasIntercept ? earlier.Bias + Vectors.Dot(scales.Centres, weights) : 0;
-        return _solver.Models[0].Current.Point.MovedTo(weights, [intercept]);
+        int width = scales.OfFeatures.Width;
+        double Intercept(double bias, int k) => scales.HasIntercept ? bias + Vectors.Dot(scales.OfFeatures.Centres, weights.AsSpan(k * width, width)) : 0;
+        return _solver.Models[0].Current.Point.MovedTo(weights, [.. earlier.Biases.Select(Intercept)]);
     }
 }

@@ -13,6 +13,7 @@ namespace Microsoft.ML.Proximal.Inputs;
 /// An even split of their joint effect is optimal, so one column can stand for all. Text keeps about a quarter of its
 /// columns, and loses the flat directions that slow every step.
 /// </summary>
+/// <remarks>With several classes, which must be treated alike, weights are merged and split class by class.</remarks>
 internal sealed class DuplicateColumns
 {
     /// <summary>The last bits of a fingerprint, which rounding may change. Two with the other 40 do not match by chance.</summary>
@@ -30,6 +31,8 @@ internal sealed class DuplicateColumns
     /// <summary>For each kept column, how many of the user's it stands for.</summary>
     private readonly List<int> _counts = [];
 
+    private readonly int _classes;
+
     /// <summary>Finds them.</summary>
     /// <param name="rows">The rows.</param>
     /// <param name="subset">Those in which columns must agree.</param>
@@ -41,6 +44,8 @@ internal sealed class DuplicateColumns
     public DuplicateColumns(RowSource rows, RowSubset subset, Scales scales, Regularizer regularizer, DuplicateColumns? earlier, Workers workers)
     {
         _ownCounts = earlier?._counts;
+        _classes = scales.Width / scales.OfFeatures.Width;
+        scales = scales.OfFeatures;
         using Fingerprints firstPrints = rows.Answer(new FingerprintPass(scales.Width, subset, 1), workers);
         using Fingerprints secondPrints = rows.Answer(new FingerprintPass(scales.Width, subset, 2), workers);
         ReadOnlySpan<double> first = firstPrints.Sums.Values;
@@ -77,13 +82,17 @@ internal sealed class DuplicateColumns
     /// <summary>The columns that stand for all.</summary>
     public int[] Kept { get; }
 
+    /// <summary>The slots of their weights.</summary>
+    public int[] KeptSlots => [.. Enumerable.Range(0, _classes).SelectMany(k => Kept.Select(j => (k * _places.Length) + j))];
+
     /// <summary>The regularizer of the kept columns, each for an even split among those that it stands for.</summary>
     public Regularizer Merge(Regularizer regularizer)
     {
-        Regularizer merged = regularizer.Restrict(Kept);
-        for (int place = 0; place < Kept.Length; place++)
+        Regularizer merged = regularizer.Restrict(KeptSlots);
+        for (int slot = 0; slot < merged.Width; slot++)
         {
-            merged.L2[place] *= (double)OwnCount(Kept[place]) / _counts[place];
+            int place = slot % Kept.Length;
+            merged.L2[slot] *= (double)OwnCount(Kept[place]) / _counts[place];
         }
 
         return merged;
@@ -93,10 +102,10 @@ internal sealed class DuplicateColumns
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Merge(double[] weights)
     {
-        double[] merged = new double[Kept.Length];
-        for (int j = 0; j < weights.Length; j++)
+        double[] merged = new double[_classes * Kept.Length];
+        foreach (int slot in Vectors.Support(weights))
         {
-            merged[_places[j]] += _ratios[j] * weights[j];
+            merged[PlaceOf(slot)] += _ratios[slot % _places.Length] * weights[slot];
         }
 
         return merged;
@@ -106,11 +115,14 @@ internal sealed class DuplicateColumns
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Split(double[] merged)
     {
-        double[] weights = new double[_places.Length];
-        for (int j = 0; j < weights.Length; j++)
+        double[] weights = new double[_classes * _places.Length];
+        for (int k = 0; k < _classes; k++)
         {
-            double weight = merged[_places[j]];
-            weights[j] = weight == 0 ? 0 : weight * OwnCount(j) / (_counts[_places[j]] * _ratios[j]);
+            for (int j = 0; j < _places.Length; j++)
+            {
+                double weight = merged[(k * Kept.Length) + _places[j]];
+                weights[(k * _places.Length) + j] = weight == 0 ? 0 : weight * OwnCount(j) / (_counts[_places[j]] * _ratios[j]);
+            }
         }
 
         return weights;
@@ -119,8 +131,8 @@ internal sealed class DuplicateColumns
     /// <summary>The point with the same scores and penalty at which duplicates share evenly.</summary>
     public Point Even(Evaluation at) => at.Point.MovedTo(Split(Merge(at.Weights)), at.Intercepts);
 
-    /// <summary>The place among the kept of the column that stands for one.</summary>
-    public int PlaceOf(int slot) => _places[slot];
+    /// <summary>The place among the kept of the weight that stands for one.</summary>
+    public int PlaceOf(int slot) => (slot / _places.Length * Kept.Length) + _places[slot % _places.Length];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool HasOnlySignBounds(FeasibleSet set, int j) =>

@@ -6,29 +6,47 @@ using Microsoft.ML.Proximal.Regularizers;
 namespace Microsoft.ML.Proximal.Inputs;
 
 /// <summary>The penalty and constraints that the user asked for, with names turned into slots. It needs no rows.</summary>
+/// <remarks>With several classes, the weights are listed class after class, and each has a slot.</remarks>
 internal sealed class Problem
 {
     private readonly double[] _factors;
     private readonly int[][] _groups;
     private readonly ConstraintPart[] _parts;
 
+    /// <summary>Where each class's weights begin.</summary>
+    private readonly int[] _firstSlots;
+
     /// <exception cref="ArgumentException">A name is unknown, or a length is wrong.</exception>
     /// <exception cref="InfeasibleConstraintsException">The constraints cannot all hold.</exception>
-    public Problem(FeatureNames names, FitSettings settings)
+    public Problem(FeatureNames features, string[] classes, FitSettings settings)
     {
-        Names = names;
+        Features = features;
+        Classes = classes;
         Settings = settings;
-        _factors = Factors(names, settings.PenaltyFactors);
-        _groups = Groups(names, settings.Groups, _factors);
-        Conditions = Array.ConvertAll(settings.Constraints, constraint => new Condition(constraint.ToString(), constraint.Resolve(names), constraint));
+        Names = classes.Length == 0 ? features : new FeatureNames("", checked(features.Count * classes.Length), slot => $"{ClassOf(slot)}/{features[slot % features.Count]}");
+        _firstSlots = [.. Enumerable.Range(0, Math.Max(1, classes.Length)).Select(k => k * features.Count)];
+
+        double[] factors = Factors(features, settings.PenaltyFactors);
+        _factors = Vectors.Repeat(factors, _firstSlots.Length);
+        _groups = InAllClasses(Groups(features, settings.Groups, factors));
+        Conditions = Array.ConvertAll(settings.Constraints, Resolve);
 
         List<Condition> all = [.. Conditions, .. ImpliedConditions()];
         _parts = [.. all.SelectMany(condition => condition.Parts)];
-        Set = FeasibleSet.Of(names.Count, _parts, _groups);
-        FeasibleWeights = all.Count == 0 ? new double[names.Count] : Feasibility.Find(names.Count, all, settings.Workers);
+        Set = FeasibleSet.Of(Names.Count, _parts, _groups);
+        FeasibleWeights = all.Count == 0 ? new double[Names.Count] : Feasibility.Find(Names.Count, all, settings.Workers);
     }
 
+    public FeatureNames Features { get; }
+
+    /// <summary>The names of the classes, if the label has any.</summary>
+    public string[] Classes { get; }
+
+    /// <summary>The names of the weights.</summary>
     public FeatureNames Names { get; }
+
+    /// <summary>Whether the weights of all classes are penalized and constrained alike.</summary>
+    public bool TreatsClassesAlike => Array.TrueForAll(Settings.Constraints, constraint => constraint.Class is null);
 
     public FitSettings Settings { get; }
 
@@ -39,6 +57,8 @@ internal sealed class Problem
 
     /// <summary>Some weights that satisfy everything.</summary>
     public double[] FeasibleWeights { get; }
+
+    public string? ClassOf(int slot) => Classes.Length == 0 ? null : Classes[slot / Features.Count];
 
     /// <summary>The regularizer, at strength 0.</summary>
     /// <param name="deviations">The features' standard deviations.</param>
@@ -98,6 +118,32 @@ internal sealed class Problem
         return Array.FindAll(groups, group => group.Length > 1);
     }
 
+    private static int[] From(int first, IEnumerable<int> features) => [.. features.Select(feature => first + feature)];
+
+    private int[][] InAllClasses(int[][] groups)
+    {
+        if (!Settings.GroupClasses)
+        {
+            return [.. _firstSlots.SelectMany(first => groups.Select(group => From(first, group)))];
+        }
+
+        IEnumerable<int[]> singles = Vectors.Range(Features.Count).Except(groups.SelectMany(group => group)).Select(feature => new[] { feature });
+        return [.. groups.Concat(singles).Select(group => _firstSlots.SelectMany(first => From(first, group)).ToArray())];
+    }
+
+    private Condition Resolve(Constraint constraint)
+    {
+        int[] firstSlots = Array.FindAll(_firstSlots, first => constraint.Class is null || ClassOf(first) == constraint.Class);
+        if (firstSlots.Length == 0)
+        {
+            var known = new FeatureNames("", Classes.Length, k => Classes[k]);
+            string reason = Classes.Length == 0 ? "only a key label has classes" : $"the label's classes are {known.List(Vectors.Range(Classes.Length))}";
+            Ensure.That(false, $"holds {constraint}, but {reason}", nameof(Settings.Constraints));
+        }
+
+        return new Condition(constraint.ToString(), [.. firstSlots.SelectMany(first => constraint.Resolve(Features, first))], constraint);
+    }
+
     /// <summary>What restricts the weights without being one of the user's constraints.</summary>
     private IEnumerable<Condition> ImpliedConditions()
     {
@@ -109,7 +155,7 @@ internal sealed class Problem
 
         if (Settings.Penalty is { } penalty)
         {
-            yield return new Condition("the domain of Penalty", [new OperatorTerm(Vectors.Range(Names.Count), penalty)], null);
+            yield return new Condition("the domain of Penalty", [.. _firstSlots.Select(first => new OperatorTerm(From(first, Vectors.Range(Features.Count)), penalty))], null);
         }
     }
 

@@ -106,7 +106,7 @@ internal sealed class TrainingSet : IDisposable
     /// <summary>The number of rows that the data stands for.</summary>
     public double SampleSize => _dealer is not null && Settings.Folds.WeightsAreCounts ? Census.TotalWeight : Census.Rows;
 
-    private bool SeeksDuplicates => _products is null && Rows is MemoryRows rows && _route.SeeksDuplicates(rows.Shape);
+    private bool SeeksDuplicates => _products is null && Rows is MemoryRows rows && _route.SeeksDuplicates(rows.Shape) && Problem.TreatsClassesAlike;
 
     /// <summary>The columns that are duplicates within a fold's training rows, or null if the route does not look for any.</summary>
     public DuplicateColumns? DuplicatesIn(Fold fold, ModelState model) =>
@@ -128,9 +128,12 @@ internal sealed class TrainingSet : IDisposable
 
         Scales[] scales = folds is [{ HeldOut: null }] ? [_scales!] : ScalesOf(folds);
         Route route = _route with { Loss = loss, Width = scales[0].Width };
-        return Rows is MemoryRows memory
-            ? new MemoryRisk(memory, _origin, route, folds, scales, _mayCopyRows, Workers)
-            : new StreamedRisk(Rows, _origin, route, folds, scales, Workers);
+        return (loss, Rows) switch
+        {
+            (ScalarLoss scalar, MemoryRows memory) => new MemoryRisk(scalar, memory, _origin, route, folds, scales, _mayCopyRows, Workers),
+            (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, _origin, route, folds, scales, Workers),
+            _ => new ClassRisk((MultinomialLoss)loss, Rows, _origin, folds, scales, _mayCopyRows, Workers),
+        };
     }
 
     /// <summary>A solver for the user's problem on a risk, from a cold start.</summary>
@@ -138,7 +141,7 @@ internal sealed class TrainingSet : IDisposable
     /// <param name="support">If given, feasible weights of the user's features. Those that are 0 are held there.</param>
     public ProximalNewton Solver(Risk risk, double[]? support = null)
     {
-        int[]? heldAtZero = support is null ? null : Array.FindAll(Vectors.Range(Width), slot => support[slot] == 0);
+        int[]? heldAtZero = support is null ? null : Array.FindAll(Vectors.Range(support.Length), slot => support[slot] == 0);
         var regularizers = new Regularizer[risk.Scales.Length];
         Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k => regularizers[k] = RegularizerFor(risk.Scales[k], heldAtZero));
         return new ProximalNewton(risk, regularizers, ToSolverColumns(support ?? Problem.FeasibleWeights), Settings.Accelerated, Workers);
@@ -199,12 +202,13 @@ internal sealed class TrainingSet : IDisposable
 
     private Scales[] ScalesOf(Fold[] folds)
     {
-        MomentSums sums = Rows.Answer(new MomentsPass(_origin, Array.ConvertAll(folds, fold => fold.Training)), Workers);
-        return Array.ConvertAll(sums.BySubset, moments =>
+        MomentSums sums = Rows.Answer(new MomentsPass(_origin, Array.ConvertAll(folds, fold => fold.Training), Problem.Classes.Length), Workers);
+        return [.. sums.BySubset.Zip(sums.ClassWeights, (moments, classWeights) =>
         {
             (double[] means, double[] variances) = moments.Columns();
-            return new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept);
-        });
+            var scales = new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept);
+            return classWeights.Length == 0 ? scales : new Scales(scales, Vectors.Scaled(1 / moments.Weight, classWeights));
+        })];
     }
 
     private void MergeDuplicates()
@@ -232,6 +236,6 @@ internal sealed class TrainingSet : IDisposable
             return Problem.Regularizer(scales.Deviations, heldAtZero);
         }
 
-        return duplicates.Merge(Problem.Regularizer(Vectors.Scatter(scales.Deviations, duplicates.Kept, Width), heldAtZero));
+        return duplicates.Merge(Problem.Regularizer(Vectors.Scatter(scales.Deviations, duplicates.KeptSlots, Problem.Names.Count), heldAtZero));
     }
 }

@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Losses;
 
 /// <summary><c>r²/2</c> for <c>|r| ≤ δ</c>, else <c>δ(|r| − δ/2)</c>, with <c>r = z − y</c>.</summary>
 /// <param name="Threshold">The threshold <c>δ</c>, or null if it is still to be chosen.</param>
-internal sealed record HuberLoss(double? Threshold) : Loss
+internal sealed record HuberLoss(double? Threshold) : ScalarLoss
 {
     /// <summary>A typical label. It and <see cref="Reach"/> decide what is trimmed, which never moves the optimum.</summary>
     public double Centre { get; init; }

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.Proximal.Losses;
 
 /// <summary><c>log(1 + eᶻ) − yz</c>, for a label of 0 or 1.</summary>
-internal sealed record LogisticLoss : Loss
+internal sealed record LogisticLoss : ScalarLoss
 {
     /// <summary>Low enough for squares of <c>e^−|z|</c> not to underflow.</summary>
     private const double HighestScore = 300;

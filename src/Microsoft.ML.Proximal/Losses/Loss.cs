@@ -1,19 +1,4 @@
-using System.Numerics;
-
 namespace Microsoft.ML.Proximal.Losses;
-
-/// <summary>A loss and its first two derivatives in the score, for several rows at once. All are finite.</summary>
-/// <param name="Value">The loss <c>ℓ</c>.</param>
-/// <param name="Slope">Its derivative <c>ℓ′</c>.</param>
-/// <param name="Curvature">Its second derivative <c>ℓ″</c>.</param>
-internal readonly record struct LossTerms(Vector<double> Value, Vector<double> Slope, Vector<double> Curvature)
-{
-    /// <summary>
-    /// <c>ℓ</c> less a constant that depends on the label alone. A robust loss takes off what is due to an outlier's size,
-    /// which would otherwise drown the other rows in rounding error and loosen the tolerance.
-    /// </summary>
-    public Vector<double> Trimmed { get; init; } = Value;
-}
 
 /// <summary>The loss <c>ℓ(y, z)</c> of a row with label <c>y</c> and score <c>z</c>.</summary>
 /// <remarks>
@@ -43,7 +28,14 @@ internal abstract record Loss
     /// <summary>The loss from which a row is an outlier, and is left out of standard errors.</summary>
     public virtual double OutlierLoss => double.PositiveInfinity;
 
-    public abstract LossTerms Evaluate(Vector<double> label, Vector<double> score);
+    /// <summary>The number of scores of a row, each with its own weights and intercept.</summary>
+    public virtual int Scores => 1;
+
+    /// <summary>The number of kinds of row that folds should each get their share of.</summary>
+    public virtual int Strata => 2;
+
+    /// <summary>A row's kind.</summary>
+    public virtual int Stratum(float label) => CanRecede && label > 0 ? 1 : 0;
 
     /// <summary>The constant score that predicts a mean label. It is infinite if there is none.</summary>
     public virtual double Link(double labelMean) => labelMean;

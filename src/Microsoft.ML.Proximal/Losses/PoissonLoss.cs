@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.Proximal.Losses;
 
 /// <summary><c>eᶻ − yz − y + y log y</c>, for a label of at least 0.</summary>
-internal sealed record PoissonLoss : Loss
+internal sealed record PoissonLoss : ScalarLoss
 {
     /// <summary>Far above any count, and low enough for squares of <c>eᶻ</c> to stay finite.</summary>
     private const double HighestScore = 250;

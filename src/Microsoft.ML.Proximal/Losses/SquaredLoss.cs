@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.Proximal.Losses;
 
 /// <summary><c>(z − y)²/2</c>.</summary>
-internal sealed record SquaredLoss : Loss
+internal sealed record SquaredLoss : ScalarLoss
 {
     public override bool IsSquared => true;
 

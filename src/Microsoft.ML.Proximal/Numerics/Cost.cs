@@ -70,17 +70,18 @@ internal static class Cost
     public static double Gram(RowShape rows, double columns)
     {
         double dense = rows.DenseRows * columns * ((columns / (2 * GramRate)) + MatrixEntry);
-
-        // Scattered writes get slower as the matrix outgrows each level of cache.
-        double pair = Math.Clamp(columns / 64, 3, 10);
         double entriesPerRow = Math.Min(columns, (double)rows.SparseEntries / Math.Max(1, rows.SparseRows));
-        double sparse = ((rows.SparseRows + rows.SparseEntries) * SparseGramEntry) + (rows.SparseEntries * entriesPerRow * pair);
+        double sparse = ((rows.SparseRows + rows.SparseEntries) * SparseGramEntry) + (rows.SparseEntries * entriesPerRow * ScatteredPair(columns));
         return dense + sparse + (GramEntry * columns * columns);
     }
 
     /// <summary>Growing that matrix from one size to another. Floats take about 0.6 of the time.</summary>
     public static double GramGrowth(RowShape rows, double from, double to, bool inFloat) =>
         Gram(rows, to) * (1 - Math.Pow(from / Math.Max(1, to), 2)) * (inFloat ? 0.6 : 1);
+
+    /// <summary>Forming the Hessian of several classes' weights, from so many products of two entries in a row.</summary>
+    public static double ClassGram(double pairs, double size, int classes) =>
+        (pairs * ScatteredPair(size)) + (size * size * (GramEntry + (classes / GramRate)));
 
     /// <summary>Adding rows to a dense Gram matrix of which so many entries are kept.</summary>
     public static double GramUpdate(int rows, double entries) => rows * entries / (2 * GramRate);
@@ -103,4 +104,7 @@ internal static class Cost
 
     /// <summary>A proximal gradient step, apart from its product with the Hessian.</summary>
     public static double Step(int weights, int couplings = 0) => weights * (StepPerWeight + (StepPerWeightAndCoupling * couplings));
+
+    /// <summary>Scattered writes get slower as the matrix outgrows each level of cache.</summary>
+    private static double ScatteredPair(double size) => Math.Clamp(size / 64, 3, 10);
 }

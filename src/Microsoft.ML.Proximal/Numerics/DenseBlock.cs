@@ -86,6 +86,21 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
         return new DenseBlock(RowCount, count, storage.Stride, storage.Values);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override int Entries(int row, ColumnSelection selection, int[] positions, double[] shifted)
+    {
+        ReadOnlySpan<float> own = Row(row);
+        int count = 0;
+        for (int position = 0; position < selection.Count; position++)
+        {
+            positions[count] = position;
+            shifted[count] = Simd.Widen(own[selection.Columns[position]]) - selection.Shift[position];
+            count += shifted[count] != 0 ? 1 : 0;
+        }
+
+        return count;
+    }
+
     // The sum of each value's bits times an odd number that is particular to its column.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override uint Checksum(int row)

@@ -32,6 +32,9 @@ internal abstract class FeatureBlock(int rowCount)
     /// <param name="sum">The sum.</param>
     public abstract void AddProducts(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> extras, ProductSum sum);
 
+    /// <summary>Lists a row's selected values minus their shifts, with their positions in the selection, and returns how many there are.</summary>
+    public abstract int Entries(int row, ColumnSelection selection, int[] positions, double[] shifted);
+
     /// <summary>Copies the selected columns, unshifted.</summary>
     /// <param name="selection">The columns.</param>
     /// <param name="spent">An earlier copy, whose storage may be taken over.</param>

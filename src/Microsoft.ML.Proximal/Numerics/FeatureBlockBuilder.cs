@@ -74,7 +74,7 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
         int count = _starts[RowCount];
         FeatureBlock block = _dense is null
             ? new SparseBlock(
-                RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), SparseBlock.Entries<int>(_columns.AsSpan(0, count), count), SparseBlock.Entries<float>(_values.AsSpan(0, count), count))
+                RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), SparseBlock.Stored<int>(_columns.AsSpan(0, count), count), SparseBlock.Stored<float>(_values.AsSpan(0, count), count))
             : new DenseBlock(RowCount, width, width, _dense.Value);
         (_nonZerosPerRow, _bytes) = ((double)_nonZeros / RowCount, _bytes + block.Bytes);
         (_dense, _nonZeros, RowCount) = (null, 0, 0);

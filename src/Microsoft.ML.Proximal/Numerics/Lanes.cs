@@ -7,6 +7,10 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// <summary>Loads and stores that may hang over the end of a span, so that a vector loop needs no scalar twin for its tail.</summary>
 internal static class Lanes
 {
+    /// <summary>The whole vectors in a span.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<Vector<double>> Of(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+
     /// <summary>The entries from <paramref name="first"/> on, with <paramref name="padding"/> beyond the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Load(ReadOnlySpan<double> source, int first, double padding = 0)

@@ -39,6 +39,10 @@ internal sealed class ModelMatrix : IDisposable
         return models == 1 ? 1 : (models + lanes - 1) / lanes * lanes;
     }
 
+    /// <summary>A row, with its padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> Row(int row) => _storage.AsSpan(_start + (row * Stride), Stride);
+
     /// <summary>Reads the first entries of a column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void GetColumn(int model, Span<double> destination)

@@ -26,7 +26,7 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
     private int Count => starts[RowCount];
 
     /// <summary>Copies columns or values, with their overrun, into an old array if they fit, or else into a new one of the given room.</summary>
-    public static T[] Entries<T>(ReadOnlySpan<T> entries, int room, T[]? old = null)
+    public static T[] Stored<T>(ReadOnlySpan<T> entries, int room, T[]? old = null)
     {
         T[] copy = old?.Length >= entries.Length + Overrun ? old : GC.AllocateUninitializedArray<T>(room + Overrun);
         entries.CopyTo(copy);
@@ -124,7 +124,7 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         {
             if (rowWeights[i] != 0)
             {
-                int count = ShiftRow(i, sum.Selection, positions, shifted);
+                int count = Entries(i, sum.Selection, positions, shifted);
                 sum.AddSparse(positions.AsSpan(0, count), shifted, extras.IsEmpty ? 0 : extras[i], rowWeights[i]);
             }
         }
@@ -158,8 +158,8 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         }
 
         int count = keptStarts[RowCount], room = Math.Min(count + (count / 2), Count);
-        int[] narrowColumns = Entries(keptColumns.AsSpan(0, count), room, (spent as SparseBlock)?.Columns);
-        float[] narrowValues = Entries(keptValues.AsSpan(0, count), room, (spent as SparseBlock)?.Values);
+        int[] narrowColumns = Stored(keptColumns.AsSpan(0, count), room, (spent as SparseBlock)?.Columns);
+        float[] narrowValues = Stored(keptValues.AsSpan(0, count), room, (spent as SparseBlock)?.Values);
         ArrayPool<int>.Shared.Return(keptColumns);
         ArrayPool<float>.Shared.Return(keptValues);
         return new SparseBlock(RowCount, selection.Count, keptStarts, narrowColumns, narrowValues);
@@ -176,6 +176,35 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         }
 
         return sum;
+    }
+
+    // Shifted columns come first, as they count even where absent.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override int Entries(int row, ColumnSelection selection, int[] positions, double[] shifted)
+    {
+        int count = 0;
+        foreach (int position in selection.Shifted)
+        {
+            (positions[count], shifted[count]) = (position, -selection.Shift[position]);
+            count++;
+        }
+
+        int[] places = selection.Places;
+        for (int k = starts[row], end = starts[row + 1]; k < end; k++)
+        {
+            int place = places[columns[k]];
+            if (place >= 0)
+            {
+                (positions[count], shifted[count]) = (place, Simd.Widen(values[k]));
+                count++;
+            }
+            else if (place < -1)
+            {
+                shifted[-2 - place] += values[k];
+            }
+        }
+
+        return count;
     }
 
     /// <summary>Four values, with zeros in place of those beyond the row.</summary>
@@ -205,7 +234,7 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         for (int i = 0; i < RowCount; i++)
         {
             double weight = rowWeights[i];
-            for (int k = 0, count = weight == 0 ? 0 : ShiftRow(i, all, positions, shifted); k < count; k++)
+            for (int k = 0, count = weight == 0 ? 0 : Entries(i, all, positions, shifted); k < count; k++)
             {
                 double weighted = weight * shifted[k];
                 sums[positions[k]] += weighted;
@@ -224,34 +253,5 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
 
         int length = longest + selection.Shifted.Length;
         return (new int[length], new double[length]);
-    }
-
-    // Lists a row's selected entries minus their shifts. Shifted columns come first, as they count even where absent.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ShiftRow(int row, ColumnSelection selection, int[] positions, double[] shifted)
-    {
-        int count = 0;
-        foreach (int position in selection.Shifted)
-        {
-            (positions[count], shifted[count]) = (position, -selection.Shift[position]);
-            count++;
-        }
-
-        int[] places = selection.Places;
-        for (int k = starts[row], end = starts[row + 1]; k < end; k++)
-        {
-            int place = places[columns[k]];
-            if (place >= 0)
-            {
-                (positions[count], shifted[count]) = (place, Simd.Widen(values[k]));
-                count++;
-            }
-            else if (place < -1)
-            {
-                shifted[-2 - place] += values[k];
-            }
-        }
-
-        return count;
     }
 }

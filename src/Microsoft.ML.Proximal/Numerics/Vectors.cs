@@ -78,6 +78,17 @@ internal static class Vectors
         return scaled;
     }
 
+    public static double[] Repeat(double[] x, int times)
+    {
+        double[] repeated = new double[x.Length * times];
+        for (int time = 0; time < times; time++)
+        {
+            x.CopyTo(repeated, time * x.Length);
+        }
+
+        return repeated;
+    }
+
     public static double[] Filled(int length, double value)
     {
         double[] filled = new double[length];

@@ -25,7 +25,7 @@ internal sealed record Evaluation(Point Point, double[] Weights, double[] Gradie
     /// <summary>The share by which some slopes must shrink for all to add up to 0, as an intercept demands of a dual point.</summary>
     public double Imbalance { get; init; }
 
-    /// <summary>The mean of <c>θ²</c>.</summary>
+    /// <summary>The mean of <c>θ²</c>, for the class in which it is largest if there are several.</summary>
     public required double SquaredSlope { get; init; }
 
     /// <summary>The mean of <c>θ²/ℓ″</c>.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Optimization;
@@ -25,6 +26,26 @@ internal sealed record Point(int Model, int[] Slots, double[] Values, double[] I
         }
 
         return points[0].MovedTo(weights, intercepts);
+    }
+
+    /// <summary>Its weights in some columns, which hold all that are not 0.</summary>
+    public double[] WeightsIn(int[] columns)
+    {
+        Dictionary<int, double> bySlot = Slots.Zip(Values).ToDictionary();
+        return Array.ConvertAll(columns, bySlot.GetValueOrDefault);
+    }
+
+    /// <summary>The size of the terms that add up to a typical score.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double ScoreSize(Scales scales)
+    {
+        double size = Vectors.Norm(Intercepts);
+        for (int i = 0; i < Slots.Length; i++)
+        {
+            size += Math.Abs(Values[i]) * (Math.Abs(scales.Centres[Slots[i]]) + scales.Spreads[Slots[i]]);
+        }
+
+        return size;
     }
 
     /// <summary>The same model and damping elsewhere.</summary>

@@ -17,6 +17,9 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
     public virtual int FirstWorkingSet => 0;
 
+    /// <summary>The best intercepts of a model without weights, or a guess at them.</summary>
+    public virtual double[] NullIntercepts(int model) => [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) : 0];
+
     /// <summary>Returns the loss and its gradient in all features, at each point.</summary>
     public abstract Evaluation[] Evaluate(Point[] points);
 

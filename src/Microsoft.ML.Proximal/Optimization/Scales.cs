@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Optimization;
 
@@ -11,6 +12,7 @@ internal sealed class Scales
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Scales(double[] means, double[] variances, double labelMean, double weight, bool hasIntercept)
     {
+        OfFeatures = this;
         Means = means;
         LabelMean = labelMean;
         Weight = weight;
@@ -24,6 +26,37 @@ internal sealed class Scales
             Spreads[j] = hasIntercept ? Deviations[j] : Math.Sqrt(variances[j] + (means[j] * means[j]));
         }
     }
+
+    /// <summary>Repeats the features' scales for each class.</summary>
+    /// <param name="features">The features' scales.</param>
+    /// <param name="classShares">Each class's share of the rows' weight.</param>
+    public Scales(Scales features, double[] classShares)
+    {
+        OfFeatures = features;
+        ClassShares = classShares;
+        Weight = features.Weight;
+        HasIntercept = features.HasIntercept;
+        PresentClasses = HasIntercept ? Vectors.Support(classShares) : Vectors.Range(classShares.Length);
+        Means = Vectors.Repeat(features.Means, classShares.Length);
+        Centres = HasIntercept ? Means : new double[Means.Length];
+        Deviations = Vectors.Repeat(features.Deviations, classShares.Length);
+        Spreads = HasIntercept && PresentClasses.Length == classShares.Length ? Deviations : new double[Means.Length];
+
+        // A class that is alone has probability 1, whatever its weights.
+        foreach (int k in PresentClasses.Length > 1 ? PresentClasses : [])
+        {
+            features.Spreads.CopyTo(Spreads, k * features.Width);
+        }
+    }
+
+    /// <summary>The same scales with each feature once, however many classes there are.</summary>
+    public Scales OfFeatures { get; }
+
+    /// <summary>Each class's share of the rows' weight, if the label has classes.</summary>
+    public double[] ClassShares { get; } = [];
+
+    /// <summary>The classes that count. An intercept takes those without rows out of the loss.</summary>
+    public int[] PresentClasses { get; } = [];
 
     public double[] Means { get; }
 

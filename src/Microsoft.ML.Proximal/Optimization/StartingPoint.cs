@@ -16,12 +16,7 @@ internal static class StartingPoint
     /// <summary>The intercept-only models, or the zero models if there is no intercept.</summary>
     public static Evaluation[] NullModels(Risk risk)
     {
-        Point[] points = [.. risk.Scales.Select((scales, model) =>
-        {
-            double intercept = scales.HasIntercept ? risk.Loss.StartingScore(scales.LabelMean) : 0;
-            return new Point(model, [], [], [intercept], StepControl.FirstDamping);
-        })];
-
+        Point[] points = [.. risk.Scales.Select((_, model) => new Point(model, [], [], risk.NullIntercepts(model), StepControl.FirstDamping))];
         return Array.ConvertAll(risk.Evaluate(points), guess =>
         {
             if (guess.Loss <= guess.Noise)

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Rows;
@@ -73,16 +72,13 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
             }
 
             Slopes.GetColumn(k, scores[..count]);
-            AddLosses(k, AsVectors(labels), AsVectors(weights), AsVectors(heldOut), AsVectors(scores), AsVectors(curvatures));
+            AddLosses(k, Lanes.Of(labels), Lanes.Of(weights), Lanes.Of(heldOut), Lanes.Of(scores), Lanes.Of(curvatures));
             Slopes.SetColumn(k, scores[..count]);
             sink?.Invoke(k, block, curvatures[..count]);
         }
     }
 
     public void Dispose() => Slopes.Dispose();
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<Vector<double>> AsVectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
     /// <summary>Adds to one model's totals. Its weighted slopes replace its scores.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -94,7 +90,7 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
         Span<Vector<double>> scores,
         Span<Vector<double>> curvatures)
     {
-        Loss loss = batch.Loss;
+        ScalarLoss loss = batch.Loss;
         var bias = new Vector<double>(batch.Models[k].Bias);
         var damping = new Vector<double>(batch.Models[k].Damping / 2);
         var least = new Vector<double>(batch.Models[k].LeastCurvature);

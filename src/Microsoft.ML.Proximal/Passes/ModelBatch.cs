@@ -9,7 +9,7 @@ namespace Microsoft.ML.Proximal.Passes;
 /// <param name="Weights">A column for each model.</param>
 /// <param name="Support">The features outside which all weights are 0.</param>
 /// <param name="Models">The rest of each model.</param>
-internal sealed record ModelBatch(Loss Loss, ModelMatrix Weights, int[] Support, BatchedModel[] Models) : IDisposable
+internal sealed record ModelBatch(ScalarLoss Loss, ModelMatrix Weights, int[] Support, BatchedModel[] Models) : IDisposable
 {
     public void Dispose() => Weights.Dispose();
 }

@@ -3,8 +3,8 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
 
-/// <summary>Asks for the <see cref="Moments"/> of some subsets of the rows.</summary>
-internal sealed record MomentsPass(Origin Origin, RowSubset[] Subsets) : IPass<MomentSums>
+/// <summary>Asks for the <see cref="Moments"/> of some subsets of the rows, and if there are classes, for their weights.</summary>
+internal sealed record MomentsPass(Origin Origin, RowSubset[] Subsets, int Classes) : IPass<MomentSums>
 {
     public long Length => 2L * Origin.Features.Count * Subsets.Length;
 
@@ -18,6 +18,8 @@ internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>
 {
     public Moments[] BySubset { get; } = Array.ConvertAll(pass.Subsets, _ => new Moments(pass.Origin));
 
+    public double[][] ClassWeights { get; } = Array.ConvertAll(pass.Subsets, _ => new double[pass.Classes]);
+
     public void Add(RowBlock block)
     {
         Span<double> weights = stackalloc double[block.Count];
@@ -25,6 +27,10 @@ internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>
         {
             block.GetWeights(pass.Subsets[k], weights);
             BySubset[k].Add(block, weights);
+            for (int i = 0; pass.Classes > 0 && i < block.Count; i++)
+            {
+                ClassWeights[k][(int)block.Labels[i]] += weights[i];
+            }
         }
     }
 
@@ -33,6 +39,7 @@ internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>
         for (int k = 0; k < BySubset.Length; k++)
         {
             BySubset[k].Add(other.BySubset[k]);
+            Vectors.AddScaled(other.ClassWeights[k], 1, ClassWeights[k]);
         }
     }
 }

@@ -22,12 +22,15 @@ public sealed class Constraint
     /// <summary>Whether its rows are the user's own, so that their multipliers mean something to them.</summary>
     internal bool HasMultipliers { get; private init; }
 
+    /// <summary>The one class that it holds for, or null for each.</summary>
+    internal string? Class { get; private init; }
+
     private string[]? Names { get; init; }
 
     private int[]? Slots { get; init; }
 
     /// <summary>The terms of a <see cref="Linear"/> constraint, which names its own features.</summary>
-    private Func<FeatureNames, ConstraintPart[]>? NamedParts { get; init; }
+    private Func<FeatureNames, int[], ConstraintPart[]>? NamedParts { get; init; }
 
     /// <summary>Every weight is at least 0.</summary>
     public static Constraint NonNegative() => new("NonNegative()", slots => [new Bounds(slots, 0, double.PositiveInfinity)]);
@@ -102,7 +105,7 @@ public sealed class Constraint
         Ensure.Vector([.. terms.Select(term => term.Value)], name: nameof(coefficients));
         CheckInterval(lower, upper);
 
-        ConstraintPart[] Row(FeatureNames names)
+        ConstraintPart[] Row(FeatureNames names, int[] slots)
         {
             double[] row = new double[names.Count];
             foreach ((string name, double coefficient) in terms)
@@ -110,7 +113,7 @@ public sealed class Constraint
                 Array.ForEach(names.Find(name, "Constraints"), slot => row[slot] += coefficient);
             }
 
-            return [LinearRow.Of(Vectors.Range(names.Count), row, lower, upper)];
+            return [LinearRow.Of(slots, row, lower, upper)];
         }
 
         string sum = Abridge(terms.Select(term => Text($"{term.Value}*{term.Key}")), " + ");
@@ -192,18 +195,32 @@ public sealed class Constraint
         return Narrowed(null, distinct);
     }
 
-    /// <summary>Describes the constraint much as it was written.</summary>
-    public override string ToString() =>
-        (Names ?? Slots?.Select(slot => Text($"{slot}"))) is { } features ? $"{_description}.On({Abridge(features, ", ")})" : _description;
+    /// <summary>Returns this constraint for one class's weights only. Otherwise it holds for each class's weights by themselves.</summary>
+    /// <param name="name">The label's value as text, as in <see cref="FitReport.Classes"/>.</param>
+    public Constraint ForClass(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        return new(_description, _parts, _dimension) { Names = Names, Slots = Slots, NamedParts = NamedParts, HasMultipliers = HasMultipliers, Class = name };
+    }
 
-    /// <summary>Finds the features, and returns the conditions on their slots.</summary>
-    internal ConstraintPart[] Resolve(FeatureNames names)
+    /// <summary>Describes the constraint much as it was written.</summary>
+    public override string ToString()
+    {
+        string on = (Names ?? Slots?.Select(slot => Text($"{slot}"))) is { } features ? $".On({Abridge(features, ", ")})" : "";
+        return _description + on + (Class is null ? "" : $".ForClass({Class})");
+    }
+
+    /// <summary>Finds the features, and returns the conditions on their weights.</summary>
+    /// <param name="names">The features.</param>
+    /// <param name="first">The slot of the first feature's weight, which is not 0 for classes after the first.</param>
+    internal ConstraintPart[] Resolve(FeatureNames names, int first = 0)
     {
         const string Option = "Constraints";
         int[] slots = Slots ?? (Names is null ? Vectors.Range(names.Count) : names.Find(Names, Option));
         Ensure.That(slots.Max() < names.Count, $"holds {this}, but the feature column has only {names.Count} slots", Option);
         Ensure.That((_dimension ?? slots.Length) == slots.Length, $"holds {this}, which is for {_dimension} features but covers {slots.Length}", Option);
-        return NamedParts?.Invoke(names) ?? _parts(slots);
+        int[] weights = Array.ConvertAll(slots, slot => first + slot);
+        return NamedParts?.Invoke(names, weights) ?? _parts(weights);
     }
 
     private static void CheckLimit(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
@@ -227,6 +244,6 @@ public sealed class Constraint
         string.Join(separator, items.Take(9).Select((item, index) => index < 8 ? item : "..."));
 
     private Constraint Narrowed(string[]? names, int[]? slots) => NamedParts is null
-        ? new(_description, _parts, _dimension) { Names = names, Slots = slots, HasMultipliers = HasMultipliers }
+        ? new(_description, _parts, _dimension) { Names = names, Slots = slots, HasMultipliers = HasMultipliers, Class = Class }
         : throw new ArgumentException("A Linear constraint names its features in its coefficients, and cannot be narrowed with On.");
 }

@@ -6,19 +6,28 @@ namespace Microsoft.ML.Proximal;
 /// <summary>What a fit found, in double precision, and how sure it is. Instances are immutable.</summary>
 public sealed class FitReport
 {
-    internal FitReport(FeatureNames names, int[] slots, double[] weights, FitStep[] history)
+    internal FitReport(FeatureNames features, string[] classes, int[] slots, double[] weights, FitStep[] history)
     {
-        Weights = new ComputedList<double>(names.Count, slot => Array.BinarySearch(slots, slot) is >= 0 and var index ? weights[index] : 0);
-        Coefficients = new ComputedList<Coefficient>(names.Count, slot => new Coefficient(names[slot], Weights[slot]));
-        NonZeroCoefficients = new ComputedList<Coefficient>(slots.Length, index => new Coefficient(names[slots[index]], weights[index]));
+        int count = features.Count * Math.Max(1, classes.Length);
+        Coefficient Named(int slot, double weight) => new(features[slot % features.Count], weight) { Class = classes.ElementAtOrDefault(slot / features.Count) };
+        Classes = Array.AsReadOnly(classes);
+        Weights = new ComputedList<double>(count, slot => Array.BinarySearch(slots, slot) is >= 0 and var index ? weights[index] : 0);
+        Coefficients = new ComputedList<Coefficient>(count, slot => Named(slot, Weights[slot]));
+        NonZeroCoefficients = new ComputedList<Coefficient>(slots.Length, index => Named(slots[index], weights[index]));
         History = Array.AsReadOnly(history);
     }
 
-    /// <summary>The weights, by slot of the feature column, in the features' own units.</summary>
+    /// <summary>A key label's values as text, in the order of the keys. It is empty for other labels.</summary>
+    public IReadOnlyList<string> Classes { get; }
+
+    /// <summary>The weights, by slot of the feature column, in the features' own units. Those of several classes are listed class after class.</summary>
     public IReadOnlyList<double> Weights { get; }
 
-    /// <summary>The intercept.</summary>
-    public double Intercept { get; internal init; }
+    /// <summary>The intercept. With several classes it is 0, the mean of their <see cref="Intercepts"/>.</summary>
+    public double Intercept => Classes.Count == 0 ? Intercepts[0] : 0;
+
+    /// <summary>The intercept of each class, or the only one. Those of several classes add up to 0.</summary>
+    public IReadOnlyList<double> Intercepts { get; internal init; } = [];
 
     /// <summary>The name and weight of every slot, in slot order.</summary>
     public IReadOnlyList<Coefficient> Coefficients { get; }

@@ -1,5 +1,6 @@
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Selection;
@@ -38,6 +39,7 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
         string?[] warnings =
         [
             SkippedRows(),
+            AbsentClasses(),
             .. choice.Warnings,
             NotConverged(solution),
             FillValues(solution.Evaluation),
@@ -65,6 +67,13 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
     private string? SkippedRows() => data.Skipped.Count == 0
         ? null
         : $"Skipped {data.Skipped.Count} of {data.RowsRead} rows for NaN or infinite values in {data.Skipped.Places}. Use ReplaceMissingValues to keep them.";
+
+    private string? AbsentClasses()
+    {
+        int[] absent = Array.FindAll(Vectors.Range(scales.ClassShares.Length), k => scales.ClassShares[k] == 0);
+        var classes = new FeatureNames("", scales.ClassShares.Length, k => data.Problem.Classes[k]);
+        return absent.Length == 0 ? null : $"No training row has the class {classes.List(absent)}, so the model gives it next to no probability.";
+    }
 
     private string? NotConverged(Solution solution)
     {

@@ -19,13 +19,17 @@ internal static class ReportText
 
     public static string Of(FitReport report) => string.Join(Environment.NewLine, Lines(report));
 
+    private static Coefficient NamedWithClass(Coefficient coefficient) =>
+        coefficient.Class is null ? coefficient : coefficient with { Name = $"{coefficient.Class}/{coefficient.Name}" };
+
     private static IEnumerable<string> Lines(FitReport report)
     {
         yield return Summary(report);
         yield return Extent(report);
         yield return "";
 
-        Coefficient[] shown = [new("(intercept)", report.Intercept), .. report.NonZeroCoefficients.Take(MostCoefficients)];
+        IEnumerable<Coefficient> intercepts = report.Intercepts.Select((value, k) => new Coefficient("(intercept)", value) { Class = report.Classes.ElementAtOrDefault(k) });
+        Coefficient[] shown = [.. intercepts.Take(MostCoefficients).Concat(report.NonZeroCoefficients.Take(MostCoefficients)).Select(NamedWithClass)];
         int width = shown.Max(coefficient => coefficient.Name.Length);
         yield return Invariant($"{"Feature".PadRight(width)}  {"Weight",13}");
         foreach (Coefficient coefficient in shown)

@@ -11,6 +11,9 @@ namespace Microsoft.ML.Proximal.Reports;
 /// <summary>Turns solutions into what the user gets: a report, and a model in floats.</summary>
 internal sealed class Reporter
 {
+    /// <summary>How far a class without rows scores below the others, so that it changes no loss.</summary>
+    private const double AbsentScore = 30;
+
     private readonly TrainingSet _data;
     private readonly Risk _risk;
     private readonly FitWarnings _warnings;
@@ -35,25 +38,23 @@ internal sealed class Reporter
         int[] slots = Vectors.Support(weights);
         float[] rounded = new float[slots.Length];
         double[] effects = new double[slots.Length];
-        double intercept = solution.Evaluation.Intercepts[0];
-        double bias = intercept;
         for (int i = 0; i < slots.Length; i++)
         {
             int slot = slots[i];
             rounded[i] = RoundInward(weights[slot], _set.Lower[slot], _set.Upper[slot]);
             effects[i] = Math.Abs(weights[slot]) * _scales.Spreads[slot];
-            intercept -= _scales.Centres[slot] * weights[slot];
-            bias -= _scales.Centres[slot] * rounded[i];
         }
 
-        if (!float.IsFinite((float)bias) || !Array.TrueForAll(rounded, float.IsFinite))
+        double[] intercepts = Intercepts(solution.Evaluation, slots, Vectors.Gather(weights, slots));
+        float[] biases = Array.ConvertAll(Intercepts(solution.Evaluation, slots, Array.ConvertAll(rounded, weight => (double)weight)), bias => (float)bias);
+        if (!Array.TrueForAll(biases, float.IsFinite) || !Array.TrueForAll(rounded, float.IsFinite))
         {
             throw new InvalidOperationException("The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
         }
 
-        var report = new FitReport(_data.Problem.Names, slots, Vectors.Gather(weights, slots), solution.History)
+        var report = new FitReport(_data.Problem.Features, _data.Problem.Classes, slots, Vectors.Gather(weights, slots), solution.History)
         {
-            Intercept = intercept,
+            Intercepts = Array.AsReadOnly(intercepts),
             Converged = solution.Converged,
             StopReason = solution.StopReason,
             L1Regularization = choice.Strength,
@@ -65,7 +66,7 @@ internal sealed class Reporter
             Constraints = Array.AsReadOnly(Array.ConvertAll(_data.Problem.Conditions, condition => Status(condition, weights, solution))),
             Warnings = Array.AsReadOnly(_warnings.About(solution, choice, weights, slots, Vectors.Norm(effects))),
         };
-        return new FittedModel(report, slots, rounded, (float)bias, effects)
+        return new FittedModel(report, slots, rounded, biases, effects)
         {
             Originals = _data.Settings.FindsCopies ? CopyFinder.Originals(slots, solution.Evaluation, _risk, _data) : null,
         };
@@ -87,12 +88,38 @@ internal sealed class Reporter
 
     private static int IndexOf(ConstraintPart[] parts, ConstraintPart part) => Array.FindIndex(parts, other => ReferenceEquals(other, part));
 
+    /// <summary>The scores at the origin. Those of several classes are made to add up to 0.</summary>
+    private double[] Intercepts(Evaluation at, int[] slots, double[] values)
+    {
+        double[] intercepts = [.. at.Intercepts];
+        for (int i = 0; i < slots.Length; i++)
+        {
+            intercepts[slots[i] / _data.Width] -= _scales.Centres[slots[i]] * values[i];
+        }
+
+        if (intercepts.Length == 1)
+        {
+            return intercepts;
+        }
+
+        // The optimal score of a class without rows is negative infinity, which no model can hold.
+        double lowest = _scales.PresentClasses.Min(k => at.Intercepts[k]);
+        foreach (int k in Vectors.Range(intercepts.Length).Except(_scales.PresentClasses))
+        {
+            intercepts[k] += lowest - AbsentScore - at.Intercepts[k];
+        }
+
+        double mean = intercepts.Average();
+        return Array.ConvertAll(intercepts, intercept => intercept - mean);
+    }
+
     private ConstraintStatus Status(Condition condition, double[] weights, Solution solution)
     {
         Constraint constraint = condition.Source!;
-        if (condition.Parts is [OperatorTerm term])
+        if (condition.Parts is [OperatorTerm, ..])
         {
-            return new ConstraintStatus(constraint, null, solution.ActiveSplitTerms[IndexOf(_set.SplitTerms, term)], [], []);
+            bool isActive = Array.Exists(condition.Parts, term => solution.ActiveSplitTerms[IndexOf(_set.SplitTerms, term)]);
+            return new ConstraintStatus(constraint, null, isActive, [], []);
         }
 
         Margin[] margins = Array.ConvertAll(condition.Parts, part => part.Measure(weights));

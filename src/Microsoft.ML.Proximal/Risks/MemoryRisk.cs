@@ -1,3 +1,4 @@
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Passes;
@@ -17,8 +18,8 @@ internal sealed class MemoryRisk : RowRisk
     private readonly CoarseCopy _coarseCopy;
     private WorkingRows? _working;
 
-    public MemoryRisk(MemoryRows rows, Origin origin, Route route, Fold[] folds, Scales[] scales, bool mayCopy, Workers workers)
-        : base(route.Loss, folds, scales, workers)
+    public MemoryRisk(ScalarLoss loss, MemoryRows rows, Origin origin, Route route, Fold[] folds, Scales[] scales, bool mayCopy, Workers workers)
+        : base(loss, folds, scales, workers)
     {
         _rows = rows;
         _origin = origin;

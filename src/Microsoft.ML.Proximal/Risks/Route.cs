@@ -37,6 +37,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>The bytes for each entry of a Gram matrix: itself, its sums, its factor, and room to grow.</summary>
     private const double BytesPerGramEntry = 40;
 
+    /// <summary>The same where there is no other way: just the sums, the matrix and its factor.</summary>
+    private const double LeastBytesPerGramEntry = 24;
+
     /// <summary>The optimizer's vectors of one model, and the partial sums of its gradient.</summary>
     private const double BytesPerFeature = 200;
 
@@ -95,7 +98,12 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public bool StreamsFullGram => Width <= NarrowWidth;
 
     /// <summary>Refuses, before anything is allocated or read, a width for which even the optimizer's vectors cannot fit.</summary>
-    public static void RequireMemoryFor(int width) => FreeMemory.Require(BytesPerFeature * width, $"its vectors of {width} features");
+    public static void RequireMemoryFor(int width, int scores) =>
+        FreeMemory.Require(BytesPerFeature * width * scores, $"its vectors of {width} features{(scores > 1 ? $" in {scores} classes" : "")}");
+
+    /// <summary>Refuses a stream's working set whose Gram matrices cannot fit.</summary>
+    public static void RequireGrams(int columns, int models) =>
+        FreeMemory.Require(LeastBytesPerGramEntry * ProductSum.Length(columns, 0) * models, $"the Gram matrix of the {columns} features in its working set");
 
     /// <summary>Whether the products of all features, for so many piles of rows, can stand in for the rows.</summary>
     public bool AllowsCrossProducts(int piles)
@@ -121,7 +129,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>How many folds can advance together.</summary>
     public int FoldsAtOnce(int folds, long rowsInMemory, bool usesCrossProducts)
     {
-        double bytes = (BytesPerFeature * Width) + (sizeof(double) * rowsInMemory) + (usesCrossProducts ? BytesPerGramEntry * Width * Width : 0);
+        double bytes = (Loss.Scores * ((BytesPerFeature * Width) + (sizeof(double) * rowsInMemory))) + (usesCrossProducts ? BytesPerGramEntry * Width * Width : 0);
         return FreeMemory.Fits(folds * bytes) ? folds : (int)Math.Clamp(FreeMemory.Share / bytes, 1, folds);
     }
 
@@ -137,6 +145,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         double Step(RowShape shape) => Cost.Sweep(shape, models) + (models * Cost.Step(shape.Width));
         return !Loss.IsSquared && Step(narrowed) < Step(rows) / LeastGain;
     }
+
+    /// <summary>The same for several classes, where scoring all weights is the larger part of a check.</summary>
+    public static bool StepsLocally(int allWeights, int workingSet) => workingSet < allWeights / LeastGain;
 
     /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
     public bool Approximates(RowShape rows)

@@ -10,7 +10,7 @@ using Microsoft.ML.Proximal.Rows;
 namespace Microsoft.ML.Proximal.Risks;
 
 /// <summary>A risk that makes passes over rows. It turns points into a request, and the answer into evaluations.</summary>
-internal abstract class RowRisk(Loss loss, Fold[] folds, Scales[] scales, Workers workers) : Risk(loss, scales)
+internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, Workers workers) : Risk(loss, scales)
 {
     /// <summary>No row's curvature is taken as less than this share of the null model's.</summary>
     private const double LeastCurvatureShare = 1e-12;
@@ -18,6 +18,7 @@ internal abstract class RowRisk(Loss loss, Fold[] folds, Scales[] scales, Worker
     /// <summary>The rounding errors in one row's loss.</summary>
     private const double Roundings = 16;
 
+    private readonly ScalarLoss _loss = loss;
     private readonly double[] _leastCurvatures = Array.ConvertAll(scales, own => LeastCurvatureShare * NullCurvature(loss, own));
 
     protected Workers Workers => workers;
@@ -43,7 +44,7 @@ internal abstract class RowRisk(Loss loss, Fold[] folds, Scales[] scales, Worker
             models[k] = new BatchedModel(folds[point.Model], bias, point.Damping, _leastCurvatures[point.Model]);
         }
 
-        return new ModelBatch(Loss, weights, Vectors.Union(supports, weights.Rows), models);
+        return new ModelBatch(_loss, weights, Vectors.Union(supports, weights.Rows), models);
     }
 
     /// <summary>Eliminates the intercept from second derivatives.</summary>
@@ -72,7 +73,7 @@ internal abstract class RowRisk(Loss loss, Fold[] folds, Scales[] scales, Worker
         return evaluations;
     }
 
-    private static double NullCurvature(Loss loss, Scales scales)
+    private static double NullCurvature(ScalarLoss loss, Scales scales)
     {
         double score = loss.Link(scales.LabelMean);
         return loss.Evaluate(new Vector<double>(scales.LabelMean), new Vector<double>(double.IsFinite(score) ? score : 0)).Curvature[0];
@@ -95,7 +96,7 @@ internal abstract class RowRisk(Loss loss, Fold[] folds, Scales[] scales, Worker
 
         double squaredSlope = sums[k, Total.SquaredSlope] * share;
         double curvature = sums[k, Total.Curvature] * share;
-        double scoreError = Vectors.Epsilon * ScoreSize(point, own);
+        double scoreError = Vectors.Epsilon * point.ScoreSize(own);
         double lossError = Roundings * Vectors.Epsilon * sums[k, Total.AbsoluteTrimmedLoss] * share;
         double heldOutShare = 1 / folds[point.Model].HeldOutWeight;
         int[] support = narrowed is null ? point.Slots : Vectors.Gather(narrowed.Places, point.Slots);
@@ -115,18 +116,5 @@ internal abstract class RowRisk(Loss loss, Fold[] folds, Scales[] scales, Worker
                 sums[k, Total.HeldOutTrimmedLoss] * heldOutShare,
                 sums[k, Total.HeldOutInlierLoss] * heldOutShare),
         };
-    }
-
-    /// <summary>The size of the terms that add up to a typical score.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double ScoreSize(Point point, Scales scales)
-    {
-        double size = Vectors.Norm(point.Intercepts);
-        for (int i = 0; i < point.Slots.Length; i++)
-        {
-            size += Math.Abs(point.Values[i]) * (Math.Abs(scales.Centres[point.Slots[i]]) + scales.Spreads[point.Slots[i]]);
-        }
-
-        return size;
     }
 }

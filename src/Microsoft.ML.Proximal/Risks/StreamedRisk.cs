@@ -1,3 +1,4 @@
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Passes;
@@ -10,12 +11,9 @@ namespace Microsoft.ML.Proximal.Risks;
 /// A risk on rows for which a pass is dear. Each evaluation also forms the Gram matrices of the working set last asked for,
 /// so a Newton step takes one pass, and a feature joins the working set one step late.
 /// </summary>
-internal sealed class StreamedRisk(RowSource rows, Origin origin, Route route, Fold[] folds, Scales[] scales, Workers workers)
-    : RowRisk(route.Loss, folds, scales, workers)
+internal sealed class StreamedRisk(ScalarLoss loss, RowSource rows, Origin origin, Route route, Fold[] folds, Scales[] scales, Workers workers)
+    : RowRisk(loss, folds, scales, workers)
 {
-    /// <summary>The sums of a Gram matrix, the matrix, and its factor.</summary>
-    private const double BytesPerEntry = 24;
-
     private readonly Gram?[] _grams = new Gram?[folds.Length];
 
     /// <summary>The evaluation that each Gram matrix came with.</summary>
@@ -37,7 +35,7 @@ internal sealed class StreamedRisk(RowSource rows, Origin origin, Route route, F
         var request = new GramRequest(route.StreamsFullGram ? origin.Features : origin.Select(_columns), 0);
         if (_columns.Length > _widestGram)
         {
-            FreeMemory.Require(BytesPerEntry * request.Length * points.Length, $"the Gram matrix of the {_columns.Length} features in its working set");
+            Route.RequireGrams(_columns.Length, points.Length);
             _widestGram = _columns.Length;
         }
 

@@ -22,7 +22,7 @@ internal sealed class FoldDealer
     private readonly FoldSettings _settings;
     private readonly Loss _loss;
     private readonly int[][] _rounds;
-    private readonly int[] _dealt = new int[Pile.Strata];
+    private readonly int[] _dealt;
     private readonly Dictionary<ulong, int> _pileOfKey = [];
     private readonly Pile[] _piles;
     private ulong _random;
@@ -32,8 +32,9 @@ internal sealed class FoldDealer
         int count = settings.HasKeys && loss.CanRecede ? PilesForKeys : settings.Count;
         _settings = settings;
         _loss = loss;
-        _rounds = [Vectors.Range(count), Vectors.Range(count)];
-        _piles = [.. Enumerable.Range(0, count).Select(_ => new Pile())];
+        _rounds = [.. Enumerable.Range(0, loss.Strata).Select(_ => Vectors.Range(count))];
+        _dealt = new int[loss.Strata];
+        _piles = [.. Enumerable.Range(0, count).Select(_ => new Pile(loss.Strata))];
         _random = (ulong)settings.Seed;
     }
 
@@ -45,7 +46,7 @@ internal sealed class FoldDealer
     /// <summary>Returns a row's pile.</summary>
     public int Deal(long position, float label, float weight, ulong key)
     {
-        int stratum = Stratum(label);
+        int stratum = _loss.Stratum(label);
         int pile = _settings.FoldOfRow?.Invoke(position) ?? (_settings.HasKeys ? PileOf(key) : Next(stratum));
         _piles[pile].Add(stratum, label, weight);
         return pile;
@@ -54,7 +55,7 @@ internal sealed class FoldDealer
     /// <summary>Deals a row as that many copies of itself, a fraction being one more. Returns the weight that each pile gets.</summary>
     public float[] DealCopies(float label, float count)
     {
-        int stratum = Stratum(label);
+        int stratum = _loss.Stratum(label);
         float wholeRounds = MathF.Floor(count / _piles.Length);
         float[] weights = [.. Enumerable.Repeat(wholeRounds, _piles.Length)];
         double left = Math.Min(count - ((double)wholeRounds * _piles.Length), _piles.Length);
@@ -76,8 +77,6 @@ internal sealed class FoldDealer
 
     /// <summary>The folds, once all rows are dealt. There are none if no two can be made.</summary>
     public Fold[] Folds(bool hasIntercept) => new FoldLayout(_piles, _settings, _loss, hasIntercept).Folds();
-
-    private int Stratum(float label) => _loss.CanRecede && label > 0 ? 1 : 0;
 
     private int PileOf(ulong key)
     {

@@ -3,21 +3,18 @@ using Microsoft.ML.Proximal.Losses;
 namespace Microsoft.ML.Proximal.Rows;
 
 /// <summary>What has been dealt to one pile, or to several.</summary>
-internal sealed class Pile
+internal sealed class Pile(int strata)
 {
-    /// <summary>Rows whose label is 0, and the others.</summary>
-    public const int Strata = 2;
-
     /// <summary>The number of rows in each stratum.</summary>
-    public long[] Rows { get; } = new long[Strata];
+    public long[] Rows { get; } = new long[strata];
 
     public double Weight { get; private set; }
 
     public double LabelSum { get; private set; }
 
-    public static Pile Of(IEnumerable<Pile> piles)
+    public static Pile Of(IEnumerable<Pile> piles, int strata)
     {
-        var sum = new Pile();
+        var sum = new Pile(strata);
         foreach (Pile pile in piles)
         {
             sum.Add(pile);
@@ -35,7 +32,7 @@ internal sealed class Pile
 
     public void Add(Pile other)
     {
-        for (int stratum = 0; stratum < Strata; stratum++)
+        for (int stratum = 0; stratum < strata; stratum++)
         {
             Rows[stratum] += other.Rows[stratum];
         }
@@ -49,7 +46,7 @@ internal sealed class Pile
 internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss, bool hasIntercept)
 {
     private readonly int[] _filled = [.. Enumerable.Range(0, piles.Length).Where(pile => piles[pile].Weight > 0)];
-    private readonly Pile _all = Pile.Of(piles);
+    private readonly Pile _all = Pile.Of(piles, loss.Strata);
 
     public Fold[] Folds()
     {
@@ -86,7 +83,7 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
     private List<int>[] SpreadEvenly()
     {
         List<int>[] members = [.. Enumerable.Range(0, settings.Count).Select(_ => new List<int>())];
-        Pile[] contents = [.. members.Select(_ => new Pile())];
+        Pile[] contents = [.. members.Select(_ => new Pile(loss.Strata))];
         foreach (int pile in _filled)
         {
             int fold = Enumerable.Range(0, settings.Count).MinBy(k => (Overlap(piles[pile], contents[k]), contents[k].Rows.Sum()));
@@ -101,7 +98,7 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
     private double Overlap(Pile left, Pile right)
     {
         double overlap = 0;
-        for (int stratum = 0; stratum < Pile.Strata; stratum++)
+        for (int stratum = 0; stratum < loss.Strata; stratum++)
         {
             overlap += (double)left.Rows[stratum] * right.Rows[stratum] / Math.Pow(Math.Max(1, _all.Rows[stratum]), 2);
         }
@@ -117,7 +114,7 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
     }
 
     private bool CanTrainWithout(bool[] isHeldOut) =>
-        !hasIntercept || HasFiniteOptimum(Pile.Of(_filled.Where(pile => !isHeldOut[pile]).Select(pile => piles[pile])));
+        !hasIntercept || HasFiniteOptimum(Pile.Of(_filled.Where(pile => !isHeldOut[pile]).Select(pile => piles[pile]), loss.Strata));
 
     private bool HasFiniteOptimum(Pile rows) => double.IsFinite(loss.Link(rows.LabelSum / rows.Weight));
 }

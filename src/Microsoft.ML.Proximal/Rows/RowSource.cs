@@ -47,6 +47,18 @@ internal abstract class RowSource
     public abstract TSums Answer<TSums>(IPass<TSums> pass, Workers workers)
         where TSums : class, IRowSums<TSums>;
 
+    /// <summary>Answers several requests with one reading of the user's data.</summary>
+    /// <param name="count">The number of requests.</param>
+    /// <param name="request">Makes each.</param>
+    /// <param name="workers">The threads.</param>
+    /// <param name="conclude">Reads each answer.</param>
+    public virtual TResult[] AnswerEach<TSums, TResult>(int count, Func<int, IPass<TSums>> request, Workers workers, Func<int, IPass<TSums>, TSums, TResult> conclude)
+        where TSums : class, IRowSums<TSums>
+    {
+        var joint = new JointPass<TSums>(Array.ConvertAll(Vectors.Range(count), k => request(k)));
+        return [.. Answer(joint, workers).Answers.Select((sums, k) => conclude(k, joint.Passes[k], sums))];
+    }
+
     /// <summary>A number of partial sums that fits the budget, and divides evenly among the usual numbers of threads.</summary>
     private protected static int PartialSumCount(long length, double wanted)
     {

@@ -31,7 +31,8 @@ internal sealed class DataViewCursor : IRowCursor
         _width = ((VectorDataViewType)_featureColumn.Type).Size;
         _cursor = view.GetRowCursor(new[] { columns.Features, columns.Label, columns.Weight, columns.SamplingKey }.OfType<string>().Distinct().Select(name => schema[name]));
         _getFeatures = _cursor.GetGetter<VBuffer<float>>(_featureColumn);
-        _getLabel = ScalarGetters.Number(_cursor, schema[columns.Label]);
+        DataViewSchema.Column label = schema[columns.Label];
+        _getLabel = label.Type is KeyDataViewType ? ClassLabels.Getter(_cursor, label) : ScalarGetters.Number(_cursor, label);
         _getWeight = columns.Weight is null ? null : _cursor.GetGetter<float>(schema[columns.Weight]);
         _getKey = columns.SamplingKey is null ? null : ScalarGetters.Hash(_cursor, schema[columns.SamplingKey]);
     }

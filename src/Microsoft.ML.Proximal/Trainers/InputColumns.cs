@@ -8,7 +8,10 @@ internal enum LabelKind
 {
     Single,
     Boolean,
-    NumberOrBoolean,
+    Key,
+
+    /// <summary>A number, a Boolean or a key.</summary>
+    Any,
 }
 
 /// <summary>The columns that an estimator reads, and the types that they must have.</summary>
@@ -38,15 +41,19 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         }
 
         Expect("feature", Features, "a vector of Single of known size", shape => shape.Kind == VectorKind.Vector && shape.Item.RawType == typeof(float));
-        Expect("label", Label, LabelKind == LabelKind.NumberOrBoolean ? "a number or Boolean" : LabelKind.ToString(), shape => shape.Kind == VectorKind.Scalar && LabelKind switch
-        {
-            LabelKind.Single => shape.Item.RawType == typeof(float),
-            LabelKind.Boolean => shape.Item is BooleanDataViewType,
-            _ => !shape.IsKey && shape.Item is NumberDataViewType or BooleanDataViewType,
-        });
+        (string wanted, Func<Shape, bool> isLabel) = Labels();
+        Expect("label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
         Expect("weight", Weight, "Single", shape => shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
         Expect("sampling key", SamplingKey, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
     }
+
+    private (string Wanted, Func<Shape, bool> Fits) Labels() => LabelKind switch
+    {
+        LabelKind.Single => ("Single", shape => shape.Item.RawType == typeof(float)),
+        LabelKind.Boolean => ("Boolean", shape => shape.Item is BooleanDataViewType),
+        LabelKind.Key => ("a key, which MapValueToKey makes", shape => shape.IsKey),
+        _ => ("a number or Boolean, or a key, which MapValueToKey makes", shape => shape.IsKey || shape.Item is NumberDataViewType or BooleanDataViewType),
+    };
 
     // The type and the parameter name are those of ML.NET's own schema errors.
 #pragma warning disable CA2208

@@ -10,7 +10,7 @@ namespace Microsoft.ML.Proximal;
 
 /// <summary>
 /// Keeps the slots of a feature column to which a lasso gives a weight: least squares for a numeric label, logistic
-/// regression for a Boolean one. It can precede any trainer.
+/// regression for a Boolean one, and maximum entropy for a key, where a weight in any class counts. It can precede any trainer.
 /// </summary>
 public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSelectingTransformer>
 {
@@ -22,7 +22,7 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
 
     internal LassoFeatureSelectingEstimator(TransformsCatalog.FeatureSelectionTransforms catalog, Options options)
     {
-        _core = new TrainerCore(MLNetBridge.EnvironmentOf(catalog), nameof(LassoFeatureSelectingEstimator), options, LabelKind.NumberOrBoolean);
+        _core = new TrainerCore(MLNetBridge.EnvironmentOf(catalog), nameof(LassoFeatureSelectingEstimator), options, LabelKind.Any);
         Ensure.AtLeast(options.MaximumNumberOfFeatures ?? 1, 1, nameof(options.MaximumNumberOfFeatures));
         Ensure.That(options.OutputColumnName != "", "must be null or name a column", nameof(options.OutputColumnName));
         _maximum = options.MaximumNumberOfFeatures;
@@ -44,7 +44,12 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
     {
         FittedModel lasso = _core.Run(input, (source, settings, monitor) =>
         {
-            Loss loss = input.Schema[_core.Columns.Label].Type is BooleanDataViewType ? new LogisticLoss() : new SquaredLoss();
+            Loss loss = input.Schema[_core.Columns.Label].Type switch
+            {
+                BooleanDataViewType => new LogisticLoss(),
+                KeyDataViewType => new MultinomialLoss(source.Classes.Length),
+                _ => new SquaredLoss(),
+            };
             return [Fitter.Fit(source, loss, settings with { FindsCopies = _maximum is not null }, null, monitor)];
         })[0];
         if (lasso.Slots.Length == 0)
@@ -56,14 +61,18 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
                     : "Cross-validation found that none predicts the label. To select some all the same, set L1Regularization below that value."));
         }
 
-        int[] selected = _maximum is { } maximum ? [.. ByImportance(lasso).Take(maximum).Order()] : lasso.Slots;
-        return new LassoFeatureSelectingTransformer(_keepNonZero.Fit(Mask(selected, lasso.Report.Weights.Count)), selected, lasso.Report);
+        int width = lasso.Report.Weights.Count / lasso.Biases.Length;
+        int[] selected = [.. ByImportance(lasso, width).Take(_maximum ?? width).Order()];
+        return new LassoFeatureSelectingTransformer(_keepNonZero.Fit(Mask(selected, width)), selected, lasso.Report);
     }
 
     // Copies of a feature split its effect, so they are ranked by their sum, and all but one wait for the other features.
-    private static IEnumerable<int> ByImportance(FittedModel lasso) =>
+    // The effects in several classes add up too.
+    private static IEnumerable<int> ByImportance(FittedModel lasso, int width) =>
         lasso.Slots.Zip(lasso.Effects, lasso.Originals ?? lasso.Slots)
-            .GroupBy(feature => feature.Third, feature => (Slot: feature.First, Effect: feature.Second))
+            .GroupBy(weight => weight.First % width)
+            .Select(weights => (Slot: weights.Key, Effect: weights.Sum(weight => weight.Second), Original: weights.Min(weight => weight.Third % width)))
+            .GroupBy(feature => feature.Original)
             .OrderByDescending(copies => copies.Sum(copy => copy.Effect))
             .SelectMany(copies => copies.Select(copy => copy.Slot).Index())
             .OrderBy(copy => copy.Index)

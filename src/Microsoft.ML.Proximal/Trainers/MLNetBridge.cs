@@ -36,8 +36,8 @@ internal static class MLNetBridge
     private static readonly Type Weights = typeof(VBuffer<float>).MakeByRefType();
     private static readonly Lazy<Action<IHostEnvironment>> AliveCheck = new(FindAliveCheck);
 
-    /// <summary>Builds a prediction transformer from weights, a bias, the training schema and the feature column's name.</summary>
-    public delegate TTransformer Factory<out TTransformer>(VBuffer<float> weights, float bias, DataViewSchema schema, string featureColumn);
+    /// <summary>Builds a prediction transformer from the weights and bias of each score, the training schema and its columns.</summary>
+    public delegate TTransformer Factory<out TTransformer>(VBuffer<float>[] weights, float[] biases, DataViewSchema schema, InputColumns columns);
 
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicProperties, InternalCatalog, DataAssembly)]
     public static IHostEnvironment EnvironmentOf(object catalog)
@@ -89,8 +89,8 @@ internal static class MLNetBridge
     {
         ConstructorInfo model = Constructor(typeof(TModel), Host, Weights, typeof(float));
         ConstructorInfo transformer = Constructor(typeof(RegressionPredictionTransformer<TModel>), Host, typeof(TModel), typeof(DataViewSchema), typeof(string));
-        return (weights, bias, schema, featureColumn) =>
-            Create<RegressionPredictionTransformer<TModel>>(transformer, environment, Create<TModel>(model, environment, weights, bias), schema, featureColumn);
+        return (weights, biases, schema, columns) =>
+            Create<RegressionPredictionTransformer<TModel>>(transformer, environment, Create<TModel>(model, environment, weights[0], biases[0]), schema, columns.Features);
     }
 
     [DynamicDependency(Constructors, typeof(LinearBinaryModelParameters))]
@@ -105,10 +105,28 @@ internal static class MLNetBridge
         ConstructorInfo calibrated = Constructor(parts[1].Assembly.GetType(Mixing)?.MakeGenericType(parts) ?? throw Missing(Mixing), [Host, .. parts]);
         ConstructorInfo transformer = Constructor(
             typeof(BinaryPredictionTransformer<CalibratedModel>), Host, typeof(CalibratedModel), typeof(DataViewSchema), typeof(string), typeof(float), typeof(string));
-        return (weights, bias, schema, featureColumn) =>
+        return (weights, biases, schema, columns) =>
         {
-            object model = Create<object>(calibrated, environment, Create<object>(linear, environment, weights, bias, null), Create<object>(sigmoid, environment, -1.0, 0.0));
-            return Create<BinaryPredictionTransformer<CalibratedModel>>(transformer, environment, model, schema, featureColumn, 0f, "Score");
+            object model = Create<object>(calibrated, environment, Create<object>(linear, environment, weights[0], biases[0], null), Create<object>(sigmoid, environment, -1.0, 0.0));
+            return Create<BinaryPredictionTransformer<CalibratedModel>>(transformer, environment, model, schema, columns.Features, 0f, "Score");
+        };
+    }
+
+    [DynamicDependency(Constructors, typeof(MaximumEntropyModelParameters))]
+    [DynamicDependency(Constructors, typeof(MulticlassPredictionTransformer<>))]
+    public static Factory<MulticlassPredictionTransformer<MaximumEntropyModelParameters>> MaximumEntropy(IHostEnvironment environment)
+    {
+        Type parameters = typeof(MaximumEntropyModelParameters);
+        ConstructorInfo model = Constructor(
+            parameters, Host, typeof(VBuffer<float>[]), typeof(float[]), typeof(int), typeof(int), typeof(string[]), typeof(ModelStatisticsBase));
+        ConstructorInfo transformer = Constructor(
+            typeof(MulticlassPredictionTransformer<MaximumEntropyModelParameters>),
+            [Host, parameters, typeof(DataViewSchema), .. Enumerable.Repeat(typeof(string), 4)]);
+        return (weights, biases, schema, columns) =>
+        {
+            object fitted = Create<object>(model, environment, weights, biases, weights.Length, weights[0].Length, null, null);
+            return Create<MulticlassPredictionTransformer<MaximumEntropyModelParameters>>(
+                transformer, environment, fitted, schema, columns.Features, columns.Label, "Score", "PredictedLabel");
         };
     }
 

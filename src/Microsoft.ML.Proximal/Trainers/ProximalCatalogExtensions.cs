@@ -79,6 +79,23 @@ public static class ProximalCatalogExtensions
     public static ProximalHuberRegressionTrainer ProximalHuberRegression(this RegressionCatalog.RegressionTrainers catalog, ProximalHuberRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
+    /// <summary>Creates a trainer for sparse multinomial logistic regression, for a key label.</summary>
+    /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
+    public static ProximalMaximumEntropyTrainer ProximalMaximumEntropy(
+        this MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog,
+        string labelColumnName = "Label",
+        string featureColumnName = "Features",
+        string? exampleWeightColumnName = null,
+        double? l1Regularization = null,
+        double l2Regularization = 0) =>
+        catalog.ProximalMaximumEntropy(Options<ProximalMaximumEntropyTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+
+    /// <summary>Creates a trainer for sparse multinomial logistic regression, with all options.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="options">The options, which are checked and copied.</param>
+    public static ProximalMaximumEntropyTrainer ProximalMaximumEntropy(this MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, ProximalMaximumEntropyTrainer.Options options) =>
+        new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
+
     /// <summary>Creates an estimator that keeps the features to which a lasso gives a weight.</summary>
     /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
     public static LassoFeatureSelectingEstimator SelectFeaturesBasedOnLasso(

@@ -48,6 +48,7 @@ public static class ProximalModelExtensions
     }
 
     /// <summary>Returns the name and weight of every feature of the last linear model in a pipeline, fitted or loaded, in slot order.</summary>
+    /// <remarks>The weights of a model of several classes are listed class after class.</remarks>
     /// <param name="model">A fitted or loaded transformer or chain.</param>
     /// <param name="inputSchema">
     /// The schema of the data that <paramref name="model"/> takes. It may lack columns that scoring does not need, such as a
@@ -59,22 +60,23 @@ public static class ProximalModelExtensions
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(inputSchema);
         Step[] steps = [.. Steps(model, isScored: true)];
-        int last = Array.FindLastIndex(steps, step => LinearModelOf(step.Transformer) is not null);
+        int last = Array.FindLastIndex(steps, step => WeightsOf(step.Transformer) is not null);
         if (last < 0)
         {
-            throw new InvalidOperationException("This transformer holds no linear regression or binary classification model.");
+            throw new InvalidOperationException("This transformer holds no linear regression or classification model.");
         }
 
         DataViewSchema schema = steps.Take(last).Aggregate(inputSchema, SchemaAfter);
         ITransformer predictor = steps[last].Transformer;
-        IReadOnlyList<float> weights = LinearModelOf(predictor)!.Weights;
+        float[][] weights = WeightsOf(predictor)!;
         string name = ((ISingleFeaturePredictionTransformer<object>)predictor).FeatureColumnName;
         Ensure.That(
-            schema.GetColumnOrNull(name)?.Type is VectorDataViewType vector && vector.Size == weights.Count,
-            $"must lead to the model's feature column '{name}', of {weights.Count} slots",
+            schema.GetColumnOrNull(name)?.Type is VectorDataViewType vector && vector.Size == weights[0].Length,
+            $"must lead to the model's feature column '{name}', of {weights[0].Length} slots",
             nameof(inputSchema));
         FeatureNames names = SlotNames.Of(schema[name]);
-        return [.. weights.Select((weight, slot) => new Coefficient(names[slot], weight))];
+        string[] classes = weights.Length == 1 ? [] : ClassLabels.Of(predictor.GetOutputSchema(schema).Last(column => column.Type is KeyDataViewType));
+        return [.. weights.SelectMany((own, k) => own.Select((weight, slot) => new Coefficient(names[slot], weight) { Class = classes.ElementAtOrDefault(k) }))];
     }
 
     internal static void Attach(object modelParameters, FitReport report) => Reports.Add(modelParameters, report);
@@ -130,10 +132,12 @@ public static class ProximalModelExtensions
         _ => null,
     };
 
-    private static LinearModelParameters? LinearModelOf(ITransformer step) => (step as ISingleFeaturePredictionTransformer<object>)?.Model switch
+    /// <summary>The weights of each score of a linear model, or null for any other step.</summary>
+    private static float[][]? WeightsOf(ITransformer step) => (step as ISingleFeaturePredictionTransformer<object>)?.Model switch
     {
-        LinearModelParameters linear => linear,
-        CalibratedModelParametersBase calibrated => calibrated.SubModel as LinearModelParameters,
+        LinearModelParameters linear => [[.. linear.Weights]],
+        CalibratedModelParametersBase { SubModel: LinearModelParameters linear } => [[.. linear.Weights]],
+        LinearMulticlassModelParametersBase several => [.. ClassLabels.WeightsOf(several).Select(own => own.DenseValues().ToArray())],
         _ => null,
     };
 

@@ -21,7 +21,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     where TModel : class
 {
     private readonly TrainerCore _core;
-    private readonly Loss _loss;
+    private readonly Func<DataSource, Loss> _lossFor;
     private readonly MLNetBridge.Factory<TTransformer> _factory;
     private readonly Func<InputColumns, IEstimator<ITransformer>> _stockTrainer;
 
@@ -29,8 +29,15 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     /// <param name="loss">The loss.</param>
     /// <param name="factory">Builds the transformer.</param>
     /// <param name="stockTrainer">Makes a trainer of ML.NET's with the same output columns.</param>
-    private protected ProximalTrainer(TrainerCore core, Loss loss, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer) =>
-        (_core, _loss, _factory, _stockTrainer) = (core, loss, factory, stockTrainer);
+    private protected ProximalTrainer(TrainerCore core, Loss loss, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
+        : this(core, _ => loss, factory, stockTrainer)
+    {
+    }
+
+    /// <summary>The same for a loss that depends on the data's classes.</summary>
+    private protected ProximalTrainer(
+        TrainerCore core, Func<DataSource, Loss> lossFor, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer) =>
+        (_core, _lossFor, _factory, _stockTrainer) = (core, lossFor, factory, stockTrainer);
 
     /// <summary>Tells ML.NET that this trainer needs no normalizer, calibrator or cache.</summary>
     public TrainerInfo Info { get; } = MLNetBridge.TrainerInfo();
@@ -57,7 +64,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     public TTransformer Fit(IDataView trainData, LinearModelParameters modelParameters)
     {
         ArgumentNullException.ThrowIfNull(modelParameters);
-        return FitFrom(trainData, modelParameters);
+        return FitFrom(trainData, new EarlierModel([.. modelParameters.Weights.Select(weight => (double)weight)], [modelParameters.Bias]));
     }
 
     /// <summary>
@@ -71,7 +78,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     {
         Ensure.AtLeast(count, 1);
         Ensure.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
-        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, count, minimumRatio, monitor));
+        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source), settings, count, minimumRatio, monitor));
     }
 
     /// <summary>Fits every one of the given L1 penalties, and returns the points in the same order.</summary>
@@ -82,21 +89,20 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         ArgumentNullException.ThrowIfNull(l1Values);
         double[] grid = Ensure.Vector([.. l1Values], name: nameof(l1Values));
         Ensure.NonNegative(grid.Min(), nameof(l1Values));
-        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _loss, settings, grid, monitor));
+        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source), settings, grid, monitor));
     }
 
-    private TTransformer FitFrom(IDataView data, LinearModelParameters? modelParameters) => FitAndWrap(data, (source, settings, monitor) =>
+    private protected TTransformer FitFrom(IDataView data, EarlierModel? modelParameters) => FitAndWrap(data, (source, settings, monitor) =>
     {
-        EarlierModel? start = null;
-        if (modelParameters is not null)
+        Loss loss = _lossFor(source);
+        if (modelParameters is { Weights.Length: int weights, Biases.Length: int scores })
         {
-            double[] weights = [.. modelParameters.Weights.Select(weight => (double)weight)];
-            string mismatch = $"has {weights.Length} weights, but the data has {source.Names.Count} features";
-            Ensure.That(weights.Length == source.Names.Count, mismatch, nameof(modelParameters));
-            start = new EarlierModel(weights, modelParameters.Bias);
+            Ensure.That(scores == loss.Scores, $"has {scores} scores for a row, but the data has {loss.Scores} classes", nameof(modelParameters));
+            string mismatch = $"has {weights / scores} weights, but the data has {source.Names.Count} features";
+            Ensure.That(weights / scores == source.Names.Count, mismatch, nameof(modelParameters));
         }
 
-        return [Fitter.Fit(source, _loss, settings, start, monitor)];
+        return [Fitter.Fit(source, loss, settings, modelParameters, monitor)];
     })[0].Model;
 
     private IReadOnlyList<PathPoint<TTransformer>> FitAndWrap(IDataView data, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
@@ -108,13 +114,14 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
 
     private TTransformer Build(FittedModel fitted, DataViewSchema schema)
     {
-        float[] weights = new float[fitted.Report.Weights.Count];
-        for (int i = 0; i < fitted.Slots.Length; i++)
+        int width = fitted.Report.Weights.Count / fitted.Biases.Length;
+        float[][] weights = Array.ConvertAll(fitted.Biases, _ => new float[width]);
+        foreach ((int slot, float weight) in fitted.Slots.Zip(fitted.Weights))
         {
-            weights[fitted.Slots[i]] = fitted.Weights[i];
+            weights[slot / width][slot % width] = weight;
         }
 
-        TTransformer transformer = _factory(new VBuffer<float>(weights.Length, weights), fitted.Bias, schema, _core.Columns.Features);
+        TTransformer transformer = _factory(Array.ConvertAll(weights, own => new VBuffer<float>(width, own)), fitted.Biases, schema, _core.Columns);
         ProximalModelExtensions.Attach(transformer.Model, fitted.Report);
         return transformer;
     }

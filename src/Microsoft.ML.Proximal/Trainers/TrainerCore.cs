@@ -1,3 +1,4 @@
+using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
@@ -12,6 +13,9 @@ namespace Microsoft.ML.Proximal.Trainers;
 internal sealed class TrainerCore
 {
     private const int MostFolds = 1000;
+
+    /// <summary>A Newton step needs a square matrix of this size, and the cube of it in time.</summary>
+    private const int MostClasses = 10_000;
 
     private readonly IHost _host;
     private readonly int _threads;
@@ -42,6 +46,7 @@ internal sealed class TrainerCore
             Constraints = [.. options.Constraints],
             PenaltyFactors = [.. options.PenaltyFactors],
             Groups = [.. options.Groups.Select(group => group.ToArray())],
+            GroupClasses = options is ProximalMaximumEntropyTrainer.Options { GroupClasses: true },
             Penalty = options.Penalty,
             Standardize = options.Standardize,
             FitIntercept = options.FitIntercept,
@@ -67,7 +72,10 @@ internal sealed class TrainerCore
     {
         ArgumentNullException.ThrowIfNull(input);
         Columns.Check(input.Schema);
-        var source = new DataSource(SlotNames.Of(input.Schema[Columns.Features]), input.GetRowCount(), () => new DataViewCursor(input, Columns));
+        var source = new DataSource(SlotNames.Of(input.Schema[Columns.Features]), input.GetRowCount(), () => new DataViewCursor(input, Columns))
+        {
+            Classes = ClassesOf(input.Schema[Columns.Label]),
+        };
 
         using IChannel channel = _host.Start("Training");
         channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);
@@ -84,6 +92,10 @@ internal sealed class TrainerCore
         channel.Info(MessageSensitivity.None, "{0} {1}", ReportText.Summary(last), ReportText.Extent(last));
         return models;
     }
+
+    private static string[] ClassesOf(DataViewSchema.Column label) => label.Type is KeyDataViewType { Count: < 2 or > MostClasses } key
+        ? throw new InvalidOperationException($"The label column '{label.Name}' must have from 2 to {MostClasses} classes, but its keys number {key.Count}.")
+        : ClassLabels.Of(label);
 
     private static void Check(ProximalOptions options)
     {

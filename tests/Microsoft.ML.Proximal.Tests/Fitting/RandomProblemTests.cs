@@ -83,7 +83,7 @@ public class RandomProblemTests
         }
     }
 
-    private static bool ConstrainsScalesFarApart(Setup setup)
+    internal static bool ConstrainsScalesFarApart(Setup setup)
     {
         double[] sizes = [.. Enumerable.Range(0, setup.Data.Width).Select(slot => setup.Data.Rows.Max(row => Math.Abs((double)row[slot]))).Where(size => size > 0)];
         return setup.Rules.Any(rule => rule.Slots.Length > 1) && sizes.Length > 0 && sizes.Max() > 1e8 * sizes.Min();

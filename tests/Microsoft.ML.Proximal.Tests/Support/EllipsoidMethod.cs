@@ -8,30 +8,35 @@ public sealed class EllipsoidMethod
 {
     private readonly Setup _setup;
     private readonly Objective _objective;
+    private readonly Func<double[], (double Value, double[] Slope)> _evaluate;
 
-    /// <summary>The search covers the weights and intercept <c>start + Σ uₖ axisₖ</c> with <c>‖u‖ ≤ 1</c>.</summary>
+    /// <summary>The search covers the weights and intercepts <c>start + Σ uₖ axisₖ</c> with <c>‖u‖ ≤ 1</c>.</summary>
     private readonly double[] _start;
 
     /// <summary>Directions that keep all equations.</summary>
     private readonly List<double[]> _axes = [];
 
-    private EllipsoidMethod(Setup setup, double[] start, double radius)
+    private EllipsoidMethod(Setup setup, Func<double[], (double, double[])> evaluate, double[] start, double radius)
     {
-        (_setup, _objective, _start) = (setup, new Objective(setup), start);
-        int width = setup.Data.Width;
-        for (int j = 0; j <= width; j++)
+        (_setup, _objective, _evaluate, _start) = (setup, new Objective(setup), evaluate, start);
+        int width = setup.Data.Width, scores = start.Length / (width + 1);
+        for (int score = 0; score < scores; score++)
         {
-            double[] axis = new double[width + 1];
-            if (j < width && double.IsFinite(_objective.Factors[j]))
+            int first = score * width, intercept = (scores * width) + score;
+            for (int j = 0; j <= width; j++)
             {
-                axis[j] = radius * (Math.Abs(start[j]) + (1 / Spread(j)));
-                axis[width] = setup.FitIntercept ? -axis[j] * _objective.Means[j] : 0;
-                _axes.Add(axis);
-            }
-            else if (j == width && setup.FitIntercept)
-            {
-                axis[j] = radius * (1 + start.Take(width).Select((w, k) => Math.Abs(w) * Spread(k)).Sum());
-                _axes.Add(axis);
+                double[] axis = new double[start.Length];
+                if (j < width && double.IsFinite(_objective.Factors[j]))
+                {
+                    axis[first + j] = radius * (Math.Abs(start[first + j]) + (1 / Spread(j)));
+                    axis[intercept] = setup.FitIntercept ? -axis[first + j] * _objective.Means[j] : 0;
+                    _axes.Add(axis);
+                }
+                else if (j == width && setup.FitIntercept)
+                {
+                    axis[intercept] = radius * (1 + start.Skip(first).Take(width).Select((w, k) => Math.Abs(w) * Spread(k)).Sum());
+                    _axes.Add(axis);
+                }
             }
         }
 
@@ -46,8 +51,16 @@ public sealed class EllipsoidMethod
     /// <param name="report">The point.</param>
     /// <param name="accuracy">The width of bracket at which to stop.</param>
     /// <param name="radius">How far to search, in units of score.</param>
-    public static (double Lower, double Upper) Bracket(Setup setup, FitReport report, double accuracy, double radius) =>
-        new EllipsoidMethod(setup, [.. report.Weights.Take(setup.Data.Width), report.Intercept], radius).Run(accuracy);
+    public static (double Lower, double Upper) Bracket(Setup setup, FitReport report, double accuracy, double radius)
+    {
+        var objective = new Objective(setup);
+        double[] start = [.. report.Weights.Take(setup.Data.Width), report.Intercept];
+        return new EllipsoidMethod(setup, point => objective.Evaluate(point[..^1], point[^1]), start, radius).Run(accuracy);
+    }
+
+    /// <summary>The same for several classes.</summary>
+    public static (double Lower, double Upper) Bracket(ClassSetup setup, FitReport report, double accuracy) =>
+        new EllipsoidMethod(setup.Common with { Rules = setup.Rules }, setup.Objective(report.L1Regularization), setup.PointOf(report), radius: 5).Run(accuracy);
 
     private double Spread(int j) => Math.Sqrt(Math.Pow(_objective.Deviations[j], 2) + (_setup.FitIntercept && _objective.Deviations[j] > 0 ? 0 : Math.Pow(_objective.Means[j], 2))) is > 0 and var spread ? spread : 1;
 
@@ -89,7 +102,7 @@ public sealed class EllipsoidMethod
             }
 
             double[] point = Combine(_axes, centre, [.. _start]);
-            (double value, double[] slope) = _objective.Evaluate(point[..^1], point[^1]);
+            (double value, double[] slope) = _evaluate(point);
             double[] along = Times(shape, Times(_axes, slope));
             double[]? normal = BrokenRule(point);
             upper = normal is null ? Math.Min(upper, value) : upper;

@@ -16,10 +16,10 @@ public sealed class RandomProblem
     private readonly bool _mayBeUnpenalized;
     private readonly Table _data;
 
-    private RandomProblem(int seed)
+    private RandomProblem(int seed, LossKind? loss = null)
     {
         _random = new Random(seed);
-        _loss = _random.Pick(Enum.GetValues<LossKind>());
+        _loss = loss ?? _random.Pick(Enum.GetValues<LossKind>());
         (double lowest, double highest) = _random.Pick((0, 0), (-1, 1), (-2, 3), (-6, 9));
         _scales = Draw(_random.Next(1, 10), () => _random.PowerOfTen(lowest, highest));
         _labelScale = _loss is LossKind.Squared or LossKind.Huber && _random.Chance(0.3) ? _random.PowerOfTen(-8, 12) : 1;
@@ -29,6 +29,22 @@ public sealed class RandomProblem
     }
 
     public static Setup Draw(int seed) => new RandomProblem(seed).DrawSetup();
+
+    /// <summary>A logistic draw whose two classes are split into up to four, with rules for single classes too.</summary>
+    public static ClassSetup DrawClasses(int seed)
+    {
+        var problem = new RandomProblem(seed, LossKind.Logistic);
+        Random random = problem._random;
+        Setup common = problem.DrawSetup();
+        int classes = random.Next(2, Math.Min(4, 20 / (common.Data.Width + 1)) + 1);
+        Table data = common.Data.WithLabels((label, _) => random.Chance(0.7) ? label : random.Next(classes));
+        int forAll = random.Next(common.Rules.Length + 1);
+        return new ClassSetup(common with { Data = data, Rules = common.Rules[..forAll] }, classes)
+        {
+            GroupClasses = random.Chance(0.3),
+            RulesForOne = [.. common.Rules[forAll..].Select(rule => (random.Next(classes), rule))],
+        };
+    }
 
     private static double[] Draw(int count, Func<double> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
 

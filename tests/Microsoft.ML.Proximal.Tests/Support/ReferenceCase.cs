@@ -5,16 +5,36 @@ namespace Microsoft.ML.Proximal.Tests;
 /// <summary>A problem on public data whose optimum CVXOPT or glmnet found. Expected/README.md describes the file.</summary>
 public sealed record ReferenceCase(Setup Setup, double Optimum, double NullLoss, Dictionary<string, double> Weights)
 {
-    private static readonly Dictionary<string, JsonNode> Nodes =
-        JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Expected", "cases.json")))!.AsArray().ToDictionary(node => (string)node!["name"]!, node => node!);
+    private static readonly Dictionary<string, JsonNode> Nodes = Read("cases.json"), NodesWithClasses = Read("classes.json");
 
     public static TheoryData<string> Names => [.. Nodes.Keys];
 
-    public static ReferenceCase Named(string name)
+    public static TheoryData<string> NamesWithClasses => [.. NodesWithClasses.Keys];
+
+    public static ReferenceCase Named(string name) => Of(Nodes[name], Enum.Parse<LossKind>((string)Nodes[name]["loss"]!, ignoreCase: true));
+
+    public static (ClassSetup Setup, ReferenceCase Reference) WithClasses(string name)
     {
-        JsonNode node = Nodes[name], expected = node["expected"]!;
+        JsonNode node = NodesWithClasses[name];
+        ReferenceCase reference = Of(node, LossKind.Logistic);
+        (int? Class, Rule Rule)[] rules = [.. node["constraints"]!.AsArray().Select(rule => (int?)rule!["class"]).Zip(reference.Setup.Rules)];
+        Setup common = reference.Setup with { Rules = [.. rules.Where(own => own.Class is null).Select(own => own.Rule)] };
+        var setup = new ClassSetup(common, node["expected"]!["intercepts"]!.AsArray().Count)
+        {
+            GroupClasses = (bool?)node["groupClasses"] == true,
+            RulesForOne = [.. rules.Where(own => own.Class is not null).Select(own => (own.Class!.Value, own.Rule))],
+        };
+        return (setup, reference);
+    }
+
+    private static Dictionary<string, JsonNode> Read(string file) =>
+        JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Expected", file)))!.AsArray().ToDictionary(node => (string)node!["name"]!, node => node!);
+
+    private static ReferenceCase Of(JsonNode node, LossKind loss)
+    {
+        JsonNode expected = node["expected"]!;
         Table data = Table.Load((string)node["data"]!);
-        var setup = new Setup(Enum.Parse<LossKind>((string)node["loss"]!, ignoreCase: true), (bool?)node["rowWeights"] == true ? data.WithWeights(row => row % 4) : data)
+        var setup = new Setup(loss, (bool?)node["rowWeights"] == true ? data.WithWeights(row => row % 4) : data)
         {
             L1 = (double)node["l1"]!,
             L2 = (double)node["l2"]!,

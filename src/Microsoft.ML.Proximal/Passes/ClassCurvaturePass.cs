@@ -1,0 +1,183 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Passes;
+
+/// <summary>
+/// Asks for second derivatives of a model of several classes, in its intercepts and a working set. A row's Hessian in its
+/// scores is <c>diag(q) − qqᵀ</c>, where <c>q</c> is its damped probabilities.
+/// </summary>
+/// <param name="Model">The model.</param>
+/// <param name="Damping">The least probability of a row's own class, as a share of <c>θ²/2ℓ</c>.</param>
+/// <param name="Slots">The working set.</param>
+internal sealed record ClassCurvaturePass(ClassModel Model, double Damping, ClassSlots Slots) : IPass<ClassCurvatureSums>
+{
+    /// <summary>Where to keep each row's <c>q</c>, if anywhere.</summary>
+    public RowCurvatures? Store { get; init; }
+
+    /// <summary>Whether the whole matrix in the working set is wanted, beside its diagonal.</summary>
+    public bool FormsMatrix { get; init; }
+
+    public long Length => ((long)(Slots.Count + Model.Classes) * Model.Weights.Stride) + (FormsMatrix ? (long)Slots.Count * Slots.Count : 0);
+
+    public double CostOn(RowShape rows) => Model.Classes * Cost.Sweep(rows, Model.Classes);
+
+    public ClassCurvatureSums Start(Workers workers) => new(this);
+}
+
+/// <summary>The answer to a <see cref="ClassCurvaturePass"/>, as sums under the row weights, for shifted features.</summary>
+internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<ClassCurvatureSums>, IDisposable
+{
+    /// <summary>Added to every probability, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
+    private const double LeastProbability = 1e-12;
+
+    private readonly ClassModel _model = pass.Model;
+    private readonly ClassSlots _slots = pass.Slots;
+    private readonly ModelMatrix _probabilities = new(FeatureBlock.MaximumRows, pass.Model.Classes);
+
+    // One row's features, and then its entries by member of the working set.
+    private readonly int[] _positions = new int[pass.Slots.Features.Count];
+    private readonly double[] _values = new double[pass.Slots.Features.Count];
+    private readonly int[] _members = new int[pass.Slots.Count];
+    private readonly double[] _entries = new double[pass.Slots.Count];
+
+    /// <summary><c>Σ qₖqₗ</c>. Off the diagonal, that is minus the Hessian in the intercepts.</summary>
+    public ModelMatrix Intercepts { get; } = new(pass.Model.Classes, pass.Model.Classes);
+
+    /// <summary><c>Σ x qₖqₗ</c> for each member, of class <c>k</c>. Likewise, that is minus the mixed derivatives where <c>l ≠ k</c>.</summary>
+    public ModelMatrix Mixed { get; } = new(pass.Slots.Count, pass.Model.Classes);
+
+    public double[] Diagonal { get; } = new double[pass.Slots.Count];
+
+    /// <summary>If it was asked for, a matrix that added to its transpose is the Hessian in the members, off the diagonal.</summary>
+    public SquareMatrix? Half { get; } = pass.FormsMatrix ? new SquareMatrix(pass.Slots.Count) : null;
+
+    /// <summary>The number of products that forming that matrix takes.</summary>
+    public double Pairs { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(RowBlock block)
+    {
+        Span<double> weights = stackalloc double[block.Count];
+        block.GetWeights(_model.Fold.Training, weights);
+        _model.Score(block, _probabilities);
+        for (int i = 0; i < block.Count; i++)
+        {
+            Span<double> q = _probabilities.Row(i);
+            if (weights[i] == 0)
+            {
+                q.Clear();
+                continue;
+            }
+
+            Damp((int)block.Labels[i], q);
+            int count = AddRow(block.Features.Entries(i, _slots.Features, _positions, _values), weights[i], q);
+            Pairs += count * (count - 1.0) / 2;
+            if (Half is not null)
+            {
+                AddPairs(count, weights[i], q);
+            }
+        }
+
+        if (pass.Store is { } store)
+        {
+            _probabilities.Values[..(block.Count * _probabilities.Stride)].CopyTo(store.Of(block, _probabilities.Stride));
+        }
+    }
+
+    public void Merge(ClassCurvatureSums other)
+    {
+        Intercepts.Add(other.Intercepts);
+        Mixed.Add(other.Mixed);
+        Vectors.AddScaled(other.Diagonal, 1, Diagonal);
+        Pairs += other.Pairs;
+        if (Half is not null)
+        {
+            Vectors.AddScaled(other.Half!.From(0), 1, Half.From(0));
+        }
+
+        other.Dispose();
+    }
+
+    public void Dispose()
+    {
+        _probabilities.Dispose();
+        Intercepts.Dispose();
+        Mixed.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddScaled(ReadOnlySpan<double> q, double factor, Span<double> sums)
+    {
+        for (int k = 0; k < q.Length; k += Vector<double>.Count)
+        {
+            Lanes.Store(Lanes.Load(sums, k) + (factor * Lanes.Load(q, k)), sums, k);
+        }
+    }
+
+    /// <summary>Replaces a row's scores by its damped probabilities.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Damp(int label, Span<double> q)
+    {
+        (double loss, double miss) = _model.Evaluate(label, q);
+        q[label] = Math.Max(q[label], pass.Damping * miss * miss / (2 * (loss + Loss.Floor)));
+        double total = 0;
+        for (int k = 0; k < q.Length; k++)
+        {
+            q[k] = double.IsFinite(_model.Biases[k]) ? q[k] + LeastProbability : 0;
+            total += q[k];
+        }
+
+        foreach (ref double probability in q)
+        {
+            probability /= total;
+        }
+    }
+
+    /// <summary>Adds all but the matrix, and lists the row's entries. Returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddRow(int features, double weight, ReadOnlySpan<double> q)
+    {
+        for (int k = 0; k < _model.Classes; k++)
+        {
+            AddScaled(q, weight * q[k], Intercepts.Row(k));
+        }
+
+        int count = 0;
+        for (int f = 0; f < features; f++)
+        {
+            double value = _values[f];
+            foreach (int member in _slots.Of(_positions[f]))
+            {
+                double probability = q[_slots.Classes[member]];
+                double weighted = weight * value * probability;
+                AddScaled(q, weighted, Mixed.Row(member));
+                Diagonal[member] += weighted * value * (1 - probability);
+                _members[count] = member;
+                _entries[count++] = value;
+            }
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddPairs(int count, double weight, ReadOnlySpan<double> q)
+    {
+        int[] classes = _slots.Classes;
+        for (int a = 1; a < count; a++)
+        {
+            int own = classes[_members[a]];
+            double weighted = weight * _entries[a] * q[own];
+            Span<double> row = Half!.Row(_members[a]);
+            for (int b = 0; b < a; b++)
+            {
+                int other = classes[_members[b]];
+                row[_members[b]] += weighted * _entries[b] * ((other == own ? 1 : 0) - q[other]);
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Passes;
+
+/// <summary>Asks for the loss and gradient of a model of several classes.</summary>
+/// <param name="Model">The model.</param>
+/// <param name="GradientWidth">The number of the rows' features.</param>
+internal sealed record ClassLossPass(ClassModel Model, int GradientWidth) : IPass<ClassLossSums>
+{
+    public long Length => (long)(GradientWidth + Model.Classes) * Model.Weights.Stride;
+
+    public double CostOn(RowShape rows) => Cost.Sweep(rows, Model.Classes);
+
+    public ClassLossSums Start(Workers workers) => new(this);
+}
+
+/// <summary>The answer to a <see cref="ClassLossPass"/>, as sums under the row weights.</summary>
+internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums>, IDisposable
+{
+    private readonly ClassModel _model = pass.Model;
+    private readonly ModelMatrix _slopes = new(FeatureBlock.MaximumRows, pass.Model.Classes);
+
+    /// <summary>For each feature and class, the sum of the feature times the rows' slopes.</summary>
+    public ModelMatrix Gradient { get; } = new(pass.GradientWidth, pass.Model.Classes);
+
+    /// <summary>The slopes, summed over the rows of each class. Off the diagonal, that is the probability which flows to another.</summary>
+    public ModelMatrix Flows { get; } = new(pass.Model.Classes, pass.Model.Classes);
+
+    /// <summary>Each class's squared slopes.</summary>
+    public double[] SquaredSlopes { get; } = new double[pass.Model.Weights.Stride];
+
+    public double Loss { get; private set; }
+
+    public double HeldOutLoss { get; private set; }
+
+    /// <summary>The sum of <c>Σₖ θₖ²/pₖ</c>.</summary>
+    public double Pearson { get; private set; }
+
+    /// <summary>The sum of the curvatures of all classes.</summary>
+    public double Curvature { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(RowBlock block)
+    {
+        Span<double> weights = stackalloc double[block.Count];
+        Span<double> heldOut = stackalloc double[block.Count];
+        block.GetWeights(_model.Fold.Training, weights);
+        if (_model.Fold.HeldOut is { } judges)
+        {
+            block.GetWeights(judges, heldOut);
+        }
+
+        _model.Score(block, _slopes);
+        for (int i = 0; i < block.Count; i++)
+        {
+            // A held-out row of a class that was never trained on has the same infinite loss at every penalty.
+            int label = (int)block.Labels[i];
+            if (double.IsFinite(_model.Biases[label]))
+            {
+                AddRow(label, weights[i], heldOut[i], _slopes.Row(i));
+            }
+            else
+            {
+                _slopes.Row(i).Clear();
+            }
+        }
+
+        block.Features.AddRows(_slopes, Gradient);
+    }
+
+    public void Merge(ClassLossSums other)
+    {
+        Gradient.Add(other.Gradient);
+        Flows.Add(other.Flows);
+        Vectors.AddScaled(other.SquaredSlopes, 1, SquaredSlopes);
+        Loss += other.Loss;
+        HeldOutLoss += other.HeldOutLoss;
+        Pearson += other.Pearson;
+        Curvature += other.Curvature;
+        other.Dispose();
+    }
+
+    public void Dispose()
+    {
+        _slopes.Dispose();
+        Gradient.Dispose();
+        Flows.Dispose();
+    }
+
+    /// <summary>Adds one row. Its weighted slopes replace its scores.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRow(int label, double weight, double heldOutWeight, Span<double> row)
+    {
+        (double loss, double miss) = _model.Evaluate(label, row);
+        double own = row[label];
+        Loss += weight * loss;
+        HeldOutLoss += heldOutWeight * loss;
+        Pearson += weight * miss / own;
+        row[label] = -miss;
+
+        Span<double> flows = Flows.Row(label);
+        Vector<double> squares = Vector<double>.Zero;
+        for (int k = 0; k < row.Length; k += Vector<double>.Count)
+        {
+            Vector<double> slope = Lanes.Load(row, k);
+            Vector<double> weighted = weight * slope;
+            squares += slope * slope;
+            Lanes.Store(weighted, row, k);
+            Lanes.Store(Lanes.Load(flows, k) + weighted, flows, k);
+            Lanes.Store(Lanes.Load(SquaredSlopes, k) + (weighted * slope), SquaredSlopes, k);
+        }
+
+        // This is 1 − Σ pₖ², in a form that does not cancel where the row is fitted with confidence.
+        Curvature += weight * Math.Max(0, (2 * miss) - Vector.Sum(squares));
+    }
+}

@@ -1,0 +1,251 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Quadratics;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Risks;
+
+/// <summary>One model's working set of several classes' weights.</summary>
+/// <param name="Rows">Rows that have its features.</param>
+/// <param name="Columns">Its slots.</param>
+/// <param name="Slots">Where the rows have them.</param>
+/// <param name="Scales">The model's scales.</param>
+/// <param name="Fold">The model's rows.</param>
+/// <param name="Workers">The threads for the model's own work.</param>
+internal sealed record ClassWorkingSet(RowSource Rows, int[] Columns, ClassSlots Slots, Scales Scales, Fold Fold, Workers Workers);
+
+/// <summary>
+/// The multinomial Hessian in a working set, with the intercepts eliminated. It multiplies by the rows until the solver finds
+/// its matrix worth forming.
+/// </summary>
+internal sealed class ClassHessian : Hessian
+{
+    /// <summary>The share of a diagonal entry that elimination may have lost. Adding it keeps the matrix positive.</summary>
+    private const double Lost = 1e-13;
+
+    private readonly ClassWorkingSet _working;
+    private readonly RowCurvatures? _probabilities;
+    private readonly Func<ClassCurvaturePass> _request;
+    private readonly double _formingCost;
+    private readonly double[] _diagonal;
+
+    // For each class, the mixed derivatives in its intercept and the weights, and its intercept's fall for each unit of a weight.
+    // Both are for shifted features.
+    private readonly double[][] _mixed;
+    private readonly double[][] _shifts;
+    private SquareMatrix? _matrix;
+
+    /// <summary>Eliminates the intercepts.</summary>
+    /// <param name="working">The working set.</param>
+    /// <param name="sums">The sums over its rows.</param>
+    /// <param name="probabilities">The rows' probabilities, unless the sums have the matrix.</param>
+    /// <param name="request">Asks for those sums again.</param>
+    /// <param name="models">The number of models that may each want a matrix.</param>
+    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, RowCurvatures? probabilities, Func<ClassCurvaturePass> request, int models)
+    {
+        _working = working;
+        _probabilities = probabilities;
+        _request = request;
+        int size = working.Columns.Length;
+        _formingCost = Route.AllowsGram(size, models) ? Cost.ClassGram(sums.Pairs, size, sums.Intercepts.Models) : double.PositiveInfinity;
+
+        double[][] inverse = InterceptInverse(sums.Intercepts);
+        _mixed = MixedDerivatives(sums.Mixed);
+        _shifts = Array.ConvertAll(inverse, row => Combine(_mixed, row));
+        _diagonal = ReducedDiagonal(sums.Diagonal);
+        _matrix = sums.Half is null ? null : Reduce(sums.Half);
+        SecondOrder = new SecondOrder(this, CentredShifts(), inverse);
+    }
+
+    public SecondOrder SecondOrder { get; }
+
+    public override double ProductCost => Math.Min(RowProductCost, _matrix is null ? double.MaxValue : Cost.MatrixProduct(_diagonal.Length));
+
+    public override double MatrixCost => _matrix is null ? _formingCost : 0;
+
+    private double RowProductCost => _working.Rows is MemoryRows rows ? Cost.RowProduct(rows.Shape, _mixed.Length) : double.PositiveInfinity;
+
+    public override double[] Diagonal() => _diagonal;
+
+    public override SquareMatrix Matrix()
+    {
+        if (_matrix is null)
+        {
+            ClassCurvaturePass pass = _request() with { Store = null, FormsMatrix = true };
+            using ClassModel model = pass.Model;
+            using ClassCurvatureSums sums = _working.Rows.Answer(pass, _working.Workers);
+            _matrix = Reduce(sums.Half!);
+        }
+
+        return _matrix;
+    }
+
+    public override void Multiply(double[] x, double[] destination)
+    {
+        if (ProductCost < RowProductCost)
+        {
+            Matrix().Multiply(x, destination, _working.Workers);
+        }
+        else
+        {
+            MultiplyByRows(x, destination);
+        }
+    }
+
+    private static double[] Combine(double[][] rows, double[] factors)
+    {
+        double[] sum = new double[rows[0].Length];
+        for (int k = 0; k < rows.Length; k++)
+        {
+            Vectors.AddScaled(rows[k], factors[k], sum);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Whether a weight has no effect on the loss.</summary>
+    private bool IsIdle(int member) => _working.Scales.Spreads[_working.Columns[member]] == 0;
+
+    private double ShiftOf(int member) => _working.Slots.Features.Shift[_working.Slots.Positions[member]];
+
+    // Adding one number to all intercepts changes nothing, so that of the most curved class stays where it is.
+    private double[][] InterceptInverse(ModelMatrix products)
+    {
+        Scales scales = _working.Scales;
+        double Curvature(int k) => scales.PresentClasses.Sum(other => other == k ? 0 : products.Row(k)[other]);
+        int[] free = scales.HasIntercept ? [.. scales.PresentClasses.OrderBy(Curvature).SkipLast(1)] : [];
+        void WriteRow(int index, Span<double> row)
+        {
+            for (int other = 0; other < index; other++)
+            {
+                row[other] = -products.Row(free[index])[free[other]] / scales.Weight;
+            }
+
+            row[index] = Curvature(free[index]) / scales.Weight;
+        }
+
+        var factor = new Cholesky();
+        factor.Grow(free.Length, WriteRow, _working.Workers);
+        double[][] inverse = Array.ConvertAll(scales.ClassShares, _ => new double[products.Models]);
+        for (int index = 0; index < free.Length; index++)
+        {
+            double[] column = Vectors.Scatter([1], [index], free.Length);
+            factor.SolveLower(column);
+            factor.SolveUpper(column);
+            Vectors.AddAt(column, free, inverse[free[index]]);
+        }
+
+        return inverse;
+    }
+
+    // A weight's derivatives add up to 0 over the classes, which gives that of its own class without cancelling.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[][] MixedDerivatives(ModelMatrix products)
+    {
+        double[][] mixed = Array.ConvertAll(_working.Scales.ClassShares, _ => new double[products.Rows]);
+        for (int member = 0; member < products.Rows; member++)
+        {
+            int own = _working.Slots.Classes[member];
+            double share = IsIdle(member) ? 0 : 1 / _working.Scales.Weight;
+            ReadOnlySpan<double> row = products.Row(member);
+            for (int k = 0; k < mixed.Length; k++)
+            {
+                double derivative = k == own ? 0 : share * row[k];
+                mixed[k][member] -= derivative;
+                mixed[own][member] += derivative;
+            }
+        }
+
+        return mixed;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] ReducedDiagonal(double[] sums)
+    {
+        double[] diagonal = new double[sums.Length];
+        for (int member = 0; member < sums.Length; member++)
+        {
+            double whole = IsIdle(member) ? 0 : sums[member] / _working.Scales.Weight;
+            double reduced = whole;
+            for (int k = 0; k < _mixed.Length; k++)
+            {
+                reduced -= _mixed[k][member] * _shifts[k][member];
+            }
+
+            diagonal[member] = Math.Max(reduced, 0) + (Lost * whole);
+        }
+
+        return diagonal;
+    }
+
+    /// <summary>The shifts for centred features, as the optimizer has them.</summary>
+    private double[][] CentredShifts()
+    {
+        double[][] shifts = Array.ConvertAll(_shifts, row => (double[])[.. row]);
+        for (int member = 0; member < _diagonal.Length; member++)
+        {
+            double offset = ShiftOf(member) - _working.Scales.Centres[_working.Columns[member]];
+            shifts[_working.Slots.Classes[member]][member] += IsIdle(member) ? 0 : offset;
+        }
+
+        return shifts;
+    }
+
+    /// <summary>Turns the sums of pairs, in place, into the Schur complement of the intercepts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SquareMatrix Reduce(SquareMatrix matrix)
+    {
+        double[] shares = Array.ConvertAll(_diagonal, entry => entry > 0 ? 1 / Math.Sqrt(_working.Scales.Weight) : 0);
+        for (int a = 0; a < matrix.Size; a++)
+        {
+            Span<double> row = matrix.Row(a)[..a];
+            for (int b = 0; b < a; b++)
+            {
+                row[b] = (row[b] + matrix[b, a]) * shares[a] * shares[b];
+            }
+
+            for (int k = 0; k < _mixed.Length; k++)
+            {
+                Vectors.AddScaled(_shifts[k].AsSpan(0, a), -_mixed[k][a], row);
+            }
+
+            matrix[a, a] = _diagonal[a];
+        }
+
+        matrix.Mirror(0);
+        return matrix;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MultiplyByRows(double[] x, double[] destination)
+    {
+        ClassSlots slots = _working.Slots;
+        int[] columns = slots.Features.Columns;
+        double[] shift = slots.Features.Shift;
+        var weights = new ModelMatrix(slots.Features.Width, _mixed.Length);
+        double[] biases = new double[weights.Stride];
+        for (int k = 0; k < _shifts.Length; k++)
+        {
+            biases[k] = -Vectors.Dot(_shifts[k], x);
+        }
+
+        for (int member = 0; member < x.Length; member++)
+        {
+            double change = _diagonal[member] > 0 ? x[member] : 0;
+            weights.Row(columns[slots.Positions[member]])[slots.Classes[member]] = change;
+            biases[slots.Classes[member]] -= shift[slots.Positions[member]] * change;
+        }
+
+        using var direction = new ClassModel(weights, columns, biases, _working.Fold);
+        using ClassProductSums sums = _working.Rows.Answer(new ClassProductPass(direction, _probabilities!), _working.Workers);
+        double share = 1 / _working.Scales.Weight;
+        for (int member = 0; member < x.Length; member++)
+        {
+            int k = slots.Classes[member];
+            int position = slots.Positions[member];
+            destination[member] = _diagonal[member] > 0 ? share * (sums.Sums.Row(columns[position])[k] - (shift[position] * sums.Totals[k])) : 0;
+        }
+    }
+}
