@@ -32,7 +32,7 @@ internal static class ClassSuite
     {
         MLContext ml = Problem.Context;
         (Problem training, Problem heldOut) = pipeline.Split();
-        ITransformer toKeys = ml.Transforms.Conversion.MapValueToKey("Label").Fit(training.View);
+        var toKeys = ml.Transforms.Conversion.MapValueToKey("Label").Fit(training.View);
         IDataView cached = ml.Data.Cache(toKeys.Transform(training.View));
         (double Seconds, MulticlassClassificationMetrics Metrics, ITransformer Model) Try(IEstimator<ITransformer> trainer)
         {

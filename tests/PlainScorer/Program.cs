@@ -4,7 +4,9 @@ using Microsoft.ML;
 using Microsoft.ML.Data;
 
 var ml = new MLContext();
-foreach (float score in ml.Model.Load(args[0], out _).Transform(ml.Data.LoadFromBinary(args[1])).GetColumn<float>("Score"))
+IDataView scored = ml.Model.Load(args[0], out _).Transform(ml.Data.LoadFromBinary(args[1]));
+bool hasClasses = scored.Schema["Score"].Type is VectorDataViewType;
+foreach (float score in hasClasses ? scored.GetColumn<float[]>("Score").SelectMany(scores => scores) : scored.GetColumn<float>("Score"))
 {
     Console.WriteLine(score.ToString("R", CultureInfo.InvariantCulture));
 }

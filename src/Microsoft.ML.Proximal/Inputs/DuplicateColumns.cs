@@ -22,6 +22,9 @@ internal sealed class DuplicateColumns
     /// <summary>For each column, the place among the kept of the one that stands for it.</summary>
     private readonly int[] _places;
 
+    /// <summary>For each column, the next of those that the same one stands for, or −1.</summary>
+    private readonly int[] _next;
+
     /// <summary>Each column over the one that stands for it.</summary>
     private readonly double[] _ratios;
 
@@ -54,6 +57,7 @@ internal sealed class DuplicateColumns
         var placeOfKey = new Dictionary<ulong, int>();
         var kept = new List<int>();
         _places = new int[scales.Width];
+        _next = new int[scales.Width];
         _ratios = new double[scales.Width];
         for (int j = 0; j < scales.Width; j++)
         {
@@ -72,6 +76,8 @@ internal sealed class DuplicateColumns
             }
 
             _places[j] = place;
+            _next[j] = kept[place] == j ? -1 : _next[kept[place]];
+            _next[kept[place]] = kept[place] == j ? -1 : j;
             _ratios[j] = kept[place] == j ? 1 : first[j] / first[kept[place]];
             _counts[place] += OwnCount(j);
         }
@@ -116,20 +122,32 @@ internal sealed class DuplicateColumns
     public double[] Split(double[] merged)
     {
         double[] weights = new double[_classes * _places.Length];
-        for (int k = 0; k < _classes; k++)
+        foreach (int place in Vectors.Support(merged))
         {
-            for (int j = 0; j < _places.Length; j++)
-            {
-                double weight = merged[(k * Kept.Length) + _places[j]];
-                weights[(k * _places.Length) + j] = weight == 0 ? 0 : weight * OwnCount(j) / (_counts[_places[j]] * _ratios[j]);
-            }
+            Split(place, merged[place], (slot, weight) => weights[slot] = weight);
         }
 
         return weights;
     }
 
     /// <summary>The point with the same scores and penalty at which duplicates share evenly.</summary>
-    public Point Even(Evaluation at) => at.Point.MovedTo(Split(Merge(at.Weights)), at.Intercepts);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Point Even(Point point)
+    {
+        var merged = new Dictionary<int, double>(point.Slots.Length);
+        foreach ((int slot, double weight) in point.Slots.Zip(point.Values))
+        {
+            CollectionsMarshal.GetValueRefOrAddDefault(merged, PlaceOf(slot), out _) += _ratios[slot % _places.Length] * weight;
+        }
+
+        var shares = new List<(int Slot, double Weight)>();
+        foreach ((int place, double joint) in merged)
+        {
+            Split(place, joint, (slot, weight) => shares.Add((slot, weight)));
+        }
+
+        return point with { Slots = [.. shares.Select(share => share.Slot)], Values = [.. shares.Select(share => share.Weight)] };
+    }
 
     /// <summary>The place among the kept of the weight that stands for one.</summary>
     public int PlaceOf(int slot) => (slot / _places.Length * Kept.Length) + _places[slot % _places.Length];
@@ -140,6 +158,17 @@ internal sealed class DuplicateColumns
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int OwnCount(int j) => _ownCounts?[j] ?? 1;
+
+    /// <summary>Hands out the shares of one kept weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Split(int keptSlot, double weight, Action<int, double> give)
+    {
+        (int k, int place) = Math.DivRem(keptSlot, Kept.Length);
+        for (int j = Kept[place]; j >= 0; j = _next[j])
+        {
+            give((k * _places.Length) + j, weight * OwnCount(j) / (_counts[place] * _ratios[j]));
+        }
+    }
 
     /// <summary>A hash of all that matters about a column, in units of its signed spread.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

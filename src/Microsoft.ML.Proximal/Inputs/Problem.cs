@@ -60,32 +60,45 @@ internal sealed class Problem
 
     public string? ClassOf(int slot) => Classes.Length == 0 ? null : Classes[slot / Features.Count];
 
-    /// <summary>The regularizer, at strength 0.</summary>
-    /// <param name="deviations">The features' standard deviations.</param>
+    /// <summary>The regularizer at strength 0, as if no feature were standardized.</summary>
     /// <param name="heldAtZero">Slots to hold at 0 as well.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Regularizer Regularizer(double[] deviations, int[]? heldAtZero = null)
+    public Regularizer Unscaled(int[]? heldAtZero = null)
     {
-        double[] l1 = new double[Names.Count];
-        double[] l2 = new double[Names.Count];
-        for (int j = 0; j < l1.Length; j++)
-        {
-            double scale = Scale(deviations[j]);
-            double factor = double.IsFinite(_factors[j]) ? _factors[j] : 0;
-            l1[j] = factor * scale;
-            l2[j] = Settings.L2Regularization * factor * scale * scale;
-        }
-
+        double[] l1 = Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0);
+        double[] l2 = Vectors.Scaled(Settings.L2Regularization, l1);
         var groups = new List<Group>();
         foreach (int[] slots in _groups.Where(slots => l1[slots[0]] > 0))
         {
-            double[] scales = Array.ConvertAll(slots, slot => Scale(deviations[slot]));
-            groups.Add(new Group(slots, scales, _factors[slots[0]] * Math.Sqrt(slots.Length)));
+            groups.Add(new Group(slots, Vectors.Filled(slots.Length, 1), _factors[slots[0]] * Math.Sqrt(slots.Length)));
             Array.ForEach(slots, slot => l1[slot] = 0);
         }
 
         FeasibleSet set = heldAtZero is null ? Set : FeasibleSet.Of(Names.Count, [.. _parts, new Bounds(heldAtZero, 0, 0)], _groups);
         return new Regularizer(0, l1, l2, [.. groups], set);
+    }
+
+    /// <summary>The regularizer at strength 0, for features with these standard deviations.</summary>
+    public Regularizer Regularizer(double[] deviations) => Scaled(Unscaled(), deviations);
+
+    /// <summary>Standardizes an <see cref="Unscaled"/> regularizer, or a part of one, if the settings say so.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Regularizer Scaled(Regularizer unscaled, double[] deviations)
+    {
+        double[] l1 = new double[unscaled.Width];
+        double[] l2 = Settings.L2Regularization == 0 ? unscaled.L2 : new double[unscaled.Width];
+        for (int j = 0; j < l1.Length; j++)
+        {
+            double scale = Scale(deviations[j]);
+            l1[j] = unscaled.L1[j] * scale;
+            if (unscaled.L2[j] != 0)
+            {
+                l2[j] = unscaled.L2[j] * scale * scale;
+            }
+        }
+
+        Group[] groups = Array.ConvertAll(unscaled.Groups, group => group with { Scales = Array.ConvertAll(group.Slots, slot => Scale(deviations[slot])) });
+        return unscaled with { L1 = l1, L2 = l2, Groups = groups };
     }
 
     private static double[] Factors(FeatureNames names, KeyValuePair<string, double>[] given)

@@ -35,6 +35,9 @@ internal sealed class TrainingSet : IDisposable
     /// <summary>The scales of all rows in the solvers' columns, unless there are cross products.</summary>
     private Scales? _scales;
 
+    /// <summary>What the regularizers of all folds have in common, in the solvers' columns.</summary>
+    private Regularizer? _unscaled;
+
     /// <summary>Reads the data.</summary>
     public TrainingSet(DataSource source, Problem problem, Loss loss, Purpose purpose, FitMonitor monitor)
     {
@@ -142,8 +145,9 @@ internal sealed class TrainingSet : IDisposable
     public ProximalNewton Solver(Risk risk, double[]? support = null)
     {
         int[]? heldAtZero = support is null ? null : Array.FindAll(Vectors.Range(support.Length), slot => support[slot] == 0);
+        Regularizer unscaled = heldAtZero is null ? _unscaled ??= UnscaledRegularizer(null) : UnscaledRegularizer(heldAtZero);
         var regularizers = new Regularizer[risk.Scales.Length];
-        Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k => regularizers[k] = RegularizerFor(risk.Scales[k], heldAtZero));
+        Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k => regularizers[k] = Problem.Scaled(unscaled, risk.Scales[k].Deviations));
         return new ProximalNewton(risk, regularizers, ToSolverColumns(support ?? Problem.FeasibleWeights), Settings.Accelerated, Workers);
     }
 
@@ -229,13 +233,9 @@ internal sealed class TrainingSet : IDisposable
         }
     }
 
-    private Regularizer RegularizerFor(Scales scales, int[]? heldAtZero)
+    private Regularizer UnscaledRegularizer(int[]? heldAtZero)
     {
-        if (Merged?.Columns is not { } duplicates)
-        {
-            return Problem.Regularizer(scales.Deviations, heldAtZero);
-        }
-
-        return duplicates.Merge(Problem.Regularizer(Vectors.Scatter(scales.Deviations, duplicates.KeptSlots, Problem.Names.Count), heldAtZero));
+        Regularizer regularizer = Problem.Unscaled(heldAtZero);
+        return Merged?.Columns.Merge(regularizer) ?? regularizer;
     }
 }

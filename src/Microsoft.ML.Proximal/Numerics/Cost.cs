@@ -28,6 +28,7 @@ internal static class Cost
     private const double DenseRow = 10;
     private const double SparseRow = 10;
     private const double SparseEntry = 3;
+    private const double ListedEntry = 5;
     private const double SparseGramEntry = 25;
     private const double CoarseRow = 15;
     private const double CoarseEntry = 0.2;
@@ -59,6 +60,9 @@ internal static class Cost
         double sparse = (rows.SparseRows * SparseRow) + (rows.SparseEntries * SparseEntry);
         return (dense + sparse) * (1 + (FurtherModel * (models - 1)));
     }
+
+    /// <summary>One product with the Hessian of several classes, from a list of entries.</summary>
+    public static double ListedProduct(double entries, long rows, int classes) => (ListedEntry * entries) + (rows * (SparseRow + classes));
 
     /// <summary>The losses and gradients of some models.</summary>
     public static double Sweep(RowShape rows, int models = 1) => RowProduct(rows, models) + (LossPerRow * rows.Rows * models);

@@ -11,6 +11,18 @@ internal static class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<Vector<double>> Of(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
+    /// <summary><c>sums += factor × x</c>, for whole vectors that are too few to be worth a call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(Span<double> x, double factor, Span<double> sums)
+    {
+        Span<Vector<double>> from = Of(x);
+        Span<Vector<double>> to = Of(sums);
+        for (int k = 0; k < from.Length; k++)
+        {
+            to[k] += factor * from[k];
+        }
+    }
+
     /// <summary>The entries from <paramref name="first"/> on, with <paramref name="padding"/> beyond the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Load(ReadOnlySpan<double> source, int first, double padding = 0)

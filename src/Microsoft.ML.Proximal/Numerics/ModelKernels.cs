@@ -80,9 +80,9 @@ internal sealed unsafe class ModelKernels<TSimd, TVector> : ModelKernels
         fixed (float* values = block.Values)
         fixed (double* w = First(weights, block.Shape.Width, weights.Stride), z = First(scores, block.RowCount, weights.Stride))
         {
-            for (nint lane = 0; lane < stride; lane += TSimd.Count)
+            for (nint i = 0; i < rows; i++)
             {
-                for (nint i = 0; i < rows; i++)
+                for (nint lane = 0; lane < stride; lane += TSimd.Count)
                 {
                     TVector sum = default;
                     for (nint k = starts[i], end = starts[i + 1]; k < end; k++)
@@ -137,9 +137,9 @@ internal sealed unsafe class ModelKernels<TSimd, TVector> : ModelKernels
         fixed (float* values = block.Values)
         fixed (double* f = First(factors, block.RowCount, sums.Stride), g = First(sums, block.Shape.Width, sums.Stride))
         {
-            for (nint lane = 0; lane < stride; lane += TSimd.Count)
+            for (nint i = 0; i < rows; i++)
             {
-                for (nint i = 0; i < rows; i++)
+                for (nint lane = 0; lane < stride; lane += TSimd.Count)
                 {
                     TVector factor = TSimd.Load(f + (i * stride) + lane);
                     for (nint k = starts[i], end = starts[i + 1]; k < end; k++)

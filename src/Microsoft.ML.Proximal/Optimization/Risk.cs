@@ -28,5 +28,8 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <param name="requests">One for each model that is to take a step.</param>
     public abstract Subspace Restrict(int[] columns, HessianRequest[] requests);
 
+    /// <summary>Returns just the held-out loss at each point.</summary>
+    public virtual HeldOutLoss[] HeldOut(Point[] points) => Array.ConvertAll(Evaluate(points), evaluation => evaluation.HeldOut);
+
     public Evaluation Evaluate(Point point) => Evaluate([point])[0];
 }

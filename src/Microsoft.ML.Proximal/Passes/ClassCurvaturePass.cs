@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
@@ -55,6 +54,9 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     /// <summary>If it was asked for, a matrix that added to its transpose is the Hessian in the members, off the diagonal.</summary>
     public SquareMatrix? Half { get; } = pass.FormsMatrix ? new SquareMatrix(pass.Slots.Count) : null;
 
+    /// <summary>The number of entries that the rows have in the working set.</summary>
+    public double Entries { get; private set; }
+
     /// <summary>The number of products that forming that matrix takes.</summary>
     public double Pairs { get; private set; }
 
@@ -75,6 +77,7 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
 
             Damp((int)block.Labels[i], q);
             int count = AddRow(block.Features.Entries(i, _slots.Features, _positions, _values), weights[i], q);
+            Entries += count;
             Pairs += count * (count - 1.0) / 2;
             if (Half is not null)
             {
@@ -93,6 +96,7 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
         Intercepts.Add(other.Intercepts);
         Mixed.Add(other.Mixed);
         Vectors.AddScaled(other.Diagonal, 1, Diagonal);
+        Entries += other.Entries;
         Pairs += other.Pairs;
         if (Half is not null)
         {
@@ -109,15 +113,6 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
         Mixed.Dispose();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddScaled(ReadOnlySpan<double> q, double factor, Span<double> sums)
-    {
-        for (int k = 0; k < q.Length; k += Vector<double>.Count)
-        {
-            Lanes.Store(Lanes.Load(sums, k) + (factor * Lanes.Load(q, k)), sums, k);
-        }
-    }
-
     /// <summary>Replaces a row's scores by its damped probabilities.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Damp(int label, Span<double> q)
@@ -127,23 +122,24 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
         double total = 0;
         for (int k = 0; k < q.Length; k++)
         {
-            q[k] = double.IsFinite(_model.Biases[k]) ? q[k] + LeastProbability : 0;
+            q[k] = _model.Knows(k) ? q[k] + LeastProbability : 0;
             total += q[k];
         }
 
+        double share = 1 / total;
         foreach (ref double probability in q)
         {
-            probability /= total;
+            probability *= share;
         }
     }
 
     /// <summary>Adds all but the matrix, and lists the row's entries. Returns their number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int AddRow(int features, double weight, ReadOnlySpan<double> q)
+    private int AddRow(int features, double weight, Span<double> q)
     {
         for (int k = 0; k < _model.Classes; k++)
         {
-            AddScaled(q, weight * q[k], Intercepts.Row(k));
+            Lanes.AddScaled(q, weight * q[k], Intercepts.Row(k));
         }
 
         int count = 0;
@@ -154,7 +150,7 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
             {
                 double probability = q[_slots.Classes[member]];
                 double weighted = weight * value * probability;
-                AddScaled(q, weighted, Mixed.Row(member));
+                Lanes.AddScaled(q, weighted, Mixed.Row(member));
                 Diagonal[member] += weighted * value * (1 - probability);
                 _members[count] = member;
                 _entries[count++] = value;

@@ -56,9 +56,8 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
         _model.Score(block, _slopes);
         for (int i = 0; i < block.Count; i++)
         {
-            // A held-out row of a class that was never trained on has the same infinite loss at every penalty.
             int label = (int)block.Labels[i];
-            if (double.IsFinite(_model.Biases[label]))
+            if (_model.Knows(label))
             {
                 AddRow(label, weights[i], heldOut[i], _slopes.Row(i));
             }

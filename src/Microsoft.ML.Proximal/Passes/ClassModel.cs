@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
@@ -18,6 +17,9 @@ internal sealed record ClassModel(ModelMatrix Weights, int[] Support, double[] B
 {
     public int Classes => Weights.Models;
 
+    /// <summary>Whether a class counts. A held-out row of any other has the same infinite loss at every penalty, and is left out.</summary>
+    public bool Knows(int label) => double.IsFinite(Biases[label]);
+
     /// <summary>Writes a block's scores, without the biases.</summary>
     public void Score(RowBlock block, ModelMatrix scores) => (block.Narrowed ?? block.Features).Multiply(Weights, Support, scores);
 
@@ -25,11 +27,7 @@ internal sealed record ClassModel(ModelMatrix Weights, int[] Support, double[] B
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Value, double Miss) Evaluate(int label, Span<double> scores)
     {
-        for (int k = 0; k < scores.Length; k += Vector<double>.Count)
-        {
-            Lanes.Store(Lanes.Load(scores, k) + Lanes.Load(Biases, k), scores, k);
-        }
-
+        Lanes.AddScaled(Biases, 1, scores);
         return MultinomialLoss.Evaluate(label, scores);
     }
 

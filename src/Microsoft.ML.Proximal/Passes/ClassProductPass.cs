@@ -1,18 +1,17 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
 
-/// <summary>Asks for a product with the Hessian of a model of several classes. See <see cref="ClassCurvaturePass"/>.</summary>
-/// <param name="Direction">The change in its weights and biases, with 0 for those that it lacks.</param>
-/// <param name="Probabilities">Each row's damped probabilities.</param>
-internal sealed record ClassProductPass(ClassModel Direction, RowCurvatures Probabilities) : IPass<ClassProductSums>
+/// <summary>Asks for a product with the Hessian of a model of several classes.</summary>
+/// <param name="Direction">The change in its weights, with a column for each class.</param>
+/// <param name="Support">The features outside which that is 0.</param>
+/// <param name="Change">How the rows' slopes follow their scores.</param>
+internal sealed record ClassProductPass(ModelMatrix Direction, int[] Support, SlopeChange Change) : IPass<ClassProductSums>
 {
-    public long Length => (long)Direction.Weights.Rows * Direction.Weights.Stride;
+    public long Length => (long)Direction.Rows * Direction.Stride;
 
-    public double CostOn(RowShape rows) => Cost.RowProduct(rows, Direction.Classes);
+    public double CostOn(RowShape rows) => Cost.RowProduct(rows, Direction.Models);
 
     public ClassProductSums Start(Workers workers) => new(this);
 }
@@ -20,45 +19,18 @@ internal sealed record ClassProductPass(ClassModel Direction, RowCurvatures Prob
 /// <summary>The answer to a <see cref="ClassProductPass"/>.</summary>
 internal sealed class ClassProductSums(ClassProductPass pass) : IRowSums<ClassProductSums>, IDisposable
 {
-    private readonly ModelMatrix _scores = new(FeatureBlock.MaximumRows, pass.Direction.Classes);
+    private readonly ModelMatrix _scores = new(FeatureBlock.MaximumRows, pass.Direction.Models);
 
     /// <summary>For each feature and class, the sum of the feature times the change in the rows' slopes.</summary>
-    public ModelMatrix Sums { get; } = new(pass.Direction.Weights.Rows, pass.Direction.Classes);
+    public ModelMatrix Sums { get; } = new(pass.Direction.Rows, pass.Direction.Models);
 
     /// <summary>For each class, the sum of that change.</summary>
-    public double[] Totals { get; } = new double[pass.Direction.Weights.Stride];
+    public double[] Totals { get; } = new double[pass.Direction.Stride];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowBlock block)
     {
-        Span<double> weights = stackalloc double[block.Count];
-        block.GetWeights(pass.Direction.Fold.Training, weights);
-        pass.Direction.Score(block, _scores);
-
-        int stride = _scores.Stride;
-        ReadOnlySpan<Vector<double>> probabilities = Lanes.Of(pass.Probabilities.Of(block, stride));
-        ReadOnlySpan<Vector<double>> biases = Lanes.Of(pass.Direction.Biases);
-        Span<Vector<double>> scores = Lanes.Of(_scores.Values);
-        Span<Vector<double>> totals = Lanes.Of(Totals);
-        for (int i = 0; i < block.Count; i++)
-        {
-            ReadOnlySpan<Vector<double>> q = probabilities.Slice(i * biases.Length, biases.Length);
-            Span<Vector<double>> z = scores.Slice(i * biases.Length, biases.Length);
-            Vector<double> terms = Vector<double>.Zero;
-            for (int k = 0; k < biases.Length; k++)
-            {
-                z[k] += biases[k];
-                terms += q[k] * z[k];
-            }
-
-            var mean = new Vector<double>(Vector.Sum(terms));
-            for (int k = 0; k < biases.Length; k++)
-            {
-                z[k] = weights[i] * q[k] * (z[k] - mean);
-                totals[k] += z[k];
-            }
-        }
-
+        block.Features.Multiply(pass.Direction, pass.Support, _scores);
+        pass.Change.Apply(block, _scores, Totals);
         block.Features.AddRows(_scores, Sums);
     }
 

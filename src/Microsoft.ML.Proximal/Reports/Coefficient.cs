@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Text;
 
 namespace Microsoft.ML.Proximal;
@@ -10,6 +11,7 @@ public readonly record struct Coefficient(string Name, double Weight)
     /// <summary>The class whose score it adds to, or null if the model has only one score.</summary>
     public string? Class { get; init; }
 
+    [SuppressMessage("Style", "IDE0051", Justification = "The record's ToString calls it.")]
     private bool PrintMembers(StringBuilder builder)
     {
         builder.Append(null, $"Name = {Name}, Weight = {Weight}").Append(Class is null ? "" : $", Class = {Class}");

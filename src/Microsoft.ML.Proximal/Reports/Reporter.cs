@@ -12,7 +12,7 @@ namespace Microsoft.ML.Proximal.Reports;
 internal sealed class Reporter
 {
     /// <summary>How far a class without rows scores below the others, so that it changes no loss.</summary>
-    private const double AbsentScore = 30;
+    private const double AbsentScore = 60;
 
     private readonly TrainingSet _data;
     private readonly Risk _risk;

@@ -22,13 +22,21 @@ internal sealed record ClassWorkingSet(RowSource Rows, int[] Columns, ClassSlots
 /// </summary>
 internal sealed class ClassHessian : Hessian
 {
-    /// <summary>The share of a diagonal entry that elimination may have lost. Adding it keeps the matrix positive.</summary>
-    private const double Lost = 1e-13;
+    /// <summary>
+    /// Added to the diagonal, relatively. It covers what elimination loses, and keeps steps finite where all classes' weights
+    /// move together, which the loss does not notice.
+    /// </summary>
+    private const double Ridge = 1e-10;
 
     private readonly ClassWorkingSet _working;
     private readonly RowCurvatures? _probabilities;
     private readonly Func<ClassCurvaturePass> _request;
     private readonly double _formingCost;
+    private readonly double _rowProductCost = double.PositiveInfinity;
+
+    /// <summary>The number of entries, if products take them from a list.</summary>
+    private readonly double? _listedEntries;
+    private readonly double[] _spreads;
     private readonly double[] _diagonal;
 
     // For each class, the mixed derivatives in its intercept and the weights, and its intercept's fall for each unit of a weight.
@@ -48,8 +56,15 @@ internal sealed class ClassHessian : Hessian
         _working = working;
         _probabilities = probabilities;
         _request = request;
+        _spreads = Vectors.Gather(working.Scales.Spreads, working.Columns);
         int size = working.Columns.Length;
-        _formingCost = Route.AllowsGram(size, models) ? Cost.ClassGram(sums.Pairs, size, sums.Intercepts.Models) : double.PositiveInfinity;
+        int classes = sums.Intercepts.Models;
+        _formingCost = Route.AllowsGram(size, models) ? Cost.ClassGram(sums.Pairs, size, classes) : double.PositiveInfinity;
+        if (working.Rows is MemoryRows { Shape: var shape })
+        {
+            _listedEntries = Route.ListsEntries(shape, sums.Entries, classes) ? sums.Entries : null;
+            _rowProductCost = _listedEntries is null ? Cost.RowProduct(shape, classes) : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
+        }
 
         double[][] inverse = InterceptInverse(sums.Intercepts);
         _mixed = MixedDerivatives(sums.Mixed);
@@ -61,11 +76,9 @@ internal sealed class ClassHessian : Hessian
 
     public SecondOrder SecondOrder { get; }
 
-    public override double ProductCost => Math.Min(RowProductCost, _matrix is null ? double.MaxValue : Cost.MatrixProduct(_diagonal.Length));
+    public override double ProductCost => Math.Min(_rowProductCost, _matrix is null ? double.MaxValue : Cost.MatrixProduct(_diagonal.Length));
 
     public override double MatrixCost => _matrix is null ? _formingCost : 0;
-
-    private double RowProductCost => _working.Rows is MemoryRows rows ? Cost.RowProduct(rows.Shape, _mixed.Length) : double.PositiveInfinity;
 
     public override double[] Diagonal() => _diagonal;
 
@@ -84,16 +97,34 @@ internal sealed class ClassHessian : Hessian
 
     public override void Multiply(double[] x, double[] destination)
     {
-        if (ProductCost < RowProductCost)
+        if (ProductCost < _rowProductCost)
         {
             Matrix().Multiply(x, destination, _working.Workers);
+            return;
+        }
+
+        double[] direction = Masked(x, 1, new double[x.Length]);
+        double[] biases = new double[ModelMatrix.StrideFor(_shifts.Length)];
+        for (int k = 0; k < _shifts.Length; k++)
+        {
+            biases[k] = -Vectors.Dot(_shifts[k], direction);
+        }
+
+        var change = new SlopeChange(_shifts.Length, biases, _probabilities!, _working.Fold.Training);
+        if (_listedEntries is { } entries)
+        {
+            using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_working.Slots, direction, change, entries), _working.Workers);
+            sums.Sums.GetColumn(0, destination);
         }
         else
         {
-            MultiplyByRows(x, destination);
+            MultiplyForAllClasses(direction, change, destination);
         }
+
+        Masked(destination, 1 / _working.Scales.Weight, destination);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Combine(double[][] rows, double[] factors)
     {
         double[] sum = new double[rows[0].Length];
@@ -106,7 +137,7 @@ internal sealed class ClassHessian : Hessian
     }
 
     /// <summary>Whether a weight has no effect on the loss.</summary>
-    private bool IsIdle(int member) => _working.Scales.Spreads[_working.Columns[member]] == 0;
+    private bool IsIdle(int member) => _spreads[member] == 0;
 
     private double ShiftOf(int member) => _working.Slots.Features.Shift[_working.Slots.Positions[member]];
 
@@ -174,7 +205,7 @@ internal sealed class ClassHessian : Hessian
                 reduced -= _mixed[k][member] * _shifts[k][member];
             }
 
-            diagonal[member] = Math.Max(reduced, 0) + (Lost * whole);
+            diagonal[member] = Math.Max(reduced, 0) + (Ridge * whole);
         }
 
         return diagonal;
@@ -218,34 +249,36 @@ internal sealed class ClassHessian : Hessian
         return matrix;
     }
 
+    /// <summary>Writes and returns a multiple of a vector, with 0 for the weights that have no curvature.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MultiplyByRows(double[] x, double[] destination)
+    private double[] Masked(double[] x, double factor, double[] destination)
+    {
+        for (int member = 0; member < x.Length; member++)
+        {
+            destination[member] = _diagonal[member] > 0 ? factor * x[member] : 0;
+        }
+
+        return destination;
+    }
+
+    // The rows are not shifted here, so the shifts go into the biases, and come off the sums.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MultiplyForAllClasses(double[] x, SlopeChange change, double[] destination)
     {
         ClassSlots slots = _working.Slots;
         int[] columns = slots.Features.Columns;
-        double[] shift = slots.Features.Shift;
-        var weights = new ModelMatrix(slots.Features.Width, _mixed.Length);
-        double[] biases = new double[weights.Stride];
-        for (int k = 0; k < _shifts.Length; k++)
-        {
-            biases[k] = -Vectors.Dot(_shifts[k], x);
-        }
-
+        using var direction = new ModelMatrix(slots.Features.Width, change.Classes);
         for (int member = 0; member < x.Length; member++)
         {
-            double change = _diagonal[member] > 0 ? x[member] : 0;
-            weights.Row(columns[slots.Positions[member]])[slots.Classes[member]] = change;
-            biases[slots.Classes[member]] -= shift[slots.Positions[member]] * change;
+            direction.Row(columns[slots.Positions[member]])[slots.Classes[member]] = x[member];
+            change.Biases[slots.Classes[member]] -= ShiftOf(member) * x[member];
         }
 
-        using var direction = new ClassModel(weights, columns, biases, _working.Fold);
-        using ClassProductSums sums = _working.Rows.Answer(new ClassProductPass(direction, _probabilities!), _working.Workers);
-        double share = 1 / _working.Scales.Weight;
+        using ClassProductSums sums = _working.Rows.Answer(new ClassProductPass(direction, columns, change), _working.Workers);
         for (int member = 0; member < x.Length; member++)
         {
             int k = slots.Classes[member];
-            int position = slots.Positions[member];
-            destination[member] = _diagonal[member] > 0 ? share * (sums.Sums.Row(columns[position])[k] - (shift[position] * sums.Totals[k])) : 0;
+            destination[member] = sums.Sums.Row(columns[slots.Positions[member]])[k] - (ShiftOf(member) * sums.Totals[k]);
         }
     }
 }

@@ -37,6 +37,23 @@ internal sealed class ClassRisk(MultinomialLoss loss, RowSource rows, Origin ori
         return Evaluate(points, copied is null ? rows : ((MemoryRows)rows).ScoredFrom(_working!.Rows), copied, null);
     }
 
+    // On text, the gradients that an evaluation brings would make this a third of a cross-validation.
+    public override HeldOutLoss[] HeldOut(Point[] points)
+    {
+        ClassHeldOutPass PassFor(int k)
+        {
+            var features = new ColumnSelection(_width, [.. points[k].Slots.Select(FeatureOf).Distinct()]);
+            return new ClassHeldOutPass(Model(points[k], features), features);
+        }
+
+        return rows.AnswerEach<ClassHeldOutSum, HeldOutLoss>(points.Length, PassFor, workers, (_, pass, sum) =>
+        {
+            using ClassModel model = ((ClassHeldOutPass)pass).Model;
+            double mean = sum.Loss / model.Fold.HeldOutWeight;
+            return new HeldOutLoss(mean, mean, mean);
+        });
+    }
+
     public override Subspace Restrict(int[] columns, HessianRequest[] requests)
     {
         int[] features = [.. columns.Select(FeatureOf).Distinct()];
@@ -158,17 +175,22 @@ internal sealed class ClassRisk(MultinomialLoss loss, RowSource rows, Origin ori
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] WholeGradient(Scales own, ModelMatrix sums, double[] slopes)
     {
+        // A few features at a time, so that neither the matrix nor the long vector is walked across.
+        const int Tile = 256;
         double share = 1 / own.Weight;
         double[] gradient = new double[own.Width];
-        int[] present = own.PresentClasses;
+        double[] centres = own.OfFeatures.Centres;
         double[] spreads = own.OfFeatures.Spreads;
-        for (int feature = 0; feature < _width; feature++)
+        ReadOnlySpan<double> values = sums.Values;
+        for (int first = 0; first < _width; first += Tile)
         {
-            ReadOnlySpan<double> row = sums.Row(feature);
-            double centre = own.Centres[feature];
-            foreach (int k in spreads[feature] == 0 ? [] : present)
+            foreach (int k in own.PresentClasses)
             {
-                gradient[(k * _width) + feature] = (row[k] * share) - (centre * slopes[k]);
+                Span<double> ofClass = gradient.AsSpan(k * _width, _width);
+                for (int j = first, end = Math.Min(first + Tile, _width); j < end; j++)
+                {
+                    ofClass[j] = spreads[j] == 0 ? 0 : (values[(j * sums.Stride) + k] * share) - (centres[j] * slopes[k]);
+                }
             }
         }
 

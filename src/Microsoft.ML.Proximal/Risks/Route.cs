@@ -149,6 +149,10 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>The same for several classes, where scoring all weights is the larger part of a check.</summary>
     public static bool StepsLocally(int allWeights, int workingSet) => workingSet < allWeights / LeastGain;
 
+    /// <summary>Whether products for several classes should list the working set's entries. That takes a third off a fit of text.</summary>
+    public static bool ListsEntries(RowShape rows, double entries, int classes) =>
+        Cost.ListedProduct(entries, rows.Rows, classes) < Cost.RowProduct(rows, classes);
+
     /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
     public bool Approximates(RowShape rows)
     {

@@ -62,17 +62,16 @@ internal sealed class FoldPaths
 
     // Columns that agree in a fold's training rows may differ in its held-out ones, so it matters how they share their weight.
     // They must do so evenly, as duplicates do in the final model.
-    private IEnumerable<HeldOutLoss> HeldOutLosses(ProximalNewton solver, int firstFold)
+    private HeldOutLoss[] HeldOutLosses(ProximalNewton solver, int firstFold)
     {
         ModelState[] models = solver.Models;
         var even = new Point?[models.Length];
         _data.Workers.For(models.Length, models.Length * Cost.Step(_data.Width), k =>
         {
             _duplicates[firstFold + k] ??= _data.DuplicatesIn(_folds[firstFold + k], models[k]);
-            even[k] = _duplicates[firstFold + k]?.Even(models[k].Current);
+            even[k] = _duplicates[firstFold + k]?.Even(models[k].Current.Point);
         });
 
-        IEnumerable<Evaluation> judged = even[0] is null ? models.Select(model => model.Current) : solver.Risk.Evaluate([.. even.OfType<Point>()]);
-        return judged.Select(evaluation => evaluation.HeldOut);
+        return even[0] is null ? Array.ConvertAll(models, model => model.Current.HeldOut) : solver.Risk.HeldOut([.. even.OfType<Point>()]);
     }
 }

@@ -10,6 +10,9 @@ internal static class PathGrid
     /// <summary>The points of a search's grid, from where the data begins to have a say.</summary>
     private const int SearchLength = 100;
 
+    /// <summary>The same for wide data of many classes, where every try scores each weight of each class. That nearly halves the time.</summary>
+    private const int ShortSearchLength = 50;
+
     /// <summary>The points that a search spends on penalties above those.</summary>
     private const int LeadIn = 15;
 
@@ -40,13 +43,14 @@ internal static class PathGrid
     {
         double start = PathStart.Find(solver, data.Settings, SearchPrecision);
         double free = PathStart.WithoutConstraints(solver.Models[0]);
+        int length = IsWide(data) && solver.Risk.Loss.Scores > 2 ? ShortSearchLength : SearchLength;
         if (free == 0 || start <= 2 * free)
         {
-            return (Logarithmic(start, DefaultRatio(data), SearchLength), 0);
+            return (Logarithmic(start, DefaultRatio(data), length), 0);
         }
 
         double[] leadIn = Logarithmic(start, free / start, LeadIn + 1)[..^1];
-        return ([.. leadIn, .. Logarithmic(free, DefaultRatio(data), SearchLength)], LeadIn);
+        return ([.. leadIn, .. Logarithmic(free, DefaultRatio(data), length)], LeadIn);
     }
 
     /// <summary>
@@ -69,7 +73,9 @@ internal static class PathGrid
     public static bool IsSaturated(ProximalNewton solver) =>
         Array.TrueForAll(solver.Models, model => model.Current.Loss < solver.Risk.Loss.Saturation * model.NullModel.Loss);
 
-    private static double DefaultRatio(TrainingSet data) => data.Width > data.SampleSize ? WideRatio : TallRatio;
+    private static bool IsWide(TrainingSet data) => data.Width > data.SampleSize;
+
+    private static double DefaultRatio(TrainingSet data) => IsWide(data) ? WideRatio : TallRatio;
 
     private static double[] Logarithmic(double start, double ratio, int count) => start == 0 || count == 1
         ? [start]

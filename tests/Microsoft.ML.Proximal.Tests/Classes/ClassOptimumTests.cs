@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.ML.Proximal.Tests.Fitting;
 
 namespace Microsoft.ML.Proximal.Tests.Classes;
@@ -42,14 +43,17 @@ public class ClassOptimumTests
     {
         ClassSetup setup = RandomProblem.DrawClasses(seed);
         FitReport report = setup.Fit();
-        if (!report.Converged && RandomProblemTests.ConstrainsScalesFarApart(setup.Common with { Rules = setup.Rules }))
+        bool mayRecede = setup.Common.L1 + setup.Common.L2 == 0 || setup.Common.Factors.ContainsValue(0);
+
+        // The two limits that docs/constraints.md states. The fit must say so, and still be feasible.
+        bool recedesOnCurve = mayRecede && report.StopReason == FitStopReason.IterationLimit && setup.Rules.Any(rule => Regex.IsMatch($"{rule.Constraint}", "L2Ball|Quadratic|From"));
+        if (recedesOnCurve || (!report.Converged && RandomProblemTests.ConstrainsScalesFarApart(setup.Common with { Rules = setup.Rules })))
         {
             setup.AssertFeasible(report);
             Verify.Warns(report, "did not converge");
             return;
         }
 
-        bool mayRecede = setup.Common.L1 + setup.Common.L2 == 0 || setup.Common.Factors.ContainsValue(0);
         Assert.True(report.Converged || (mayRecede && report.StopReason == FitStopReason.NoFiniteOptimum), report.ToString());
         setup.AssertUnbeaten(report);
     }

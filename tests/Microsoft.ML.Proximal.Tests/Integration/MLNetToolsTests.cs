@@ -1,9 +1,6 @@
 using System.Diagnostics;
-using System.Globalization;
 using Microsoft.ML.Calibrators;
 using Microsoft.ML.Data;
-using Microsoft.ML.OnnxRuntime;
-using Microsoft.ML.OnnxRuntime.Tensors;
 using Microsoft.ML.Trainers;
 using LogisticModel = Microsoft.ML.Data.BinaryPredictionTransformer<Microsoft.ML.Calibrators.CalibratedModelParametersBase<Microsoft.ML.Trainers.LinearBinaryModelParameters, Microsoft.ML.Calibrators.PlattCalibrator>>;
 
@@ -146,7 +143,7 @@ public class MLNetToolsTests
     {
         Setup setup = Setup.Synthetic(loss);
         ITransformer model = setup.Model();
-        AssertClose(Scores(setup, model), ScoreByOnnx(model, setup));
+        AssertClose(Scores(setup, model), Elsewhere.ScoreByOnnx(model, setup.Data));
     }
 
     [Theory]
@@ -155,7 +152,7 @@ public class MLNetToolsTests
     {
         Setup setup = Setup.Synthetic(loss);
         ITransformer model = setup.Model();
-        AssertClose(Scores(setup, model), ScoreElsewhere(model, setup.View));
+        AssertClose(Scores(setup, model), Elsewhere.Score(model, setup.View));
     }
 
     [Fact]
@@ -166,8 +163,8 @@ public class MLNetToolsTests
         double[] expected = [.. setup.Data.Rows.Select(row => model.LastTransformer.Model.Bias + (double)model.LastTransformer.Model.Weights.Zip(row, (weight, x) => weight * x).Sum())];
 
         Assert.Equal(["x0", "x1", "x2"], model.GetCoefficients(setup.View.Schema).Select(coefficient => coefficient.Name));
-        AssertClose(expected, ScoreElsewhere(model, setup.View));
-        AssertClose(expected, ScoreByOnnx(model, setup));
+        AssertClose(expected, Elsewhere.Score(model, setup.View));
+        AssertClose(expected, Elsewhere.ScoreByOnnx(model, setup.Data));
     }
 
     [Theory]
@@ -203,7 +200,7 @@ public class MLNetToolsTests
         return setup.Data.Rows.Select(row => report.Intercept + report.Weights.Zip(row, (weight, x) => weight * x).Sum()).Select(z => setup.Loss == LossKind.Poisson ? Math.Exp(z) : z);
     }
 
-    private static void AssertClose(IEnumerable<double> expected, IEnumerable<float> actual) =>
+    internal static void AssertClose(IEnumerable<double> expected, IEnumerable<float> actual) =>
         Assert.Equal(expected, actual.Select(value => (double)value), (left, right) => Math.Abs(left - right) <= 1e-5 * (1 + Math.Abs(left)));
 
     private (IEnumerable<double>, Dictionary<string, double>) Importance<TModel>(RegressionPredictionTransformer<TModel> model, IDataView view)
@@ -211,50 +208,8 @@ public class MLNetToolsTests
             _ml.Regression.PermutationFeatureImportance(model, view).Select(change => change.MeanSquaredError.Mean),
             _ml.Regression.PermutationFeatureImportance((ITransformer)model, view).ToDictionary(pair => pair.Key, pair => pair.Value.MeanSquaredError.Mean));
 
-    private float[] ScoreByOnnx(ITransformer model, Setup setup)
-    {
-        using var file = new MemoryStream();
-        _ml.Model.ConvertToOnnx(model, _ml.Data.LoadFromEnumerable(Array.Empty<FeaturesOnly>()), file);
-        using var session = new InferenceSession(file.ToArray());
-        return [.. setup.Data.Rows.Select(row =>
-        {
-            using var outputs = session.Run([NamedOnnxValue.CreateFromTensor("Features", new DenseTensor<float>(row, [1, row.Length]))], ["Score.output"]);
-            return outputs.Single().AsEnumerable<float>().Single();
-        })];
-    }
-
-    // The scorer runs in a folder that has this project's ML.NET, and no file of ours.
-    private float[] ScoreElsewhere(ITransformer model, IDataView view)
-    {
-        using var folder = new Scratch();
-        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory, "*.dll").Append(Path.Combine(AppContext.BaseDirectory, "PlainScorer.runtimeconfig.json")))
-        {
-            if (!Path.GetFileName(file).Contains("Proximal", StringComparison.Ordinal))
-            {
-                File.Copy(file, folder[Path.GetFileName(file)]);
-            }
-        }
-
-        _ml.Model.Save(model, view.Schema, folder["model.zip"]);
-        using (FileStream rows = File.Create(folder["rows.idv"]))
-        {
-            _ml.Data.SaveAsBinary(view, rows);
-        }
-
-        using Process scorer = Process.Start(new ProcessStartInfo("dotnet", [folder["PlainScorer.dll"], folder["model.zip"], folder["rows.idv"]]) { RedirectStandardOutput = true })!;
-        string[] lines = scorer.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        scorer.WaitForExit();
-        return [.. lines.Select(line => float.Parse(line, CultureInfo.InvariantCulture))];
-    }
-
     public sealed class Scored
     {
         public float Score { get; set; }
-    }
-
-    public sealed class FeaturesOnly
-    {
-        [VectorType(8)]
-        public float[]? Features { get; set; }
     }
 }

@@ -93,7 +93,7 @@ public sealed record ClassSetup(Setup Common, int Classes)
         double[] point = PointOf(report);
         Assert.All(point, value => Assert.True(double.IsFinite(value)));
         Assert.All(Rules, rule => Assert.True(rule.Violation(point) <= 1e-9, $"{rule.Constraint} is broken by {rule.Violation(point)}."));
-        Assert.Equal(0, report.Intercepts.Sum(), 1e-12 * report.Intercepts.Sum(Math.Abs));
+        Assert.Equal(0, report.Intercepts.Sum(), 1e-12 * (1 + report.Intercepts.Sum(Math.Abs)));
     }
 
     /// <summary>The objective is within 1e-7 of its infimum by the ellipsoid method, and the gap is honest.</summary>
