@@ -10,6 +10,9 @@ internal static class ScalingSuite
     {
         (string Name, Func<int, Action> Prepare)[] cases =
         [
+            ("default/census of 30,000 rows", size => DefaultCall(LossKind.Logistic, MadeUpRecords.Census(30_000 * size))),
+            ("default/2,000 messages", size => DefaultCall(LossKind.Logistic, MadeUpRecords.Messages(2_000 * size, 14))),
+            ("default/2,000 levels", size => DefaultCall(LossKind.Squared, MadeUpRecords.Amounts(50_000, 200 * size, 1_800 * size))),
             ("squared/50,000 rows x 300", size => Fit(Problems.Dense(50_000 * size, 300, LossKind.Squared, 0.01, 0.01))),
             ("logistic/50,000 rows x 200", size => Fit(Problems.Dense(50_000 * size, 200, LossKind.Logistic, 0.01, 0.01))),
             ("sparse/100,000 rows", size => Fit(Problems.Sparse(100_000 * size, 50_000))),
@@ -45,6 +48,13 @@ internal static class ScalingSuite
     private static Action Fit(Problem problem)
     {
         (Trainer trainer, IDataView view) = (problem.Trainer(problem.L1()), problem.View);
+        return () => trainer.Fit(view);
+    }
+
+    private static Action DefaultCall(LossKind loss, Record[] records)
+    {
+        IDataView view = new Problem(loss, Records.Featurize(records, records, hashBits: null), 0, null).View;
+        Trainer trainer = Trainer.For(loss, _ => { });
         return () => trainer.Fit(view);
     }
 

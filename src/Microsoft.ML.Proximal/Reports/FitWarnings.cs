@@ -72,7 +72,8 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
     {
         int[] absent = Array.FindAll(Vectors.Range(scales.ClassShares.Length), k => scales.ClassShares[k] == 0);
         var classes = new FeatureNames("", scales.ClassShares.Length, k => data.Problem.Classes[k]);
-        return absent.Length == 0 ? null : $"No training row has the class {classes.List(absent)}, so the model gives it next to no probability.";
+        string outcome = scales.HasIntercept ? ", so the model gives it next to no probability" : "";
+        return absent.Length == 0 ? null : $"No training row has the class {classes.List(absent)}{outcome}.";
     }
 
     private string? NotConverged(Solution solution)
