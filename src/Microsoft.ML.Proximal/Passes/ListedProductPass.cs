@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Passes;
 
 /// <summary>
 /// The same product as a <see cref="ClassProductPass"/>, for shifted features, from a list of the working set's entries.
-/// On text a word has a weight in one class or two, and this is several times as fast as multiplying for all.
+/// On text a word has a weight in one class or two, and this is about twice as fast as multiplying for all.
 /// </summary>
 /// <param name="Slots">The working set.</param>
 /// <param name="Direction">The change in each of its weights.</param>

@@ -37,7 +37,7 @@ internal sealed class ClassRisk(MultinomialLoss loss, RowSource rows, Origin ori
         return Evaluate(points, copied is null ? rows : ((MemoryRows)rows).ScoredFrom(_working!.Rows), copied, null);
     }
 
-    // On text, the gradients that an evaluation brings would make this a third of a cross-validation.
+    // On text, an evaluation would double the gradients of all weights that a cross-validation takes.
     public override HeldOutLoss[] HeldOut(Point[] points)
     {
         ClassHeldOutPass PassFor(int k)

@@ -10,7 +10,7 @@ internal static class PathGrid
     /// <summary>The points of a search's grid, from where the data begins to have a say.</summary>
     private const int SearchLength = 100;
 
-    /// <summary>The same for wide data of many classes, where every try scores each weight of each class. That nearly halves the time.</summary>
+    /// <summary>The same for wide data of many classes, where every try scores each weight of each class. That halves the tries.</summary>
     private const int ShortSearchLength = 50;
 
     /// <summary>The points that a search spends on penalties above those.</summary>
