@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
+using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Losses;
 
@@ -33,7 +33,7 @@ internal sealed record MultinomialLoss(int ClassCount) : Loss
         }
 
         double behind = top - scores[label];
-        Span<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(scores);
+        Span<Vector<double>> vectors = Lanes.Of(scores);
         foreach (ref Vector<double> vector in vectors)
         {
             Vector<double> odds = Vector.Exp(Vector.MaxNative(vector - new Vector<double>(top), new Vector<double>(LowestScore)));

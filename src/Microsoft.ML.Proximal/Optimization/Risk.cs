@@ -1,4 +1,5 @@
 using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Optimization;
 
@@ -10,6 +11,9 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// <param name="scales">For each model, where its training rows lie.</param>
 internal abstract class Risk(Loss loss, Scales[] scales)
 {
+    /// <summary>The rounding errors in one row's loss.</summary>
+    private const double Roundings = 16;
+
     public Loss Loss => loss;
 
     public Scales[] Scales => scales;
@@ -32,4 +36,12 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     public virtual HeldOutLoss[] HeldOut(Point[] points) => Array.ConvertAll(Evaluate(points), evaluation => evaluation.HeldOut);
 
     public Evaluation Evaluate(Point point) => Evaluate([point])[0];
+
+    /// <summary>The <see cref="Evaluation.Noise"/> at a point: the rounding of the rows' losses, and that of their scores.</summary>
+    protected double Noise(Point point, double absoluteLoss, double squaredSlope, double curvature)
+    {
+        double lossError = Roundings * Vectors.Epsilon * absoluteLoss;
+        double scoreError = Vectors.Epsilon * point.ScoreSize(scales[point.Model]);
+        return lossError + (scoreError * (Math.Sqrt(squaredSlope) + (Roundings * curvature * scoreError)));
+    }
 }

@@ -15,9 +15,6 @@ namespace Microsoft.ML.Proximal.Risks;
 internal sealed class ClassRisk(MultinomialLoss loss, RowSource rows, Origin origin, Fold[] folds, Scales[] scales, bool mayCopy, Workers workers)
     : Risk(loss, scales)
 {
-    /// <summary>The rounding errors in one row's loss.</summary>
-    private const double Roundings = 16;
-
     /// <summary>The mean curvature is taken as at least this, so that steps have a scale where every row is fitted with confidence.</summary>
     private const double LeastCurvature = 1e-12;
 
@@ -157,12 +154,11 @@ internal sealed class ClassRisk(MultinomialLoss loss, RowSource rows, Origin ori
         double heldOut = sums.HeldOutLoss / folds[point.Model].HeldOutWeight;
         double squaredSlope = sums.SquaredSlopes.Max() * share;
         double curvature = Math.Max(sums.Curvature * share / own.PresentClasses.Length, LeastCurvature);
-        double scoreError = Vectors.Epsilon * point.ScoreSize(own);
         return new Evaluation(point, weights, gradient)
         {
             Loss = mean,
             TrimmedLoss = mean,
-            Noise = (Roundings * Vectors.Epsilon * mean) + (scoreError * (Math.Sqrt(squaredSlope) + (Roundings * curvature * scoreError))),
+            Noise = Noise(point, mean, squaredSlope, curvature),
             InterceptSlopes = own.HasIntercept ? slopes : new double[slopes.Length],
             Imbalance = own.HasIntercept ? ClassBalance.Imbalance(sums.Flows, own.PresentClasses) : 0,
             SquaredSlope = squaredSlope,

@@ -58,6 +58,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>An exact matrix solves least squares in one step, which is worth up to this many passes on a path.</summary>
     private const double PassesPerExactGram = 8;
 
+    /// <summary>A working set seldom has more than one weight for this many rows.</summary>
+    private const int RowsPerWeight = 2;
+
     /// <summary>A pass that costs less than this is over before approximating could pay.</summary>
     private const double SmallPass = 1e6;
 
@@ -129,7 +132,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>How many folds can advance together.</summary>
     public int FoldsAtOnce(int folds, long rowsInMemory, bool usesCrossProducts)
     {
-        double bytes = (Loss.Scores * ((BytesPerFeature * Width) + (sizeof(double) * rowsInMemory))) + (usesCrossProducts ? BytesPerGramEntry * Width * Width : 0);
+        double bytesPerScore = (BytesPerFeature * Width) + (sizeof(double) * rowsInMemory);
+        double gramBytes = usesCrossProducts ? BytesPerGramEntry * Width * Width : 0;
+        double bytes = (Loss.Scores * bytesPerScore) + gramBytes;
         return FreeMemory.Fits(folds * bytes) ? folds : (int)Math.Clamp(FreeMemory.Share / bytes, 1, folds);
     }
 
@@ -157,7 +162,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public bool Approximates(RowShape rows)
     {
         double pass = Cost.Sweep(rows);
-        bool isExactGramDear = Cost.Gram(rows, Math.Min(Width, rows.Rows / 2)) > PassesPerExactGram * pass;
+        bool isExactGramDear = Cost.Gram(rows, Math.Min(Width, rows.Rows / RowsPerWeight)) > PassesPerExactGram * pass;
         return rows.IsDense && (!Loss.IsSquared || (ServesOneFit && pass > SmallPass) || isExactGramDear);
     }
 
@@ -176,8 +181,11 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         return Math.Min(ErrorPerStep * renewal / step, MostHessianError);
     }
 
-    public static bool AllowsGram(int columns, int models) =>
-        columns <= WidestGram && BytesPerGramEntry * columns * columns * models is var bytes && (bytes < SmallGramBytes || bytes <= FreeMemory.Share);
+    public static bool AllowsGram(int columns, int models)
+    {
+        double bytes = BytesPerGramEntry * columns * columns * models;
+        return columns <= WidestGram && (bytes < SmallGramBytes || bytes <= FreeMemory.Share);
+    }
 
     /// <summary>
     /// Chooses the form of the Hessians. Where it is not a matrix, one is still formed later if the steps earn it, which

@@ -15,9 +15,6 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
     /// <summary>No row's curvature is taken as less than this share of the null model's.</summary>
     private const double LeastCurvatureShare = 1e-12;
 
-    /// <summary>The rounding errors in one row's loss.</summary>
-    private const double Roundings = 16;
-
     private readonly ScalarLoss _loss = loss;
     private readonly double[] _leastCurvatures = Array.ConvertAll(scales, own => LeastCurvatureShare * NullCurvature(loss, own));
 
@@ -96,8 +93,6 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
 
         double squaredSlope = sums[k, Total.SquaredSlope] * share;
         double curvature = sums[k, Total.Curvature] * share;
-        double scoreError = Vectors.Epsilon * point.ScoreSize(own);
-        double lossError = Roundings * Vectors.Epsilon * sums[k, Total.AbsoluteTrimmedLoss] * share;
         double heldOutShare = 1 / folds[point.Model].HeldOutWeight;
         int[] support = narrowed is null ? point.Slots : Vectors.Gather(narrowed.Places, point.Slots);
         bool needsBalancing = own.HasIntercept && !Loss.IsSquared && slope != 0;
@@ -105,7 +100,7 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
         {
             Loss = sums[k, Total.Loss] * share,
             TrimmedLoss = sums[k, Total.TrimmedLoss] * share,
-            Noise = lossError + (scoreError * (Math.Sqrt(squaredSlope) + (Roundings * curvature * scoreError))),
+            Noise = Noise(point, sums[k, Total.AbsoluteTrimmedLoss] * share, squaredSlope, curvature),
             InterceptSlopes = [own.HasIntercept ? slope : 0],
             Imbalance = needsBalancing ? 2 * Math.Abs(slope) / ((sums[k, Total.AbsoluteSlope] * share) + Math.Abs(slope)) : 0,
             SquaredSlope = squaredSlope,
