@@ -4,6 +4,7 @@ using Microsoft.ML.Proximal.Benchmarks;
 Dictionary<string, Action<Selection>> suites = new()
 {
     ["default"] = DefaultCallSuite.Run,
+    ["tuning"] = TuningSuite.Run,
     ["classes"] = ClassSuite.Run,
     ["peers"] = PeerSuite.Run,
     ["settings"] = SettingsSuite.Run,

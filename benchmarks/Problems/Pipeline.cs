@@ -9,6 +9,9 @@ internal sealed record Pipeline(string Name, LossKind Loss, Func<Record[]> Read)
     /// <summary>The bits that categories are hashed to, or null to one-hot encode them.</summary>
     public int? HashBits { get; init; }
 
+    /// <summary>The files in the folder that PIPELINE_FILES names, or else the made-up pipelines.</summary>
+    public static Pipeline[] All => Environment.GetEnvironmentVariable("PIPELINE_FILES") is { } folder ? InFolder(folder) : MadeUp;
+
     public static Pipeline[] MadeUp =>
     [
         .. Regressions("fares", () => MadeUpRecords.Fares(100_000)),

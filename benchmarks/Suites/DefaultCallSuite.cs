@@ -1,22 +1,15 @@
-using Microsoft.ML.Data;
-
 namespace Microsoft.ML.Proximal.Benchmarks;
 
 /// <summary><c>Fit</c> with no options on features from ML.NET's transforms, beside <c>cv.glmnet</c> and ML.NET's own trainer.</summary>
 internal static class DefaultCallSuite
 {
-    /// <summary>ML.NET's users normalize tables, but not text or large one-hot data.</summary>
-    private const int WidestNormalized = 1000;
-
     public static void Run(Selection selection)
     {
-        string? folder = Environment.GetEnvironmentVariable("PIPELINE_FILES");
-        Pipeline[] pipelines = folder is null ? Pipeline.MadeUp : Pipeline.InFolder(folder);
         var ratios = new List<double>();
         Measure.Table(
             "The default call",
             ["Pipeline", "Rows x features", "Ours (s)", "cv.glmnet (s)", "Ratio", "Stock (s)", "Our loss", "glmnet's loss", "Stock loss", "Our non-zeros"]);
-        foreach (Pipeline pipeline in pipelines.Where(pipeline => selection.Includes(pipeline.Name)))
+        foreach (Pipeline pipeline in Pipeline.All.Where(pipeline => selection.Includes(pipeline.Name)))
         {
             ratios.Add(Compare(pipeline));
         }
@@ -38,11 +31,7 @@ internal static class DefaultCallSuite
         using var scripts = new ScriptPeers(isHuber ? training with { Loss = LossKind.Poisson } : training);
         (double glmnet, Model glmnetModel) = scripts.DefaultCall();
 
-        IEstimator<ITransformer> stockTrainer = StockTrainer(training);
-        ITransformer stockModel = stockTrainer.Fit(cached);
-        double stock = Measure.Median(() => stockTrainer.Fit(cached));
-        IEnumerable<double> stockScores = stockModel.Transform(heldOut.View).GetColumn<float>("Score")
-            .Select(score => pipeline.Loss == LossKind.Poisson ? Math.Log(score) : score);
+        StockFit stock = StockFit.Of(training, cached, heldOut);
 
         string Loss(IEnumerable<double> scores) => $"{heldOut.MeanLoss(scores, report.Threshold):G4}";
         Measure.Row(
@@ -51,23 +40,11 @@ internal static class DefaultCallSuite
             ours,
             glmnet,
             glmnet / ours,
-            stock,
+            stock.Seconds,
             Loss(Model.Of(report).Scores(heldOut)),
             isHuber ? "" : Loss(glmnetModel.Scores(heldOut)),
-            Loss(stockScores),
+            Loss(stock.Scores),
             report.NonZeroCoefficients.Count);
         return glmnet / ours;
-    }
-
-    private static IEstimator<ITransformer> StockTrainer(Problem problem)
-    {
-        MLContext ml = Problem.Context;
-        IEstimator<ITransformer> trainer = problem.Loss switch
-        {
-            LossKind.Logistic => ml.BinaryClassification.Trainers.SdcaLogisticRegression(),
-            LossKind.Poisson => ml.Regression.Trainers.LbfgsPoissonRegression(),
-            _ => ml.Regression.Trainers.Sdca(),
-        };
-        return problem.Width > WidestNormalized ? trainer : ml.Transforms.NormalizeMinMax("Features").Append(trainer);
     }
 }

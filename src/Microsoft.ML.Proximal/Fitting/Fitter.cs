@@ -37,7 +37,7 @@ internal sealed class Fitter
 
     private FitSettings Settings => _data.Settings;
 
-    /// <summary>Fits at the given penalty, or at the one that cross-validation chooses.</summary>
+    /// <summary>Fits at the given penalties, or at those that cross-validation chooses.</summary>
     /// <param name="source">The data.</param>
     /// <param name="loss">The loss.</param>
     /// <param name="settings">The trainer's settings.</param>
@@ -45,7 +45,7 @@ internal sealed class Fitter
     /// <param name="monitor">Where progress goes.</param>
     public static FittedModel Fit(DataSource source, Loss loss, FitSettings settings, EarlierModel? earlier, FitMonitor monitor)
     {
-        Purpose purpose = settings.L1Regularization is null ? Purpose.CrossValidation : Purpose.OneFit;
+        Purpose purpose = settings.IsCrossValidated ? Purpose.CrossValidation : Purpose.OneFit;
         return Run(source, loss, settings, purpose, monitor, fitter => fitter.FitOne(earlier));
     }
 
@@ -68,16 +68,14 @@ internal sealed class Fitter
 
     private FittedModel FitOne(EarlierModel? earlier)
     {
-        PenaltyChoice choice = Settings.L1Regularization is { } given
-            ? new PenaltyChoice(given, null, null, [])
-            : CrossValidator.Choose(_solver, _data, _monitor);
+        PenaltyChoice choice = Settings.IsCrossValidated ? CrossValidator.Choose(_solver, _data, _monitor) : new PenaltyChoice(Settings.Penalties);
         Point?[] starts = [choice.Start, earlier is null ? null : PointOf(earlier)];
         foreach (Point start in starts.OfType<Point>())
         {
-            WarmStart(_solver, start, choice.Strength);
+            WarmStart(_solver, start, choice.Penalties.L1);
         }
 
-        return FitAt(choice, _monitor.Fitting(choice.Strength));
+        return FitAt(choice, _monitor.Fitting(choice.Penalties.L1));
     }
 
     private FittedModel[] FitAutomaticPath(int count, double? minimumRatio)
@@ -88,7 +86,7 @@ internal sealed class Fitter
         {
             path.Add(FitPoint(grid[path.Count], path.Count, grid.Length));
         }
-        while (path.Count < grid.Length && !PathGrid.IsSaturated(_solver));
+        while (path.Count < grid.Length && !PathGrid.IsSaturated(_solver.Models[0], _risk.Loss));
 
         return [.. path];
     }
@@ -113,20 +111,20 @@ internal sealed class Fitter
     }
 
     private FittedModel FitPoint(double strength, int point, int count) =>
-        FitAt(new PenaltyChoice(strength, null, null, []), _monitor.Fitting(strength, (point, count)));
+        FitAt(new PenaltyChoice(Settings.Penalties with { L1 = strength }), _monitor.Fitting(strength, (point, count)));
 
     private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe)
     {
-        Solution solution = Solve(choice.Strength, observe);
+        Solution solution = Solve(choice.Penalties.L1, observe);
         if (!Settings.Refit)
         {
-            return _reporter.Describe(solution, choice);
+            return _reporter.Describe(solution, _solver, choice);
         }
 
-        ProximalNewton refit = _data.Solver(_risk, support: _data.ToUserColumns(solution.Evaluation.Weights));
+        ProximalNewton refit = _data.Solver(_risk, _data.ToUserColumns(solution.Evaluation.Weights), choice.Penalties);
         WarmStart(refit, solution.Evaluation.Point, 0);
         string[] warnings = solution.Converged ? [] : [$"The fit that selected the features did not converge ({solution.StopReason})."];
-        return _reporter.Describe(refit.Solve(0, Settings.Accuracy, observe)[0], choice with { Warnings = choice.Warnings.Concat(warnings) });
+        return _reporter.Describe(refit.Solve(0, Settings.Accuracy, observe), refit, choice with { Warnings = [.. choice.Warnings, .. warnings] });
     }
 
     private Solution Solve(double strength, Action<int, FitStep> observe)
@@ -139,14 +137,14 @@ internal sealed class Fitter
         }
 
         _lastStrength = strength;
-        return _solver.Solve(strength, Settings.Accuracy, observe, approach)[0];
+        return _solver.Solve(strength, Settings.Accuracy, observe, approach);
     }
 
     private void WarmStart(ProximalNewton solver, Point start, double strength)
     {
         if (SettleRecession(solver, strength))
         {
-            solver.WarmStart([start], strength);
+            solver.WarmStart([(start, strength)]);
         }
     }
 

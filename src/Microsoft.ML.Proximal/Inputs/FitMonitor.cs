@@ -13,19 +13,19 @@ internal sealed class FitMonitor(IProgress<FitProgress>? progress)
         progress?.Report(new FitProgress { Phase = FitPhase.Reading, RowsRead = rows });
     }
 
-    /// <summary>An observer for <see cref="ProximalNewton.Solve"/> on all rows.</summary>
+    /// <summary>An observer for a <see cref="ProximalNewton"/> on all rows.</summary>
     /// <param name="strength">The penalty.</param>
     /// <param name="place">Its place on a path, from 0, and the path's length.</param>
     public Action<int, FitStep> Fitting(double strength, (int Point, int Count)? place = null) =>
         (_, step) => Report(new FitProgress { Phase = FitPhase.Fitting }, strength, place, step);
 
-    /// <summary>An observer for <see cref="ProximalNewton.Solve"/> on folds.</summary>
+    /// <summary>Reports a step of one fold.</summary>
     /// <param name="strength">The penalty.</param>
     /// <param name="place">Its place in the search, from 0, and the search's expected length.</param>
-    /// <param name="firstFold">The fold of the solver's first model.</param>
-    /// <param name="foldCount">The number of folds.</param>
-    public Action<int, FitStep> CrossValidating(double strength, (int Point, int Count) place, int firstFold, int foldCount) =>
-        (model, step) => Report(new FitProgress { Phase = FitPhase.CrossValidating, Fold = firstFold + model + 1, FoldCount = foldCount }, strength, place, step);
+    /// <param name="fold">The fold, from 0, and the number of folds.</param>
+    /// <param name="step">The step.</param>
+    public void CrossValidating(double strength, (int Point, int Count) place, (int Index, int Count) fold, FitStep step) =>
+        Report(new FitProgress { Phase = FitPhase.CrossValidating, Fold = fold.Index + 1, FoldCount = fold.Count }, strength, place, step);
 
     private void Report(FitProgress phase, double strength, (int Point, int Count)? place, FitStep step) => progress?.Report(phase with
     {

@@ -38,8 +38,19 @@ internal sealed record FitSettings
 
     public required SelectionRule Rule { get; init; }
 
-    /// <summary>Penalties to cross-validate exactly, largest first, for comparing with other software.</summary>
-    public double[]? GivenGrid { get; init; }
+    /// <summary>The L1 penalties to cross-validate, largest first, if they are not to be searched for.</summary>
+    public required double[] L1Values { get; init; }
+
+    public required bool TuneL2 { get; init; }
+
+    public required bool TuneStandardization { get; init; }
+
+    public bool Tunes => TuneL2 || TuneStandardization;
+
+    public bool IsCrossValidated => L1Regularization is null || Tunes;
+
+    /// <summary>The penalties as far as they are given.</summary>
+    public Penalties Penalties => new(L1Regularization ?? 0, L2Regularization, Standardize);
 
     /// <summary>Whether the fitted model must say which of its features are copies of each other.</summary>
     public bool FindsCopies { get; init; }

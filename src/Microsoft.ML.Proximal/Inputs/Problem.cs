@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
@@ -15,6 +16,9 @@ internal sealed class Problem
 
     /// <summary>Where each class's weights begin.</summary>
     private readonly int[] _firstSlots;
+
+    /// <summary>The L2 terms that all models without any share, by their number.</summary>
+    private readonly ConcurrentDictionary<int, double[]> _zeros = [];
 
     /// <exception cref="ArgumentException">A name is unknown, or a length is wrong.</exception>
     /// <exception cref="InfeasibleConstraintsException">The constraints cannot all hold.</exception>
@@ -60,13 +64,13 @@ internal sealed class Problem
 
     public string? ClassOf(int slot) => Classes.Length == 0 ? null : Classes[slot / Features.Count];
 
-    /// <summary>The regularizer at strength 0, as if no feature were standardized.</summary>
+    /// <summary>The regularizer with <c>λ₁</c> at 0 and <c>λ₂</c> at 1, as if no feature were standardized.</summary>
     /// <param name="heldAtZero">Slots to hold at 0 as well.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Regularizer Unscaled(int[]? heldAtZero = null)
     {
         double[] l1 = Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0);
-        double[] l2 = Vectors.Scaled(Settings.L2Regularization, l1);
+        double[] l2 = [.. l1];
         var groups = new List<Group>();
         foreach (int[] slots in _groups.Where(slots => l1[slots[0]] > 0))
         {
@@ -78,26 +82,28 @@ internal sealed class Problem
         return new Regularizer(0, l1, l2, [.. groups], set);
     }
 
-    /// <summary>The regularizer at strength 0, for features with these standard deviations.</summary>
-    public Regularizer Regularizer(double[] deviations) => Scaled(Unscaled(), deviations);
-
-    /// <summary>Standardizes an <see cref="Unscaled"/> regularizer, or a part of one, if the settings say so.</summary>
+    /// <summary>Gives an <see cref="Unscaled"/> regularizer, or a part of one, its <c>λ₂</c> and its scales. Its strength stays 0.</summary>
+    /// <param name="unscaled">The regularizer.</param>
+    /// <param name="deviations">The standard deviations of its features.</param>
+    /// <param name="penalties">The penalties.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Regularizer Scaled(Regularizer unscaled, double[] deviations)
+    public Regularizer Scaled(Regularizer unscaled, double[] deviations, Penalties penalties)
     {
+        double Scale(int slot) => penalties.Standardize && deviations[slot] > 0 ? deviations[slot] : 1;
+
         double[] l1 = new double[unscaled.Width];
-        double[] l2 = Settings.L2Regularization == 0 ? unscaled.L2 : new double[unscaled.Width];
+        double[] l2 = penalties.L2 == 0 ? _zeros.GetOrAdd(l1.Length, length => new double[length]) : new double[l1.Length];
         for (int j = 0; j < l1.Length; j++)
         {
-            double scale = Scale(deviations[j]);
+            double scale = Scale(j);
             l1[j] = unscaled.L1[j] * scale;
-            if (unscaled.L2[j] != 0)
+            if (penalties.L2 > 0)
             {
-                l2[j] = unscaled.L2[j] * scale * scale;
+                l2[j] = penalties.L2 * unscaled.L2[j] * scale * scale;
             }
         }
 
-        Group[] groups = Array.ConvertAll(unscaled.Groups, group => group with { Scales = Array.ConvertAll(group.Slots, slot => Scale(deviations[slot])) });
+        Group[] groups = Array.ConvertAll(unscaled.Groups, group => group with { Scales = Array.ConvertAll(group.Slots, Scale) });
         return unscaled with { L1 = l1, L2 = l2, Groups = groups };
     }
 
@@ -171,9 +177,6 @@ internal sealed class Problem
             yield return new Condition("the domain of Penalty", [.. _firstSlots.Select(first => new OperatorTerm(From(first, Vectors.Range(Features.Count)), penalty))], null);
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Scale(double deviation) => Settings.Standardize && deviation > 0 ? deviation : 1;
 }
 
 /// <summary>Something that restricts the weights, under the name that the user knows it by.</summary>

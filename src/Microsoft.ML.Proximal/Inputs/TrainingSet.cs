@@ -30,7 +30,11 @@ internal sealed class TrainingSet : IDisposable
     private readonly FoldDealer? _dealer;
     private readonly CrossProducts? _products;
     private readonly bool _mayCopyRows;
+
+    /// <summary>The moments of each fold's training rows in the solvers' columns, and the shares of their classes.</summary>
+    private readonly Dictionary<Fold, (Scales Features, double[] ClassShares)> _moments = [];
     private Origin _origin;
+    private int _surveys;
 
     /// <summary>The scales of all rows in the solvers' columns, unless there are cross products.</summary>
     private Scales? _scales;
@@ -43,10 +47,17 @@ internal sealed class TrainingSet : IDisposable
     {
         Problem = problem;
         _route = new Route(loss, source.Names.Count, purpose == Purpose.OneFit);
+        Purpose = purpose;
         FoldSettings? folds = purpose == Purpose.CrossValidation ? Settings.Folds : null;
-        RowReader Open(Slabs? slabs) => new(source, loss, folds, monitor.ReportRows, Workers, slabs);
+        if (folds is { NeedsSurvey: true })
+        {
+            folds = folds.For(Survey(source));
+        }
 
-        using RowReader reader = Open(_slabs);
+        FoldsWanted = folds?.Count ?? 0;
+        RowReader Reopen() => new(source, loss, folds, monitor.ReportRows, Workers) { Census = new RowCensus(countsLabels: false) };
+
+        using var reader = new RowReader(source, loss, folds, monitor.ReportRows, Workers, _slabs);
         RowBlock first = reader.Read() ?? throw NoRows(reader);
         _origin = Origin.Near(first, Width);
         _dealer = reader.Dealer;
@@ -65,7 +76,7 @@ internal sealed class TrainingSet : IDisposable
         else
         {
             _slabs.Abandon();
-            Rows = new StreamedRows(reader, blocks, usesCrossProducts ? null : () => Open(null));
+            Rows = new StreamedRows(reader, blocks, usesCrossProducts ? null : Reopen);
         }
 
         if (usesCrossProducts)
@@ -87,6 +98,8 @@ internal sealed class TrainingSet : IDisposable
 
     public Problem Problem { get; }
 
+    public Purpose Purpose { get; }
+
     public FitSettings Settings => Problem.Settings;
 
     public Workers Workers => Settings.Workers;
@@ -106,8 +119,18 @@ internal sealed class TrainingSet : IDisposable
 
     public long RowsRead { get; }
 
+    /// <summary>The number of times that the user's data has been read.</summary>
+    public int Passes => _surveys + Rows.Passes;
+
+    public int FoldsWanted { get; }
+
+    /// <summary>Whether each pass reads the user's data again, so that it should serve as many models as it can.</summary>
+    public bool SharesPasses => Rows is not MemoryRows;
+
     /// <summary>The number of rows that the data stands for.</summary>
     public double SampleSize => _dealer is not null && Settings.Folds.WeightsAreCounts ? Census.TotalWeight : Census.Rows;
+
+    private Regularizer Unscaled => _unscaled ??= UnscaledRegularizer(null);
 
     private bool SeeksDuplicates => _products is null && Rows is MemoryRows rows && _route.SeeksDuplicates(rows.Shape) && Problem.TreatsClassesAlike;
 
@@ -118,8 +141,14 @@ internal sealed class TrainingSet : IDisposable
     /// <summary>The folds. There are none if no two can be made.</summary>
     public Fold[] Folds() => _dealer?.Folds(Settings.FitIntercept) ?? [];
 
-    /// <summary>How many of some folds fit into memory together.</summary>
-    public int FoldsAtOnce(int folds) => _route.FoldsAtOnce(folds, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);
+    /// <summary>How many of some models fit into memory together.</summary>
+    public int ModelsAtOnce(int models) => _route.ModelsAtOnce(models, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);
+
+    /// <summary>How many penalties to fit some models at in the same passes, with a working set of some size.</summary>
+    public int PenaltiesAtOnce(int models, int workingSet) => SharesPasses ? _route.PenaltiesAtOnce(models, workingSet) : 1;
+
+    /// <summary>Whether so many models can be fitted together if none of their weights is 0.</summary>
+    public bool AllowsDenseModels(int models) => !SharesPasses || Route.AllowsGram(Width * _route.Loss.Scores, models);
 
     /// <summary>The mean loss of each fold's training rows.</summary>
     public Risk Risk(Loss loss, Fold[] folds)
@@ -142,14 +171,19 @@ internal sealed class TrainingSet : IDisposable
     /// <summary>A solver for the user's problem on a risk, from a cold start.</summary>
     /// <param name="risk">The risk.</param>
     /// <param name="support">If given, feasible weights of the user's features. Those that are 0 are held there.</param>
-    public ProximalNewton Solver(Risk risk, double[]? support = null)
+    /// <param name="penalties">The penalties, if not the given ones.</param>
+    public ProximalNewton Solver(Risk risk, double[]? support = null, Penalties? penalties = null)
     {
         int[]? heldAtZero = support is null ? null : Array.FindAll(Vectors.Range(support.Length), slot => support[slot] == 0);
-        Regularizer unscaled = heldAtZero is null ? _unscaled ??= UnscaledRegularizer(null) : UnscaledRegularizer(heldAtZero);
+        Regularizer unscaled = heldAtZero is null ? Unscaled : UnscaledRegularizer(heldAtZero);
         var regularizers = new Regularizer[risk.Scales.Length];
-        Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k => regularizers[k] = Problem.Scaled(unscaled, risk.Scales[k].Deviations));
+        Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k =>
+            regularizers[k] = Problem.Scaled(unscaled, risk.Scales[k].Deviations, penalties ?? Settings.Penalties));
         return new ProximalNewton(risk, regularizers, ToSolverColumns(support ?? Problem.FeasibleWeights), Settings.Accelerated, Workers);
     }
+
+    /// <summary>The regularizer of a model with these scales, at strength 0.</summary>
+    public Regularizer Regularizer(Scales scales, Penalties penalties) => Problem.Scaled(Unscaled, scales.Deviations, penalties);
 
     public double[] ToSolverColumns(double[] weights) => Merged?.Columns.Merge(weights) ?? weights;
 
@@ -204,15 +238,34 @@ internal sealed class TrainingSet : IDisposable
         }
     }
 
+    private FoldSurvey Survey(DataSource source)
+    {
+        if (Settings.Folds.Scheme == FoldScheme.TimeOrdered && source.RowCount is { } rows)
+        {
+            return new FoldSurvey(rows, []);
+        }
+
+        _surveys++;
+        return FoldSurvey.Of(source.Keys, Workers);
+    }
+
     private Scales[] ScalesOf(Fold[] folds)
     {
-        MomentSums sums = Rows.Answer(new MomentsPass(_origin, Array.ConvertAll(folds, fold => fold.Training), Problem.Classes.Length), Workers);
-        return [.. sums.BySubset.Zip(sums.ClassWeights, (moments, classWeights) =>
+        Fold[] unknown = [.. folds.Except(_moments.Keys)];
+        if (unknown.Length > 0)
         {
-            (double[] means, double[] variances) = moments.Columns();
-            var scales = new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept);
-            return classWeights.Length == 0 ? scales : new Scales(scales, Vectors.Scaled(1 / moments.Weight, classWeights));
-        })];
+            MomentSums sums = Rows.Answer(new MomentsPass(_origin, Array.ConvertAll(unknown, fold => fold.Training), Problem.Classes.Length), Workers);
+            foreach ((Fold fold, Moments moments, double[] classWeights) in unknown.Zip(sums.BySubset, sums.ClassWeights))
+            {
+                (double[] means, double[] variances) = moments.Columns();
+                var features = new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept);
+                _moments[fold] = (features, Vectors.Scaled(1 / moments.Weight, classWeights));
+            }
+        }
+
+        Scales Of(Fold fold) => Problem.Classes.Length == 0 ? _moments[fold].Features : new Scales(_moments[fold].Features, _moments[fold].ClassShares);
+        Dictionary<Fold, Scales> scales = folds.Distinct().ToDictionary(fold => fold, Of);
+        return Array.ConvertAll(folds, fold => scales[fold]);
     }
 
     private void MergeDuplicates()
@@ -222,13 +275,16 @@ internal sealed class TrainingSet : IDisposable
             return;
         }
 
-        var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales!, Problem.Regularizer(_scales!.Deviations), null, Workers);
+        // Columns that an unstandardized L1 and L2 treat alike are equal, so every candidate treats them alike.
+        var strictest = new Penalties(0, Settings.Tunes ? 1 : Settings.L2Regularization, Settings.Standardize && !Settings.TuneStandardization);
+        var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales!, Problem.Scaled(Problem.Unscaled(), _scales!.Deviations, strictest), null, Workers);
         if (_route.MergesDuplicates(duplicates.Kept.Length))
         {
             var rows = (MemoryRows)Rows;
             Merged = (duplicates, _scales);
             Rows = rows.Narrow(new ColumnSelection(Width, duplicates.Kept), spent: rows, unchanged: 0, Workers);
             _origin = _origin.Narrow(duplicates.Kept);
+            _moments.Clear();
             _scales = ScalesOf([Fold.Whole])[0];
         }
     }

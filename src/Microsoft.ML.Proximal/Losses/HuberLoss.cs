@@ -13,6 +13,11 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
     /// <summary>How far from the centre a label may lie before its size is trimmed from the loss.</summary>
     public double Reach { get; init; } = double.MaxValue;
 
+    /// <summary>The best constant score, or a guess at it.</summary>
+    public double Location { get; init; }
+
+    public override bool NeedsLabelCounts => true;
+
     public override double OutlierLoss => Threshold!.Value * Reach;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -31,5 +36,5 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
         return new LossTerms(value, slope, curvature) { Trimmed = trimmed };
     }
 
-    public override double StartingScore(double labelMean) => Centre;
+    public override double StartingScore(double labelMean) => Location;
 }

@@ -28,6 +28,9 @@ internal abstract record Loss
     /// <summary>The loss from which a row is an outlier, and is left out of standard errors.</summary>
     public virtual double OutlierLoss => double.PositiveInfinity;
 
+    /// <summary>Whether a fit needs to know how often each label occurs.</summary>
+    public virtual bool NeedsLabelCounts => false;
+
     /// <summary>The number of scores of a row, each with its own weights and intercept.</summary>
     public virtual int Scores => 1;
 

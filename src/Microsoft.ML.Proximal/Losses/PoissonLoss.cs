@@ -17,6 +17,8 @@ internal sealed record PoissonLoss : ScalarLoss
 
     public override bool CanRecede => true;
 
+    public override bool NeedsLabelCounts => true;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override LossTerms Evaluate(Vector<double> label, Vector<double> score)
     {

@@ -39,6 +39,18 @@ internal sealed class SquareMatrix
         return diagonal;
     }
 
+    /// <summary>A copy of the given rows and columns, in that order.</summary>
+    public SquareMatrix Gather(int[] indices)
+    {
+        var copy = new SquareMatrix(indices.Length);
+        for (int i = 0; i < indices.Length; i++)
+        {
+            Vectors.Gather(Row(indices[i]), indices).CopyTo(copy.Row(i));
+        }
+
+        return copy;
+    }
+
     /// <summary>Keeps the top left corner. Entries beyond it are unspecified, unless the matrix has never held any.</summary>
     public void Resize(int size)
     {

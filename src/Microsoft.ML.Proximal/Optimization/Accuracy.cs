@@ -9,7 +9,7 @@ internal sealed record Accuracy(double Tolerance, int MaximumSteps)
     private const double RoughShare = 0.01;
 
     /// <summary>
-    /// If above 0, it is also enough for the gradient to balance the L1 penalty to this share. The model is then the exact
+    /// If above 0, it is also enough for the gradient to balance the penalties to this share. The model is then the exact
     /// one for penalties that are off by about that share, which is all that comparing penalties needs.
     /// </summary>
     public double PenaltyShare { get; init; }

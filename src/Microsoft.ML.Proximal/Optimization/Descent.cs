@@ -70,7 +70,7 @@ internal sealed class Descent
 
         reason = Model.Path.Record(Regularizer.Strength, Model.Current, reason);
         bool[] activeSplitTerms = Array.ConvertAll(Model.Memory.Envelopes, envelope => envelope.IsActive);
-        Solution = new Solution(Model.Current, reason, [.. _history], Check.Multipliers, activeSplitTerms);
+        Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms);
     }
 
     public HessianRequest RequestHessian() => RequestHessian(Model.Current, Check);

@@ -8,11 +8,11 @@ internal sealed class ModelState
 {
     public ModelState(Regularizer regularizer, Scales scales, Evaluation nullModel, Evaluation start, SolverMemory memory)
     {
+        Memory = memory;
         Regularizer = regularizer;
         Scales = scales;
         NullModel = nullModel;
         Current = start;
-        Memory = memory;
         foreach (int slot in regularizer.CoupledSlots())
         {
             IsCoupled ??= new bool[regularizer.Width];
@@ -23,7 +23,16 @@ internal sealed class ModelState
     /// <summary>Its place in the risk.</summary>
     public int Index => Current.Point.Model;
 
-    public Regularizer Regularizer { get; }
+    /// <summary>Its regularizer, at any strength. Another may take its place that has the same set and groups.</summary>
+    public Regularizer Regularizer
+    {
+        get;
+        set
+        {
+            field = value;
+            Memory.Factor.Forget();
+        }
+    }
 
     /// <summary>Flags the weights that cannot be judged alone, or is null if there are none.</summary>
     public bool[]? IsCoupled { get; }

@@ -104,7 +104,7 @@ internal sealed class Optimality
     /// <summary>The length of the weights, in the same metric. A slope as small as the residual may go on for about that far.</summary>
     public double WeightNorm { get; }
 
-    /// <summary>The length of the L1 penalty's gradient, in the same metric.</summary>
+    /// <summary>The length of the penalties' gradient, in the same metric.</summary>
     public double PenaltyNorm { get; }
 
     /// <summary>
@@ -228,7 +228,8 @@ internal sealed class Optimality
         double squared = 0;
         for (int j = 0; j < x.Length; j++)
         {
-            squared += x[j] == 0 ? 0 : regularizer.L1[j] * regularizer.L1[j] / metric[j];
+            double slope = x[j] == 0 ? 0 : (regularizer.Strength * regularizer.L1[j]) + (regularizer.L2[j] * Math.Abs(x[j]));
+            squared += slope * slope / metric[j];
         }
 
         foreach (Group group in regularizer.Groups)
@@ -236,11 +237,11 @@ internal sealed class Optimality
             double norm = group.Norm(x);
             for (int i = 0; norm > 0 && i < group.Slots.Length; i++)
             {
-                double slope = group.Factor * group.Scales[i] * group.Scales[i] * x[group.Slots[i]] / norm;
+                double slope = regularizer.Strength * group.Factor * group.Scales[i] * group.Scales[i] * x[group.Slots[i]] / norm;
                 squared += slope * slope / metric[group.Slots[i]];
             }
         }
 
-        return regularizer.Strength * Math.Sqrt(squared);
+        return Math.Sqrt(squared);
     }
 }

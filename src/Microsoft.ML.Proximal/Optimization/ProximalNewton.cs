@@ -45,37 +45,62 @@ internal sealed class ProximalNewton
 
     public ModelState[] Models { get; }
 
-    /// <summary>Minimizes every model's objective at one strength of the L1 penalty.</summary>
+    /// <summary>The weights that the last Newton steps could move.</summary>
+    public int[] WorkingSet => _workingSet.Columns;
+
+    /// <summary>Minimizes the first model's objective at one strength of the L1 penalty.</summary>
     /// <param name="strength">The strength <c>λ₁</c>.</param>
     /// <param name="accuracy">When to stop.</param>
     /// <param name="observe">Told the model and its state, after each check of all features.</param>
     /// <param name="approach">Stronger penalties to solve roughly on the way, out of the same budget of steps.</param>
-    public Solution[] Solve(double strength, Accuracy accuracy, Action<int, FitStep>? observe = null, IEnumerable<double>? approach = null)
+    public Solution Solve(double strength, Accuracy accuracy, Action<int, FitStep>? observe = null, IEnumerable<double>? approach = null)
     {
-        StepBudget[] budgets = Array.ConvertAll(Models, _ => new StepBudget(accuracy.MaximumSteps));
+        var budget = new StepBudget(accuracy.MaximumSteps);
         foreach (double stronger in approach ?? [])
         {
-            Descend(stronger, accuracy.Rough(), budgets, null);
+            Descend([new Descent(Models[0], Risk, stronger, accuracy.Rough(), budget)], null);
         }
 
-        return Descend(strength, accuracy, budgets, observe);
+        return Descend([new Descent(Models[0], Risk, strength, accuracy, budget)], observe)[0];
     }
 
-    /// <summary>Moves each model to the feasible point nearest to a given one, unless it is better off where it is.</summary>
-    /// <param name="points">One for each model.</param>
-    /// <param name="strength">The penalty to compare points at.</param>
-    public void WarmStart(Point[] points, double strength)
+    /// <summary>The same for some of the models together, each at its own strength.</summary>
+    public Solution[] Solve((ModelState Model, double Strength)[] goals, Accuracy accuracy, Action<int, FitStep> observe) =>
+        Descend(Array.ConvertAll(goals, goal => new Descent(goal.Model, Risk, goal.Strength, accuracy, new StepBudget(accuracy.MaximumSteps))), observe);
+
+    /// <summary>Moves models to the feasible points nearest to given ones, unless they are better off where they are.</summary>
+    /// <param name="starts">The points, each with the strength to compare at.</param>
+    public void WarmStart((Point Point, double Strength)[] starts)
     {
-        Point[] feasible = [.. points.Select(point => StartingPoint.Nearest(point, Models[point.Model], _workers))];
-        foreach (Evaluation there in Risk.Evaluate(feasible))
+        Point[] feasible = Array.ConvertAll(starts, start => StartingPoint.Nearest(start.Point, Models[start.Point.Model], _workers));
+        Evaluation[] evaluations = starts.Length == 0 ? [] : Risk.Evaluate(feasible);
+        for (int k = 0; k < starts.Length; k++)
         {
-            Models[there.Point.Model].MoveIfBetter(there, strength);
+            Models[feasible[k].Model].MoveIfBetter(evaluations[k], starts[k].Strength);
         }
     }
 
-    private Solution[] Descend(double strength, Accuracy accuracy, StepBudget[] budgets, Action<int, FitStep>? observe)
+    /// <summary>The first model's Hessian at its point, with the intercepts eliminated, or null if that costs too much.</summary>
+    /// <param name="slots">The weights to take it in. They hold all that are not 0.</param>
+    /// <param name="allowance">The <see cref="Cost"/> that it may take.</param>
+    public SquareMatrix? TryExactHessian(int[] slots, double allowance)
     {
-        Descent[] all = [.. Models.Zip(budgets, (model, budget) => new Descent(model, Risk, strength, accuracy, budget))];
+        // Asking for the whole working set leaves the risk's copies as the next penalty will want them.
+        int[] columns = [.. WorkingSet.Union(slots)];
+        if (Risk.HessianCost(columns.Length) > allowance)
+        {
+            return null;
+        }
+
+        Subspace subspace = Risk.Restrict(columns, [new HessianRequest(Models[0].Current, Precision.Exact, LastError: 1)]);
+        Hessian hessian = subspace.SecondOrder[0].Hessian;
+        Dictionary<int, int> positions = subspace.Columns.Index().ToDictionary(column => column.Item, column => column.Index);
+        bool isWithinReach = hessian.MatrixCost <= allowance && Array.TrueForAll(slots, positions.ContainsKey);
+        return isWithinReach ? hessian.Matrix().Gather(Array.ConvertAll(slots, slot => positions[slot])) : null;
+    }
+
+    private Solution[] Descend(Descent[] all, Action<int, FitStep>? observe)
+    {
         Descent[] open = all;
         while (true)
         {
@@ -93,18 +118,18 @@ internal sealed class ProximalNewton
                 return Array.ConvertAll(all, descent => descent.Solution!);
             }
 
-            GrowWorkingSet(open);
+            GrowWorkingSet(open, areAllOpen: open.Length == all.Length);
             Improve(open);
         }
     }
 
-    private void GrowWorkingSet(Descent[] open)
+    private void GrowWorkingSet(Descent[] open, bool areAllOpen)
     {
         var nominations = new Nomination[open.Length];
         _workers.For(open.Length, ScoringCost(open.Length, open[0].Check.Slots.Length), k => nominations[k] = _workingSet.Nominate(open[k]));
 
         // Dropping members without progress could cycle, and a model that has finished may need its own again.
-        _workingSet.Update(nominations, mayShrink: open.Length == Models.Length && Array.TrueForAll(open, descent => descent.HasDescended));
+        _workingSet.Update(nominations, mayShrink: areAllOpen && Array.TrueForAll(open, descent => descent.HasDescended));
     }
 
     /// <summary>Takes Newton steps in the working set: one if each needs a pass over all features, else until it is solved.</summary>

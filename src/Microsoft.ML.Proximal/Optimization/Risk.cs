@@ -21,6 +21,12 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
     public virtual int FirstWorkingSet => 0;
 
+    /// <summary>The <see cref="Cost"/> of an evaluation, where that is worth weighing.</summary>
+    public virtual double PassCost => 0;
+
+    /// <summary>The most that <see cref="Restrict"/> may cost for one model, in a working set of some size.</summary>
+    public virtual double HessianCost(int columns) => PassCost;
+
     /// <summary>The best intercepts of a model without weights, or a guess at them.</summary>
     public virtual double[] NullIntercepts(int model) => [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) : 0];
 

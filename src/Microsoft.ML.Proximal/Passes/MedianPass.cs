@@ -4,24 +4,14 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
 
-/// <summary>What to take the median of, given a residual <c>r = y − x·w − bias</c>.</summary>
-internal enum ResidualMeasure
-{
-    Signed,
-    Absolute,
-
-    /// <summary><c>|r|</c>, leaving out the rows where it is 0.</summary>
-    AbsoluteUnlessZero,
-}
-
 /// <summary>
-/// Asks for a weighted histogram of residuals, by their bits as floats. That gives their median, exact to float precision
+/// Asks for a weighted histogram of the residuals <c>|y − x·w − bias|</c>, by their bits as floats. That gives their median, exact to float precision
 /// and in bounded memory: one pass finds the upper 16 bits of the answer, and a second the lower 16.
 /// </summary>
-internal sealed record MedianPass(ModelMatrix Weights, int[] Support, double Bias, ResidualMeasure Measure) : IPass<Histogram>
+internal sealed record MedianPass(ModelMatrix Weights, int[] Support, double Bias) : IPass<Histogram>
 {
     /// <summary>Just under a half, so that rounding in the rows' weights cannot break a tie either way.</summary>
-    private const double Half = 0.5 - 1e-7;
+    public const double Half = 0.5 - 1e-7;
 
     /// <summary>The upper bits of the rows to count by their lower bits, or null to count all by their upper bits.</summary>
     public uint? UpperBits { get; init; }
@@ -32,19 +22,14 @@ internal sealed record MedianPass(ModelMatrix Weights, int[] Support, double Bia
 
     public Histogram Start(Workers workers) => new(this);
 
-    /// <summary>Makes both passes. Returns the lower median, or null if the measure leaves no rows.</summary>
-    public double? Median(RowSource rows, Workers workers)
+    /// <summary>Makes both passes. Returns the lower median.</summary>
+    public double Median(RowSource rows, Workers workers)
     {
         using Histogram coarse = rows.Answer(this, workers);
         double remaining = Half * Vectors.Sum(coarse.Weights);
-        if (remaining == 0)
-        {
-            return null;
-        }
-
         uint upper = coarse.Locate(ref remaining);
         using Histogram fine = rows.Answer(this with { UpperBits = upper }, workers);
-        return Histogram.ValueOf((upper << 16) | fine.Locate(ref remaining));
+        return BitConverter.UInt32BitsToSingle((upper << 16) | fine.Locate(ref remaining));
     }
 }
 
@@ -53,14 +38,10 @@ internal sealed class Histogram(MedianPass pass) : IRowSums<Histogram>, IDisposa
 {
     public const int Buckets = 1 << 16;
 
-    private const uint SignBit = 1u << 31;
-
     private readonly ModelMatrix _scores = new(FeatureBlock.MaximumRows, 1);
     private readonly ModelMatrix _weights = new(Buckets, 1);
 
     public Span<double> Weights => _weights.Values;
-
-    public static float ValueOf(uint key) => BitConverter.UInt32BitsToSingle((key & SignBit) != 0 ? key ^ SignBit : ~key);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowBlock block)
@@ -70,10 +51,9 @@ internal sealed class Histogram(MedianPass pass) : IRowSums<Histogram>, IDisposa
         Span<double> weights = Weights;
         for (int i = 0; i < scores.Length; i++)
         {
-            double residual = block.Labels[i] - scores[i] - pass.Bias;
-            uint key = KeyOf(pass.Measure == ResidualMeasure.Signed ? residual : Math.Abs(residual));
-            bool isLeftOut = residual == 0 && pass.Measure == ResidualMeasure.AbsoluteUnlessZero;
-            if (!isLeftOut && (pass.UpperBits is null || pass.UpperBits == key >> 16))
+            double residual = Math.Abs(block.Labels[i] - scores[i] - pass.Bias);
+            uint key = BitConverter.SingleToUInt32Bits((float)double.MinNative(residual, float.MaxValue));
+            if (pass.UpperBits is null || pass.UpperBits == key >> 16)
             {
                 weights[(int)(pass.UpperBits is null ? key >> 16 : key % Buckets)] += block.Weights?[i] ?? 1;
             }
@@ -105,13 +85,5 @@ internal sealed class Histogram(MedianPass pass) : IRowSums<Histogram>, IDisposa
     {
         _scores.Dispose();
         _weights.Dispose();
-    }
-
-    /// <summary>A key that sorts as the floats do.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint KeyOf(double value)
-    {
-        uint bits = BitConverter.SingleToUInt32Bits((float)double.ClampNative(value, float.MinValue, float.MaxValue));
-        return (bits & SignBit) != 0 ? ~bits : bits | SignBit;
     }
 }

@@ -17,6 +17,9 @@ internal sealed class FaceFactor(Workers workers)
 
     public Cholesky Factor { get; } = new();
 
+    /// <summary>Says that the regularizer's own curvature has changed.</summary>
+    public void Forget() => _identity = null;
+
     /// <summary>Works out the cheapest way to a face's factor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Plan Prepare(QuadraticModel model, JointProx prox, Face face)
@@ -81,7 +84,7 @@ internal sealed class FaceFactor(Workers workers)
     }
 
     /// <summary>The curvature that pressing on round constraints adds to each weight, or null if there is none.</summary>
-    private static double[]? Bending(JointProx prox)
+    public static double[]? Bending(JointProx prox)
     {
         double[]? bending = null;
         for (int k = 0; k < prox.Multipliers.Length; k++)

@@ -62,6 +62,25 @@ public sealed class FitReport
     /// <summary>The L1 penalty, given or chosen. After a refit it is the one that selected the features.</summary>
     public double L1Regularization { get; internal init; }
 
+    /// <summary>The L2 penalty, given or chosen.</summary>
+    public double L2Regularization { get; internal init; }
+
+    /// <summary>Whether the penalties are on standardized weights, as given or chosen.</summary>
+    public bool Standardized { get; internal init; }
+
+    /// <summary>
+    /// How many parameters the model has in effect: the dimension of the face that it lies on, with the intercept, less what L2,
+    /// groups and round constraints shrink. It is null if the fit has not converged, if a <c>Penalty</c>, <c>From</c> or
+    /// <c>Quadratic</c> acts, or if there are too many shrunk weights to work it out in passing.
+    /// </summary>
+    public double? DegreesOfFreedom { get; internal init; }
+
+    /// <summary>Akaike's information criterion. It is null without <see cref="DegreesOfFreedom"/>, and for losses that are no likelihood.</summary>
+    public double? Aic { get; internal init; }
+
+    /// <summary>The Bayesian information criterion, null where <see cref="Aic"/> is.</summary>
+    public double? Bic { get; internal init; }
+
     /// <summary>Huber's threshold, given or chosen, in the label's units. It is null for other losses.</summary>
     public double? Threshold { get; internal init; }
 
@@ -74,7 +93,7 @@ public sealed class FitReport
     /// <summary>How many times the data was read, up to this fit.</summary>
     public int Passes { get; internal init; }
 
-    /// <summary>How the L1 penalty was chosen. It is null if the penalty was given, if every penalty gives the same model, or if no two folds can be made.</summary>
+    /// <summary>How the penalties were chosen. It is null if they were given, if every penalty gives the same model, or if no two folds can be made.</summary>
     public CrossValidationResult? CrossValidation { get; internal init; }
 
     /// <summary>The state of each constraint, in the order of the options.</summary>

@@ -23,7 +23,8 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
     /// <summary>A loss this many times the squared slopes comes from labels that no measurement would give.</summary>
     private const double AbsurdLoss = 1e10;
 
-    private readonly Lazy<string?> _constantPenalty = new(() => ConstantPenalty(data.Problem, scales));
+    /// <summary>Worked out once, as all models of a call have the same scales in their penalty.</summary>
+    private Lazy<string?>? _constantPenalty;
 
     private FeatureNames Names => data.Problem.Names;
 
@@ -35,7 +36,8 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
     /// <param name="scoreSpread">About how far the scores differ.</param>
     public string[] About(Solution solution, PenaltyChoice choice, double[] weights, int[] slots, double scoreSpread)
     {
-        bool usesPenalty = choice.Strength > 0 || data.Settings.L1Regularization is null;
+        _constantPenalty ??= new(() => ConstantPenalty(data.Problem, scales, choice.Penalties));
+        bool usesPenalty = choice.Penalties.L1 > 0 || data.Settings.L1Regularization is null;
         string?[] warnings =
         [
             SkippedRows(),
@@ -50,10 +52,10 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
     }
 
     // Where weights that cannot be negative have a fixed sum, so have their absolute values.
-    private static string? ConstantPenalty(Problem problem, Scales scales)
+    private static string? ConstantPenalty(Problem problem, Scales scales, Penalties penalties)
     {
         LinearRow[] equations = [.. problem.Set.Couplings.OfType<LinearRow>().Where(row => row.Slots.Length > 1 && row.Lower == row.Upper)];
-        double[] l1 = equations.Length == 0 ? [] : problem.Regularizer(scales.Deviations).L1;
+        double[] l1 = equations.Length == 0 ? [] : problem.Scaled(problem.Unscaled(), scales.Deviations, penalties).L1;
         bool IsSimplex(LinearRow row) => row.Slots.Index().All(entry =>
             problem.Set.Lower[entry.Item] >= 0
             && l1[entry.Item] > 0

@@ -13,6 +13,8 @@ internal static class ReportText
 
     public static string Extent(FitReport report) =>
         Invariant($"L1 {report.L1Regularization:G5}")
+        + (report.L2Regularization > 0 ? Invariant($", L2 {report.L2Regularization:G5}") : "")
+        + (report.Standardized ? "" : ", not standardized")
         + (report.CrossValidation is { } validation ? Invariant($", chosen by {validation.NumberOfFolds}-fold cross-validation") : "")
         + (report.Threshold is { } threshold ? Invariant($"; Huber threshold {threshold:G5}") : "")
         + Invariant($"; {report.RowsUsed} rows; {report.NonZeroCoefficients.Count} of {report.Weights.Count} weights are not 0.");

@@ -14,9 +14,16 @@ internal sealed class Reporter
     /// <summary>How far a class without rows scores below the others, so that it changes no loss.</summary>
     private const double AbsentScore = 60;
 
+    /// <summary>What the degrees of freedom may always cost: about a millisecond at each point of a path, and three for a single model.</summary>
+    private const double PointAllowance = 3e6, ModelAllowance = 1e7;
+
+    /// <summary>Besides, they may cost a pass, or this many after cross-validation, which has taken hundreds.</summary>
+    private const double PassesAfterSearch = 20;
+
     private readonly TrainingSet _data;
     private readonly Risk _risk;
     private readonly FitWarnings _warnings;
+    private readonly Likelihood _likelihood;
 
     // These two are in the user's columns.
     private readonly Scales _scales;
@@ -29,10 +36,18 @@ internal sealed class Reporter
         _scales = data.Merged?.Scales ?? risk.Scales[0];
         _set = data.Problem.Set;
         _warnings = new FitWarnings(data, risk.Loss, _scales, nullModel);
+        _likelihood = new Likelihood(risk.Loss, data.Census);
     }
 
+    private double HessianAllowance => _data.Purpose switch
+    {
+        Purpose.Path => PointAllowance + _risk.PassCost,
+        Purpose.OneFit => ModelAllowance + _risk.PassCost,
+        _ => ModelAllowance + (PassesAfterSearch * _risk.PassCost),
+    };
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public FittedModel Describe(Solution solution, PenaltyChoice choice)
+    public FittedModel Describe(Solution solution, ProximalNewton solver, PenaltyChoice choice)
     {
         double[] weights = _data.ToUserColumns(solution.Evaluation.Weights);
         int[] slots = Vectors.Support(weights);
@@ -52,16 +67,23 @@ internal sealed class Reporter
             throw new InvalidOperationException("The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
         }
 
+        double? degreesOfFreedom = DegreesOfFreedom.Of(solution, solver, HessianAllowance, _data.Workers);
+        (double? aic, double? bic) = _likelihood.Criteria(solution.Evaluation, degreesOfFreedom);
         var report = new FitReport(_data.Problem.Features, _data.Problem.Classes, slots, Vectors.Gather(weights, slots), solution.History)
         {
             Intercepts = Array.AsReadOnly(intercepts),
             Converged = solution.Converged,
             StopReason = solution.StopReason,
-            L1Regularization = choice.Strength,
+            L1Regularization = choice.Penalties.L1,
+            L2Regularization = choice.Penalties.L2,
+            Standardized = choice.Penalties.Standardize,
+            DegreesOfFreedom = degreesOfFreedom,
+            Aic = aic,
+            Bic = bic,
             Threshold = (_risk.Loss as HuberLoss)?.Threshold,
             RowsUsed = _data.Census.Rows,
             RowsSkipped = _data.Skipped.Count,
-            Passes = _data.Rows.Passes,
+            Passes = _data.Passes,
             CrossValidation = choice.Validation,
             Constraints = Array.AsReadOnly(Array.ConvertAll(_data.Problem.Conditions, condition => Status(condition, weights, solution))),
             Warnings = Array.AsReadOnly(_warnings.About(solution, choice, weights, slots, Vectors.Norm(effects))),
@@ -109,8 +131,9 @@ internal sealed class Reporter
             intercepts[k] += lowest - AbsentScore - at.Intercepts[k];
         }
 
-        double mean = intercepts.Average();
-        return Array.ConvertAll(intercepts, intercept => intercept - mean);
+        // A large mean leaves its rounding error, which the second round takes off.
+        static double[] Centred(double[] values) => Vectors.Minus(values, Vectors.Filled(values.Length, values.Average()));
+        return Centred(Centred(intercepts));
     }
 
     private ConstraintStatus Status(Condition condition, double[] weights, Solution solution)

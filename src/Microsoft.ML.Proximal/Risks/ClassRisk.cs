@@ -24,6 +24,8 @@ internal sealed class ClassRisk(MultinomialLoss loss, RowSource rows, Origin ori
 
     public override int FirstWorkingSet => rows is MemoryRows memory ? Route.FirstWorkingSet(memory.Shape with { Width = Scales[0].Width }) : 0;
 
+    public override double PassCost => rows is MemoryRows memory ? Cost.Sweep(memory.Shape, loss.ClassCount) : 0;
+
     public override double[] NullIntercepts(int model) =>
         Array.ConvertAll(Scales[model].ClassShares, share => Scales[model].HasIntercept && share > 0 ? Math.Log(share) : 0);
 

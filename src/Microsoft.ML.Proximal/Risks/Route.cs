@@ -97,6 +97,12 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>With more rows than this for each column, few columns are rare enough to be duplicates.</summary>
     private const int RowsPerRareColumn = 2;
 
+    /// <summary>The most penalties of a search that share a pass. With more, each starts too far from its solution.</summary>
+    private const int MostPenaltiesAtOnce = 7;
+
+    /// <summary>The most memory for their models. Beyond it, the Gram matrices take longer than the passes that they save.</summary>
+    private const double MostLaneBytes = 1 << 29;
+
     /// <summary>Whether a stream's passes should form the Gram matrix of all features, rather than of a working set.</summary>
     public bool StreamsFullGram => Width <= NarrowWidth;
 
@@ -129,13 +135,21 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
     public static bool MayCopy(long rowBytes) => FreeMemory.Fits(CopiesPerRows * rowBytes);
 
-    /// <summary>How many folds can advance together.</summary>
-    public int FoldsAtOnce(int folds, long rowsInMemory, bool usesCrossProducts)
+    /// <summary>How many penalties to fit some models at in the same passes over a stream. The working set may double meanwhile.</summary>
+    public int PenaltiesAtOnce(int models, int workingSet)
+    {
+        double columns = Math.Min(Width * Loss.Scores, Math.Max(NarrowWidth, 2.0 * workingSet));
+        double bytes = models * ((LeastBytesPerGramEntry * columns * columns) + (BytesPerFeature * Width * Loss.Scores));
+        return (int)Math.Clamp(Math.Min(MostLaneBytes, FreeMemory.Share / 2) / bytes, 1, MostPenaltiesAtOnce);
+    }
+
+    /// <summary>How many models can advance together.</summary>
+    public int ModelsAtOnce(int models, long rowsInMemory, bool usesCrossProducts)
     {
         double bytesPerScore = (BytesPerFeature * Width) + (sizeof(double) * rowsInMemory);
         double gramBytes = usesCrossProducts ? BytesPerGramEntry * Width * Width : 0;
         double bytes = (Loss.Scores * bytesPerScore) + gramBytes;
-        return FreeMemory.Fits(folds * bytes) ? folds : (int)Math.Clamp(FreeMemory.Share / bytes, 1, folds);
+        return FreeMemory.Fits(models * bytes) ? models : (int)Math.Clamp(FreeMemory.Share / bytes, 1, models);
     }
 
     /// <summary>Starting with more than a few features saves dense fits two or three rounds, and up to half their time.</summary>

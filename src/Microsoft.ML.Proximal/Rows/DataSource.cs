@@ -10,4 +10,7 @@ internal sealed record DataSource(FeatureNames Names, long? RowCount, Func<IRowC
 {
     /// <summary>The names of the classes, if the label counts them from 0.</summary>
     public string[] Classes { get; init; } = [];
+
+    /// <summary>Each row's key. Going through them is a pass.</summary>
+    public IEnumerable<ulong> Keys { get; init; } = [];
 }

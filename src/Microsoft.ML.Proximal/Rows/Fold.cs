@@ -21,18 +21,3 @@ internal sealed record Fold(RowSubset Training, RowSubset? HeldOut, double HeldO
     /// <summary>Trains on all rows.</summary>
     public static Fold Whole { get; } = new(RowSubset.All, null, 0);
 }
-
-/// <summary>How to split rows into folds.</summary>
-/// <param name="Count">The number of folds wanted.</param>
-/// <param name="Seed">The seed of the shuffle.</param>
-internal sealed record FoldSettings(int Count, int Seed)
-{
-    /// <summary>Whether rows come with sampling keys.</summary>
-    public bool HasKeys { get; init; }
-
-    /// <summary>Whether a row of weight k stands for k rows, which may fall into different folds.</summary>
-    public bool WeightsAreCounts { get; init; }
-
-    /// <summary>Given folds, by row position, for comparing with other software.</summary>
-    public Func<long, int>? FoldOfRow { get; init; }
-}

@@ -9,7 +9,7 @@ namespace Microsoft.ML.Proximal.Rows;
 /// </summary>
 /// <remarks>
 /// A pile is usually a fold. But the classes of a sampling key are known only after its last row, so keys with classes are
-/// dealt to many piles, which <see cref="FoldLayout"/> then puts together.
+/// dealt to many piles, which <see cref="FoldLayout"/> then puts together. Where a column or time decides, nothing is shuffled.
 /// </remarks>
 internal sealed class FoldDealer
 {
@@ -23,31 +23,43 @@ internal sealed class FoldDealer
     private readonly Loss _loss;
     private readonly int[][] _rounds;
     private readonly int[] _dealt;
-    private readonly Dictionary<ulong, int> _pileOfKey = [];
+    private readonly Dictionary<ulong, int> _pileOfKey;
     private readonly Pile[] _piles;
     private ulong _random;
 
     public FoldDealer(FoldSettings settings, Loss loss)
     {
-        int count = settings.HasKeys && loss.CanRecede ? PilesForKeys : settings.Count;
+        int count = settings.Scheme switch
+        {
+            FoldScheme.SamplingKeys when loss.CanRecede => PilesForKeys,
+            FoldScheme.TimeOrdered => settings.Count + 1,
+            _ => settings.Count,
+        };
         _settings = settings;
         _loss = loss;
         _rounds = [.. Enumerable.Range(0, loss.Strata).Select(_ => Vectors.Range(count))];
         _dealt = new int[loss.Strata];
         _piles = [.. Enumerable.Range(0, count).Select(_ => new Pile(loss.Strata))];
         _random = (ulong)settings.Seed;
+        _pileOfKey = settings.Survey.Keys.Index().ToDictionary(key => key.Item, key => key.Index);
     }
 
     public int PileCount => _piles.Length;
 
     /// <summary>Whether rows are to be dealt by <see cref="DealCopies"/>.</summary>
-    public bool SplitsRows => _settings.WeightsAreCounts && !_settings.HasKeys;
+    public bool SplitsRows => _settings is { WeightsAreCounts: true, Scheme: FoldScheme.Shuffled };
 
     /// <summary>Returns a row's pile.</summary>
     public int Deal(long position, float label, float weight, ulong key)
     {
         int stratum = _loss.Stratum(label);
-        int pile = _settings.FoldOfRow?.Invoke(position) ?? (_settings.HasKeys ? PileOf(key) : Next(stratum));
+        int pile = _settings.Scheme switch
+        {
+            FoldScheme.Shuffled => Next(stratum),
+            FoldScheme.SamplingKeys => PileOf(key),
+            FoldScheme.FoldColumn => _pileOfKey.TryGetValue(key, out int given) ? given : throw Changed(position),
+            _ => StretchOf(position),
+        };
         _piles[pile].Add(stratum, label, weight);
         return pile;
     }
@@ -77,6 +89,17 @@ internal sealed class FoldDealer
 
     /// <summary>The folds, once all rows are dealt. There are none if no two can be made.</summary>
     public Fold[] Folds(bool hasIntercept) => new FoldLayout(_piles, _settings, _loss, hasIntercept).Folds();
+
+    private static InvalidOperationException Changed(long position) =>
+        new($"The data changed between passes: row {position} (counting from 0) fits none of the folds that the first pass found.");
+
+    // The stretches are equally long, but for the first, which takes what is left over.
+    private int StretchOf(long position)
+    {
+        long rows = _settings.Survey.Rows;
+        long length = Math.Max(1, rows / _piles.Length);
+        return position < rows ? (int)Math.Max(0, _settings.Count - ((rows - 1 - position) / length)) : throw Changed(position);
+    }
 
     private int PileOf(ulong key)
     {

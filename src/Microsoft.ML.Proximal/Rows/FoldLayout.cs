@@ -48,19 +48,28 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
     private readonly int[] _filled = [.. Enumerable.Range(0, piles.Length).Where(pile => piles[pile].Weight > 0)];
     private readonly Pile _all = Pile.Of(piles, loss.Strata);
 
+    /// <summary>The folds, or none if there would be fewer than two.</summary>
     public Fold[] Folds()
     {
-        List<int>[] members = piles.Length > settings.Count ? SpreadEvenly() : OnePerPile();
-        bool[][] isHeldOut = [.. members.Where(fold => fold.Count > 0).Select(Flags)];
-        if (isHeldOut.Length < 2 || !Array.TrueForAll(isHeldOut, CanTrainWithout))
+        Fold[] wanted = settings.Scheme switch
         {
-            return [];
-        }
+            FoldScheme.TimeOrdered => [.. _filled.Skip(1).Select(pile => HoldingOut([pile]) with { Training = RowSubset.Of(piles.Length, other => other < pile) })],
+            FoldScheme.FoldColumn => [.. _filled.Select(pile => HoldingOut([pile]))],
+            _ => [.. (piles.Length > settings.Count ? SpreadEvenly() : OnePerPile()).Where(members => members.Count > 0).Select(HoldingOut)],
+        };
 
-        return Array.ConvertAll(isHeldOut, held => new Fold(
-            RowSubset.Of(piles.Length, pile => !held[pile]),
-            RowSubset.Of(piles.Length, pile => held[pile]),
-            _filled.Where(pile => held[pile]).Sum(pile => piles[pile].Weight)));
+        // Where the user has laid out the folds, the others can still judge. Shuffled ones fail only if a class is all in one.
+        Fold[] usable = Array.FindAll(wanted, CanTrain);
+        return usable.Length >= 2 && (settings.NeedsSurvey || usable.Length == wanted.Length) ? usable : [];
+    }
+
+    private Fold HoldingOut(List<int> members)
+    {
+        HashSet<int> held = [.. members];
+        return new Fold(
+            RowSubset.Of(piles.Length, pile => !held.Contains(pile)),
+            RowSubset.Of(piles.Length, held.Contains),
+            _filled.Where(held.Contains).Sum(pile => piles[pile].Weight));
     }
 
     /// <summary>A fold for each pile, except that one which lacks a rare class joins another.</summary>
@@ -106,15 +115,8 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
         return overlap;
     }
 
-    private bool[] Flags(List<int> members)
-    {
-        bool[] flags = new bool[piles.Length];
-        members.ForEach(pile => flags[pile] = true);
-        return flags;
-    }
-
-    private bool CanTrainWithout(bool[] isHeldOut) =>
-        !hasIntercept || HasFiniteOptimum(Pile.Of(_filled.Where(pile => !isHeldOut[pile]).Select(pile => piles[pile]), loss.Strata));
+    private bool CanTrain(Fold fold) =>
+        !hasIntercept || HasFiniteOptimum(Pile.Of(_filled.Where(fold.Training.Holds).Select(pile => piles[pile]), loss.Strata));
 
     private bool HasFiniteOptimum(Pile rows) => double.IsFinite(loss.Link(rows.LabelSum / rows.Weight));
 }

@@ -20,6 +20,6 @@ internal readonly ref struct Row(ReadOnlySpan<float> values, ReadOnlySpan<int> c
 
     public float Weight { get; } = weight;
 
-    /// <summary>Its sampling key, if there are any. Rows with the same key stay in one fold.</summary>
+    /// <summary>Its sampling key or fold, if there are any. Rows with the same key stay in one fold.</summary>
     public ulong Key { get; } = key;
 }

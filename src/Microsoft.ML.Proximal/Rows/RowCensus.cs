@@ -2,17 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Rows;
 
-/// <summary>A few facts about the labels and weights of the usable rows, gathered while reading.</summary>
-internal sealed class RowCensus
+/// <summary>A few facts about the usable rows, gathered while reading.</summary>
+/// <param name="countsLabels">Whether to gather the <see cref="Labels"/>.</param>
+internal sealed class RowCensus(bool countsLabels)
 {
-    /// <summary>Half to all of this many labels are kept, which places their median to a twentieth of their spread.</summary>
-    private const int SampleSize = 1024;
-
-    private readonly List<float> _labels = [];
-    private long _labelStride = 1;
+    private readonly LabelCounts? _labels = countsLabels ? new() : null;
+    private (double Label, double Weight)[]? _sortedLabels;
     private double _squaredWeights;
 
     public long Rows { get; private set; }
+
+    public long NonZeros { get; private set; }
 
     public double TotalWeight { get; private set; }
 
@@ -26,37 +26,18 @@ internal sealed class RowCensus
     /// <summary>The number of rows if the lightest counts as one, and each other as that many copies.</summary>
     public double Copies => TotalWeight / LeastWeight;
 
-    /// <summary>The labels of evenly spaced rows.</summary>
-    public IReadOnlyList<float> LabelSample => _labels;
+    /// <summary>The <see cref="LabelCounts"/>, once all rows are read.</summary>
+    public (double Label, double Weight)[] Labels => _sortedLabels ??= _labels?.ToArray() ?? [];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(float label, float weight)
+    public void Add(float label, float weight, int nonZeros)
     {
-        if ((Rows & (_labelStride - 1)) == 0)
-        {
-            Sample(label);
-        }
-
+        _labels?.Add(label, weight);
         Rows++;
+        NonZeros += nonZeros;
         TotalWeight += weight;
         _squaredWeights += (double)weight * weight;
         LeastWeight = float.MinNative(LeastWeight, weight);
         HasWholeWeights &= weight == MathF.Truncate(weight);
-    }
-
-    private void Sample(float label)
-    {
-        if (_labels.Count == SampleSize)
-        {
-            for (int i = 0; i < SampleSize / 2; i++)
-            {
-                _labels[i] = _labels[2 * i];
-            }
-
-            _labels.RemoveRange(SampleSize / 2, SampleSize / 2);
-            _labelStride *= 2;
-        }
-
-        _labels.Add(label);
     }
 }

@@ -27,7 +27,8 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
 
     public FoldDealer? Dealer { get; } = folds is null ? null : new FoldDealer(folds, loss);
 
-    public RowCensus Census { get; } = new();
+    /// <summary>A pass that needs no census of its own can spare the labels.</summary>
+    public RowCensus Census { get; init; } = new(loss.NeedsLabelCounts);
 
     public SkippedRows Skipped { get; } = new(source.Names);
 
@@ -92,7 +93,7 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
             return;
         }
 
-        Census.Add(row.Label, row.Weight);
+        Census.Add(row.Label, row.Weight, nonZeros);
         if (Dealer is not { SplitsRows: true })
         {
             Store(row, nonZeros, row.Weight, Dealer?.Deal(RowsRead, row.Label, row.Weight, row.Key) ?? 0);

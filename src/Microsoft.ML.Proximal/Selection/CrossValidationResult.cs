@@ -1,29 +1,63 @@
+using Microsoft.ML.Proximal.Inputs;
+
 namespace Microsoft.ML.Proximal;
 
-/// <summary>The held-out loss at one L1 penalty.</summary>
+/// <summary>The held-out loss at one choice of penalties.</summary>
 public sealed class CrossValidationPoint
 {
-    internal CrossValidationPoint(double l1Regularization, double loss, double standardError) =>
-        (L1Regularization, Loss, StandardError) = (l1Regularization, loss, standardError);
+    internal CrossValidationPoint(Penalties penalties, double loss, double standardError) =>
+        (Penalties, Loss, StandardError) = (penalties, loss, standardError);
 
-    /// <summary>The penalty.</summary>
-    public double L1Regularization { get; }
+    /// <summary>The L1 penalty.</summary>
+    public double L1Regularization => Penalties.L1;
 
-    /// <summary>The weighted mean loss of all rows, each scored by the model that was fitted without its fold.</summary>
+    /// <summary>The L2 penalty.</summary>
+    public double L2Regularization => Penalties.L2;
+
+    /// <summary>Whether the penalties are on standardized weights.</summary>
+    public bool Standardized => Penalties.Standardize;
+
+    /// <summary>The weighted mean loss of the held-out rows, each scored by the model that was fitted without its fold.</summary>
     public double Loss { get; }
 
     /// <summary>The standard error of that mean, from its spread between the folds.</summary>
     public double StandardError { get; }
+
+    internal Penalties Penalties { get; }
 }
 
-/// <summary>The cross-validation curve, and the choice made from it.</summary>
+/// <summary>One kind of penalty that was tried at several strengths, such as the lasso or ridge, standardized or not.</summary>
+public sealed class CrossValidationCandidate
+{
+    internal CrossValidationCandidate(CrossValidationPoint[] curve, CrossValidationPoint lowestLoss) =>
+        (Curve, LowestLoss) = (Array.AsReadOnly(curve), lowestLoss);
+
+    /// <summary>Its curve, from the strongest penalties to the weakest.</summary>
+    public IReadOnlyList<CrossValidationPoint> Curve { get; }
+
+    /// <summary>The lowest point of that curve.</summary>
+    public CrossValidationPoint LowestLoss { get; }
+}
+
+/// <summary>The cross-validation curves, and the choice made from them.</summary>
 public sealed class CrossValidationResult
 {
-    internal CrossValidationResult(CrossValidationPoint[] curve, int numberOfFolds, SelectionRule rule, CrossValidationPoint lowestLoss, CrossValidationPoint oneStandardError) =>
-        (Curve, NumberOfFolds, Rule, LowestLoss, OneStandardError) = (Array.AsReadOnly(curve), numberOfFolds, rule, lowestLoss, oneStandardError);
+    internal CrossValidationResult(
+        CrossValidationCandidate[] candidates, int numberOfFolds, SelectionRule rule, CrossValidationPoint lowestLoss, CrossValidationPoint oneStandardError)
+    {
+        Candidates = Array.AsReadOnly(candidates);
+        NumberOfFolds = numberOfFolds;
+        Rule = rule;
+        LowestLoss = lowestLoss;
+        OneStandardError = oneStandardError;
+        Curve = candidates.First(candidate => candidate.Curve.Contains(Selected)).Curve;
+    }
 
-    /// <summary>The curve, from the strongest penalty to the weakest.</summary>
+    /// <summary>The curve that holds the chosen point, from the strongest penalty to the weakest.</summary>
     public IReadOnlyList<CrossValidationPoint> Curve { get; }
+
+    /// <summary>All that was tried. There is one candidate, unless L2 or standardization was tuned.</summary>
+    public IReadOnlyList<CrossValidationCandidate> Candidates { get; }
 
     /// <summary>The number of folds used, which is less than asked for if a class is rare.</summary>
     public int NumberOfFolds { get; }

@@ -2,34 +2,49 @@ using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
-using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Selection;
 
-/// <summary>A chosen L1 penalty.</summary>
-/// <param name="Strength">The penalty.</param>
-/// <param name="Validation">The cross-validation that chose it, if there was one.</param>
-/// <param name="Start">A point near its solution, if one is known.</param>
-/// <param name="Warnings">What the user should know about the choice.</param>
-internal sealed record PenaltyChoice(double Strength, CrossValidationResult? Validation, Point? Start, IEnumerable<string> Warnings);
+/// <summary>Chosen penalties.</summary>
+/// <param name="Penalties">The penalties.</param>
+internal sealed record PenaltyChoice(Penalties Penalties)
+{
+    /// <summary>The cross-validation that chose them, if there was one.</summary>
+    public CrossValidationResult? Validation { get; init; }
 
-/// <summary>Chooses the L1 penalty where the user has given none.</summary>
+    /// <summary>A point near their solution, if one is known.</summary>
+    public Point? Start { get; init; }
+
+    /// <summary>What the user should know about the choice.</summary>
+    public string[] Warnings { get; init; } = [];
+}
+
+/// <summary>Chooses the penalties that the user has left open.</summary>
 internal static class CrossValidator
 {
-    /// <summary>Whole row weights whose mean is this many times the least of them look like counts.</summary>
-    private const double CountLikeWeight = 1.5;
-
     /// <summary>Makes the choice.</summary>
-    /// <param name="whole">The solver for all rows.</param>
+    /// <param name="whole">The solver for all rows. It is left with the regularizer of the choice.</param>
     /// <param name="data">The data.</param>
     /// <param name="monitor">Where progress goes.</param>
     public static PenaltyChoice Choose(ProximalNewton whole, TrainingSet data, FitMonitor monitor)
     {
-        FitSettings settings = data.Settings;
-        (double[] grid, int leadIn) = settings.GivenGrid is { } given ? (given, 0) : PathGrid.ForSearch(whole, data);
-        if (grid is [0])
+        ModelState model = whole.Models[0];
+        Candidate[] candidates = Candidates.Of(whole, data);
+        PenaltyChoice choice = Choose(candidates, whole, data, monitor);
+        if (data.Settings.Tunes)
         {
-            return new PenaltyChoice(0, null, null, []);
+            model.Regularizer = data.Regularizer(model.Scales, choice.Penalties);
+        }
+
+        return choice;
+    }
+
+    private static PenaltyChoice Choose(Candidate[] candidates, ProximalNewton whole, TrainingSet data, FitMonitor monitor)
+    {
+        FitSettings settings = data.Settings;
+        if (settings.L1Values.Length == 0 && Array.TrueForAll(candidates, candidate => candidate.Grid is [0]))
+        {
+            return new PenaltyChoice(settings.Penalties);
         }
 
         Fold[] folds = data.Folds();
@@ -38,64 +53,57 @@ internal static class CrossValidator
             return ChooseWithoutFolds(whole.Models[0], data);
         }
 
+        // Without L1 every weight is in the working set, whose Gram matrix a stream has to hold.
         int width = whole.Models[0].Regularizer.Width;
-        Accuracy accuracy = settings.GivenGrid is null ? settings.Accuracy.Rough() : settings.Accuracy;
-        var search = new PenaltySearch(new FoldPaths(data, whole.Risk.Loss, folds, accuracy, monitor), grid, leadIn, width);
-        if (settings.GivenGrid is null)
+        bool leavesOutRidge = settings.TuneL2 && candidates[0].Grid[0] > 0 && !data.AllowsDenseModels(folds.Length * candidates.Length);
+        PenaltySearch[] searches = [.. candidates
+            .Where(candidate => !leavesOutRidge || candidate.At(1).L1 > 0)
+            .Select(candidate => new PenaltySearch(candidate, settings.Rule, width))];
+        foreach (PenaltySearch[] together in searches.Chunk(data.SharesPasses ? searches.Length : 1))
         {
-            search.Search(settings.Rule);
-        }
-        else
-        {
-            search.TryAll();
+            Run(together, new FoldPaths(data, whole.Risk.Loss, folds, together.Length, monitor));
         }
 
-        CrossValidationPoint[] curve = [.. search.Curve.Select(fits => fits.Summary)];
-        var result = new CrossValidationResult(curve, folds.Length, settings.Rule, search.Lowest.Summary, search.Simplest.Summary);
-        FoldFits chosen = search.Curve.First(fits => fits.Summary == result.Selected);
-        Point mean = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), width);
-        return new PenaltyChoice(result.Selected.L1Regularization, result, mean, [.. Warnings(data, search.Curve, folds.Length), .. CountWarnings(data)]);
+        FoldFits lowest = searches.Select(search => search.Lowest).MinBy(fits => fits.TrimmedLoss)!;
+        FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros) ?? lowest;
+        FoldFits chosen = settings.Rule == SelectionRule.LowestLoss ? lowest : simplest;
+        CrossValidationCandidate[] curves = Array.ConvertAll(searches, search => search.Describe());
+        return new PenaltyChoice(chosen.Summary.Penalties)
+        {
+            Validation = new CrossValidationResult(curves, folds.Length, settings.Rule, lowest.Summary, simplest.Summary),
+            Start = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), width) with { Model = 0 },
+            Warnings = [.. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], searches.Length < candidates.Length)],
+        };
+    }
+
+    /// <summary>Runs searches in step, until none has anything left to try.</summary>
+    private static void Run(PenaltySearch[] searches, FoldPaths paths)
+    {
+        while (true)
+        {
+            int room = paths.TrialsAtOnce();
+            Trial[][] trials = Array.ConvertAll(searches, search => search.Next(room));
+            if (Array.TrueForAll(trials, own => own.Length == 0))
+            {
+                return;
+            }
+
+            foreach ((PenaltySearch search, FoldFits[] fits) in searches.Zip(paths.Fit(trials)))
+            {
+                search.Record(fits);
+            }
+        }
     }
 
     // The universal penalty σ√(2 log 2p / n) is about the largest gradient that features of pure noise have.
     private static PenaltyChoice ChooseWithoutFolds(ModelState model, TrainingSet data)
     {
-        double rows = data.Settings.Folds.WeightsAreCounts ? data.SampleSize : data.Census.EffectiveRows;
-        double strength = PathStart.Ceiling(model) * Math.Sqrt(2 * Math.Log(2 * data.Width) / rows);
-        string warning = "There are too few rows, sampling keys or rows of a class to choose the L1 penalty by cross-validation. "
-            + Invariant($"It was set to {strength:G4}, which keeps out features of pure noise. Set L1Regularization for another.");
-        return new PenaltyChoice(strength, null, null, [warning, .. CountWarnings(data)]);
-    }
-
-    private static IEnumerable<string> Warnings(TrainingSet data, IList<FoldFits> curve, int folds)
-    {
-        if (folds < data.Settings.Folds.Count)
-        {
-            yield return $"Cross-validation used {folds} folds instead of {data.Settings.Folds.Count}, "
-                + "as there are too few rows, sampling keys or rows of a class for more.";
-        }
-
-        for (int fold = 0; fold < folds; fold++)
-        {
-            FoldFits[] failed = [.. curve.Where(fits => fits.Failures[fold] is not null)];
-            if (failed.Length > 0)
-            {
-                yield return Invariant($"Fold {fold + 1} of {folds} did not converge at {failed.Length} of its {curve.Count} penalties, ")
-                    + Invariant($"first at L1 = {failed[0].Summary.L1Regularization:G4} ({failed[0].Failures[fold]}).");
-            }
-        }
-    }
-
-    // A table of counts has each kind of row once, so holding a row out hides its whole kind.
-    private static IEnumerable<string> CountWarnings(TrainingSet data)
-    {
-        RowCensus census = data.Census;
-        FoldSettings folds = data.Settings.Folds;
-        bool looksLikeCounts = census.HasWholeWeights && census.Copies >= CountLikeWeight * census.Rows;
-        if (looksLikeCounts && !folds.WeightsAreCounts && !folds.HasKeys)
-        {
-            yield return "The row weights are whole numbers. If they count identical rows, set CrossValidation.WeightsAreCounts: "
-                + "otherwise each row is held out with all its copies, and the chosen penalty can be far too strong.";
-        }
+        FitSettings settings = data.Settings;
+        model.Regularizer = data.Regularizer(model.Scales, settings.Penalties);
+        double rows = settings.Folds.WeightsAreCounts ? data.SampleSize : data.Census.EffectiveRows;
+        double universal = PathStart.Ceiling(model) * Math.Sqrt(2 * Math.Log(2 * data.Width) / rows);
+        double nearest = settings.L1Values.DefaultIfEmpty(universal).MinBy(l1 => Math.Abs(l1 - universal));
+        double strength = settings.L1Regularization ?? nearest;
+        return new PenaltyChoice(settings.Penalties with { L1 = strength }) { Warnings = [.. ChoiceWarnings.WithoutFolds(data, strength)] };
     }
 }

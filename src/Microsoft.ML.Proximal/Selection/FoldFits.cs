@@ -1,8 +1,16 @@
+using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
+
+/// <summary>What one fold found at one penalty.</summary>
+/// <param name="Point">Its solution.</param>
+/// <param name="Failure">Why it did not converge, or null if it did.</param>
+/// <param name="Loss">Its held-out loss.</param>
+/// <param name="IsSaturated">Whether its training loss is next to nothing.</param>
+internal sealed record FoldFit(Point Point, FitStopReason? Failure, HeldOutLoss Loss, bool IsSaturated);
 
 /// <summary>What the folds found at one penalty.</summary>
 internal sealed class FoldFits
@@ -10,19 +18,19 @@ internal sealed class FoldFits
     private readonly double[] _shares;
     private readonly double[] _trimmedLosses;
 
-    public FoldFits(double strength, Fold[] folds, IReadOnlyList<Solution> solutions, HeldOutLoss[] losses, bool isSaturated)
+    public FoldFits(Penalties penalties, Fold[] folds, FoldFit[] fits)
     {
         double total = folds.Sum(fold => fold.HeldOutWeight);
-        double[] ofInliers = Array.ConvertAll(losses, loss => loss.OfInliers);
+        double[] ofInliers = Array.ConvertAll(fits, fit => fit.Loss.OfInliers);
         _shares = Array.ConvertAll(folds, fold => fold.HeldOutWeight / total);
-        _trimmedLosses = Array.ConvertAll(losses, loss => loss.Trimmed);
+        _trimmedLosses = Array.ConvertAll(fits, fit => fit.Loss.Trimmed);
 
-        Points = [.. solutions.Select(solution => solution.Evaluation.Point)];
-        Failures = [.. solutions.Select(solution => solution.Converged ? (FitStopReason?)null : solution.StopReason)];
-        IsSaturated = isSaturated;
+        Points = Array.ConvertAll(fits, fit => fit.Point);
+        Failures = Array.ConvertAll(fits, fit => fit.Failure);
+        IsSaturated = Array.TrueForAll(fits, fit => fit.IsSaturated);
         TrimmedLoss = Mean(_trimmedLosses);
         InlierLoss = Mean(ofInliers);
-        Summary = new CrossValidationPoint(strength, Mean(Array.ConvertAll(losses, loss => loss.Mean)), StandardError(ofInliers));
+        Summary = new CrossValidationPoint(penalties, Mean(Array.ConvertAll(fits, fit => fit.Loss.Mean)), StandardError(ofInliers));
     }
 
     public CrossValidationPoint Summary { get; }
@@ -33,7 +41,12 @@ internal sealed class FoldFits
     /// <summary>The held-out loss without outliers, beside which a difference is large or small.</summary>
     public double InlierLoss { get; }
 
+    public double OneStandardErrorAbove => TrimmedLoss + Summary.StandardError;
+
     public Point[] Points { get; }
+
+    /// <summary>The number of weights that are not 0, over all folds.</summary>
+    public int NonZeros => Points.Sum(point => point.Slots.Length);
 
     /// <summary>For each fold, why it did not converge, or null if it did.</summary>
     public FitStopReason?[] Failures { get; }

@@ -6,7 +6,16 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
 
-/// <summary>Fits all folds at one penalty after another. They read the same rows, and each learns its own scales.</summary>
+/// <summary>Penalties to fit all folds at.</summary>
+/// <param name="Penalties">The penalties.</param>
+/// <param name="Place">Their place in the search, and the search's expected length.</param>
+/// <param name="Starts">Each fold's point to start from, or null to go on from an earlier trial.</param>
+internal sealed record Trial(Penalties Penalties, (int Point, int Count) Place, Point[]? Starts);
+
+/// <summary>
+/// Fits all folds at one penalty after another. They read the same rows, and each learns its own scales. A <i>lane</i> is a model for
+/// each fold. Each search has one lane, or where passes are dear several, which try its next penalties together.
+/// </summary>
 internal sealed class FoldPaths
 {
     private readonly TrainingSet _data;
@@ -14,64 +23,108 @@ internal sealed class FoldPaths
     private readonly Fold[] _folds;
     private readonly Accuracy _accuracy;
     private readonly FitMonitor _monitor;
-    private readonly int _foldsAtOnce;
+    private readonly int _lanesPerSearch;
+    private readonly int _modelsAtOnce;
 
-    /// <summary>The solver of all folds. If they do not fit into memory together, each batch gets a new one at each penalty.</summary>
+    /// <summary>The solver of all lanes. If they do not fit into memory together, each batch gets a new one at each penalty.</summary>
     private readonly ProximalNewton? _solver;
-    private readonly DuplicateColumns?[] _duplicates;
-    private FoldFits? _last;
 
-    public FoldPaths(TrainingSet data, Loss loss, Fold[] folds, Accuracy accuracy, FitMonitor monitor)
+    /// <summary>Each lane's last trial.</summary>
+    private readonly FoldFits?[] _last;
+    private readonly Dictionary<(int Fold, bool Standardize), Lazy<DuplicateColumns?>> _duplicates = [];
+
+    public FoldPaths(TrainingSet data, Loss loss, Fold[] folds, int searches, FitMonitor monitor)
     {
         _data = data;
         _loss = loss;
         _folds = folds;
-        _accuracy = accuracy;
         _monitor = monitor;
-        _duplicates = new DuplicateColumns?[folds.Length];
-        _foldsAtOnce = data.FoldsAtOnce(folds.Length);
-        _solver = _foldsAtOnce == folds.Length ? data.Solver(data.Risk(loss, folds)) : null;
+        _accuracy = data.Settings.L1Values.Length > 0 ? data.Settings.Accuracy : data.Settings.Accuracy.Rough();
+        _lanesPerSearch = data.PenaltiesAtOnce(searches * folds.Length, 0);
+        _last = new FoldFits?[searches * _lanesPerSearch];
+
+        Fold[] models = [.. _last.SelectMany(_ => folds)];
+        _modelsAtOnce = data.ModelsAtOnce(models.Length);
+        _solver = _modelsAtOnce == models.Length ? data.Solver(data.Risk(loss, models)) : null;
     }
 
-    /// <summary>Fits every fold.</summary>
-    /// <param name="strength">The penalty.</param>
-    /// <param name="place">Its place in the search, and the search's expected length.</param>
-    /// <param name="starts">Each fold's point to start from, or null to go on from the last penalty.</param>
-    public FoldFits Fit(double strength, (int Point, int Count) place, Point[]? starts)
+    /// <summary>How many trials of each search can be fitted together now.</summary>
+    public int TrialsAtOnce()
     {
-        starts ??= _solver is null ? _last?.Points : null;
-        var solutions = new List<Solution>();
-        var losses = new List<HeldOutLoss>();
-        bool isSaturated = true;
-        foreach (Fold[] batch in _folds.Chunk(_foldsAtOnce))
-        {
-            int first = solutions.Count;
-            ProximalNewton solver = _solver ?? _data.Solver(_data.Risk(_loss, batch));
-            if (starts is not null)
-            {
-                solver.WarmStart([.. batch.Select((_, k) => starts[first + k] with { Model = k })], strength);
-            }
+        int modelsPerLane = _last.Length / _lanesPerSearch * _folds.Length;
+        return _solver is null ? 1 : Math.Min(_lanesPerSearch, _data.PenaltiesAtOnce(modelsPerLane, _solver.WorkingSet.Length));
+    }
 
-            solutions.AddRange(solver.Solve(strength, _accuracy, _monitor.CrossValidating(strength, place, first, _folds.Length)));
-            losses.AddRange(HeldOutLosses(solver, first));
-            isSaturated &= PathGrid.IsSaturated(solver);
+    /// <summary>Fits some trials of each search. They take its last lanes, which have come furthest.</summary>
+    public FoldFits[][] Fit(Trial[][] trials)
+    {
+        int LaneOf(int search, int turn) => ((search + 1) * _lanesPerSearch) - trials[search].Length + turn;
+        IEnumerable<Job> JobsOf(Trial trial, int lane) => _folds.Select((_, fold) => new Job(trial, lane, fold));
+
+        Job[] jobs = [.. trials.SelectMany((own, search) => own.SelectMany((trial, turn) => JobsOf(trial, LaneOf(search, turn))))];
+        FoldFit[] fits = [.. jobs.Chunk(_modelsAtOnce).SelectMany(Fit)];
+        for (int first = 0; first < jobs.Length; first += _folds.Length)
+        {
+            _last[jobs[first].Lane] = new FoldFits(jobs[first].Trial.Penalties, _folds, fits[first..(first + _folds.Length)]);
         }
 
-        return _last = new FoldFits(strength, _folds, solutions, [.. losses], isSaturated);
+        return [.. trials.Select((own, search) => own.Select((_, turn) => _last[LaneOf(search, turn)]!).ToArray())];
     }
+
+    private FoldFit[] Fit(Job[] jobs)
+    {
+        ProximalNewton solver = _solver ?? _data.Solver(_data.Risk(_loss, Array.ConvertAll(jobs, job => _folds[job.Fold])));
+        ModelState[] models = _solver is null ? solver.Models : Array.ConvertAll(jobs, job => solver.Models[(job.Lane * _folds.Length) + job.Fold]);
+        _data.Workers.For(jobs.Length, jobs.Length * Cost.Step(_data.Width), k => Reweigh(models[k], jobs[k]));
+
+        var starts = new List<(Point, double)>();
+        foreach ((Job job, ModelState model) in jobs.Zip(models))
+        {
+            if ((job.Trial.Starts ?? (_solver is null ? _last[job.Lane]?.Points : null)) is { } points)
+            {
+                starts.Add((points[job.Fold] with { Model = model.Index }, job.Trial.Penalties.L1));
+            }
+        }
+
+        solver.WarmStart([.. starts]);
+        Dictionary<int, Job> jobOf = models.Select(model => model.Index).Zip(jobs).ToDictionary();
+        Solution[] solutions = solver.Solve([.. models.Zip(jobs, (model, job) => (model, job.Trial.Penalties.L1))], _accuracy, (model, step) => Report(jobOf[model], step));
+        HeldOutLoss[] losses = HeldOutLosses(solver.Risk, models, jobs);
+        return [.. solutions.Select((solution, k) => new FoldFit(
+            solution.Evaluation.Point, solution.Converged ? null : solution.StopReason, losses[k], PathGrid.IsSaturated(models[k], _loss)))];
+    }
+
+    /// <summary>Gives a model the regularizer of its job, unless that differs only in <c>λ₁</c> from the one that it has.</summary>
+    private void Reweigh(ModelState model, Job job)
+    {
+        Penalties had = (_solver is null ? null : _last[job.Lane]?.Summary.Penalties) ?? _data.Settings.Penalties;
+        if (job.Trial.Penalties with { L1 = had.L1 } != had)
+        {
+            model.Regularizer = _data.Regularizer(model.Scales, job.Trial.Penalties);
+        }
+    }
+
+    private void Report(Job job, FitStep step) => _monitor.CrossValidating(job.Trial.Penalties.L1, job.Trial.Place, (job.Fold, _folds.Length), step);
 
     // Columns that agree in a fold's training rows may differ in its held-out ones, so it matters how they share their weight.
-    // They must do so evenly, as duplicates do in the final model.
-    private HeldOutLoss[] HeldOutLosses(ProximalNewton solver, int firstFold)
+    // They must do so evenly, as duplicates do in the final model. L2 sees to that by itself.
+    private HeldOutLoss[] HeldOutLosses(Risk risk, ModelState[] models, Job[] jobs)
     {
-        ModelState[] models = solver.Models;
+        Lazy<DuplicateColumns?>?[] duplicates = [.. jobs.Zip(models, (job, model) => job.Trial.Penalties.L2 == 0 ? DuplicatesOf(job, model) : null)];
         var even = new Point?[models.Length];
-        _data.Workers.For(models.Length, models.Length * Cost.Step(_data.Width), k =>
-        {
-            _duplicates[firstFold + k] ??= _data.DuplicatesIn(_folds[firstFold + k], models[k]);
-            even[k] = _duplicates[firstFold + k]?.Even(models[k].Current.Point);
-        });
-
-        return even[0] is null ? Array.ConvertAll(models, model => model.Current.HeldOut) : solver.Risk.HeldOut([.. even.OfType<Point>()]);
+        _data.Workers.For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
+        return Array.TrueForAll(even, point => point is null)
+            ? Array.ConvertAll(models, model => model.Current.HeldOut)
+            : risk.HeldOut([.. even.Zip(models, (point, model) => point ?? model.Current.Point)]);
     }
+
+    private Lazy<DuplicateColumns?> DuplicatesOf(Job job, ModelState model)
+    {
+        (int, bool) key = (job.Fold, job.Trial.Penalties.Standardize);
+        _duplicates.TryAdd(key, new Lazy<DuplicateColumns?>(() => _data.DuplicatesIn(_folds[job.Fold], model)));
+        return _duplicates[key];
+    }
+
+    /// <summary>One fold of one trial.</summary>
+    private sealed record Job(Trial Trial, int Lane, int Fold);
 }

@@ -26,6 +26,9 @@ internal static class HuberCalibration
     /// <summary>The least threshold, as a share of the labels' spread, for data that is mostly fitted exactly.</summary>
     private const double Floor = 1e-3;
 
+    /// <summary>A mean slope of this share of the threshold is rounding error.</summary>
+    private const double NegligiblePull = 1e-13;
+
     private const int MaximumRounds = 10;
 
     /// <summary>The rounds end with one that leaves more than this share of the threshold.</summary>
@@ -49,22 +52,52 @@ internal static class HuberCalibration
 
     private static HuberLoss WithThreshold(double threshold, TrainingSet data)
     {
-        static double Median(IEnumerable<double> values)
+        (double Label, double Weight)[] labels = data.Census.Labels;
+        double centre = Median(labels);
+        double deviation = DeviationsPerMedian * Median(Distances(labels, centre));
+        return new HuberLoss(threshold)
         {
-            double[] sorted = [.. values.Order()];
-            return sorted[(sorted.Length - 1) / 2];
+            Centre = centre,
+            Reach = ReachInDeviations * Math.Max(deviation, threshold),
+            Location = Location(labels, centre, threshold),
+        };
+    }
+
+    /// <summary>The lower median of values in increasing order.</summary>
+    private static double Median((double Value, double Weight)[] sorted)
+    {
+        double remaining = MedianPass.Half * sorted.Sum(count => count.Weight);
+        int place = 0;
+        for (; place < sorted.Length - 1 && sorted[place].Weight < remaining; place++)
+        {
+            remaining -= sorted[place].Weight;
         }
 
-        double centre = Median(data.Census.LabelSample.Select(label => (double)label));
-        double deviation = DeviationsPerMedian * Median(data.Census.LabelSample.Select(label => Math.Abs(label - centre)));
-        return new HuberLoss(threshold) { Centre = centre, Reach = ReachInDeviations * Math.Max(deviation, threshold) };
+        return sorted[place].Value;
+    }
+
+    private static (double Value, double Weight)[] Distances((double Label, double Weight)[] labels, double centre) =>
+        [.. labels.Select(count => (Math.Abs(count.Label - centre), count.Weight)).Order()];
+
+    /// <summary>The constant that the labels' clipped residuals balance at. It lies within a threshold of their median.</summary>
+    private static double Location((double Label, double Weight)[] labels, double median, double threshold)
+    {
+        double Pull(double score) => labels.Sum(count => count.Weight * Math.Clamp(count.Label - score, -threshold, threshold));
+
+        double pull = Pull(median);
+        double side = Math.Sign(pull);
+        double total = labels.Sum(count => count.Weight);
+        double negligible = NegligiblePull * threshold * total;
+        return Math.Abs(pull) <= negligible
+            ? median
+            : median + (side * Roots.OfDecreasing(step => side * Pull(median + (side * step)), side * pull, side * pull / total, threshold, negligible, negligible));
     }
 
     private static double EstimateThreshold(TrainingSet data)
     {
-        double[] zeros = data.ToSolverColumns(new double[data.Width]);
-        double centre = MedianResidual(data, zeros, 0, ResidualMeasure.Signed) ?? 0;
-        if (MedianResidual(data, zeros, centre, ResidualMeasure.AbsoluteUnlessZero) is not { } spread)
+        double centre = Median(data.Census.Labels);
+        (double Value, double Weight)[] distances = Array.FindAll(Distances(data.Census.Labels, centre), distance => distance.Value > 0);
+        if (distances.Length == 0)
         {
             return centre == 0 ? 1 : Math.Abs(centre);
         }
@@ -75,6 +108,7 @@ internal static class HuberCalibration
         double rows = census.Copies <= MostCopiesPerRow * census.EffectiveRows ? census.Copies : census.EffectiveRows;
         double penalty = isWide ? SlopeDeviation * Math.Sqrt(2 * Math.Log(data.Width) / rows) : WeakPenalty;
 
+        double spread = Median(distances);
         double threshold = ThresholdInDeviations * DeviationsPerMedian * spread;
         Point? start = null;
         for (int round = 0; round < MaximumRounds; round++)
@@ -82,7 +116,7 @@ internal static class HuberCalibration
             ModelState pilot = FitPilot(data, threshold, penalty * threshold, start);
             double[] weights = pilot.Current.Weights;
             double bias = pilot.Current.Intercepts[0] - Vectors.Dot(pilot.Scales.Centres, weights);
-            double deviation = DeviationsPerMedian * (MedianResidual(data, weights, bias, ResidualMeasure.Absolute) ?? 0);
+            double deviation = DeviationsPerMedian * MedianResidual(data, weights, bias);
             start = pilot.Current.Point;
 
             // Each weight takes a degree of freedom.
@@ -106,17 +140,17 @@ internal static class HuberCalibration
         var solver = new ProximalNewton(risk, [lasso], new double[scales.Width], data.Settings.Accelerated, data.Workers);
         if (start is not null)
         {
-            solver.WarmStart([start], strength);
+            solver.WarmStart([(start, strength)]);
         }
 
         solver.Solve(strength, _pilotAccuracy);
         return solver.Models[0];
     }
 
-    private static double? MedianResidual(TrainingSet data, double[] weights, double bias, ResidualMeasure measure)
+    private static double MedianResidual(TrainingSet data, double[] weights, double bias)
     {
         using var matrix = new ModelMatrix(weights.Length, 1);
         matrix.SetColumn(0, weights);
-        return new MedianPass(matrix, Vectors.Support(weights), bias, measure).Median(data.Rows, data.Workers);
+        return new MedianPass(matrix, Vectors.Support(weights), bias).Median(data.Rows, data.Workers);
     }
 }

@@ -1,4 +1,5 @@
 using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 
@@ -70,14 +71,13 @@ internal static class PathGrid
     }
 
     /// <summary>Whether an automatic path can end here, as the loss is next to nothing.</summary>
-    public static bool IsSaturated(ProximalNewton solver) =>
-        Array.TrueForAll(solver.Models, model => model.Current.Loss < solver.Risk.Loss.Saturation * model.NullModel.Loss);
+    public static bool IsSaturated(ModelState model, Loss loss) => model.Current.Loss < loss.Saturation * model.NullModel.Loss;
 
     private static bool IsWide(TrainingSet data) => data.Width > data.SampleSize;
 
     private static double DefaultRatio(TrainingSet data) => IsWide(data) ? WideRatio : TallRatio;
 
-    private static double[] Logarithmic(double start, double ratio, int count) => start == 0 || count == 1
+    public static double[] Logarithmic(double start, double ratio, int count) => start == 0 || count == 1
         ? [start]
         : Array.ConvertAll(Vectors.Range(count), point => start * Math.Pow(ratio, point / (count - 1.0)));
 }

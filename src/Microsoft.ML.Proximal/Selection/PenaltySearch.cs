@@ -3,14 +3,14 @@ using Microsoft.ML.Proximal.Optimization;
 namespace Microsoft.ML.Proximal.Selection;
 
 /// <summary>
-/// Looks for the penalty with the lowest held-out loss. It strides down a grid until the loss has turned up or levelled
-/// off, and then tries the point between strides where the lowest loss should lie.
+/// Looks for the strength at which a candidate has the lowest held-out loss. It strides down a grid until the loss has turned up
+/// or levelled off, and then tries the point between strides where the lowest loss should lie.
 /// </summary>
-/// <param name="paths">The folds.</param>
-/// <param name="grid">The penalties, largest first. The search can go on beyond the last.</param>
-/// <param name="leadIn">How many of them are too strong for the data to have a say.</param>
+/// <remarks>Its caller fits the trials. However many it fits at once, the search keeps the same ones.</remarks>
+/// <param name="candidate">The candidate. The search can go on beyond the end of its grid.</param>
+/// <param name="rule">The rule that will choose from the curve.</param>
 /// <param name="width">The number of weights.</param>
-internal sealed class PenaltySearch(FoldPaths paths, double[] grid, int leadIn, int width)
+internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int width)
 {
     /// <summary>The curve is smooth, so every fourth point shows it.</summary>
     private const int Stride = 4;
@@ -30,53 +30,70 @@ internal sealed class PenaltySearch(FoldPaths paths, double[] grid, int leadIn, 
     /// <summary>It never goes below this share of the grid's last penalty.</summary>
     private const double Deepest = 1e-8;
 
+    private readonly double[] _grid = candidate.Grid;
     private readonly SortedList<int, FoldFits> _tried = [];
+    private Stage _stage;
+
+    /// <summary>The grid points of the trials that are being fitted.</summary>
+    private int[] _pending = [];
+
+    private enum Stage
+    {
+        Striding,
+        RefiningLowest,
+        RefiningSimplest,
+        Done,
+    }
 
     /// <summary>The fits, from the strongest penalty to the weakest.</summary>
     public IList<FoldFits> Curve => _tried.Values;
 
     public FoldFits Lowest => Curve.MinBy(fits => fits.TrimmedLoss)!;
 
-    /// <summary>The strongest penalty within one standard error of the lowest loss.</summary>
-    public FoldFits Simplest
+    /// <summary>The strongest penalty within one standard error of some lowest loss, if there is one.</summary>
+    public FoldFits? StrongestNear(FoldFits lowest) => Curve.FirstOrDefault(fits => fits.TrimmedLoss <= lowest.OneStandardErrorAbove);
+
+    public CrossValidationCandidate Describe() => new([.. Curve.Select(fits => fits.Summary)], Lowest.Summary);
+
+    /// <summary>The next trials, up to so many. There are none once the search is over.</summary>
+    public Trial[] Next(int most)
     {
-        get
+        _pending = _stage == Stage.Striding ? Strides(most) : [];
+        for (; _pending.Length == 0 && _stage != Stage.Done; _stage++)
         {
-            double limit = OneStandardErrorLimit;
-            return Curve.FirstOrDefault(fits => fits.TrimmedLoss <= limit) ?? Lowest;
+            _pending = Between(_stage == Stage.RefiningLowest ? PlaceOfLowest() : PlaceOfSimplest());
+        }
+
+        int usualLength = candidate.IsExhaustive ? _grid.Length : (_grid.Length / Stride) + 2;
+        int length = Math.Max(usualLength, _tried.Count + _pending.Length);
+        return [.. _pending.Select((index, turn) => new Trial(candidate.At(Strength(index)), (_tried.Count + turn, length), StartsFor(index)))];
+    }
+
+    /// <summary>Takes the results of those trials, up to the one at which the strides end.</summary>
+    public void Record(FoldFits[] results)
+    {
+        foreach ((int index, FoldFits fits) in _pending.Zip(results))
+        {
+            _tried.Add(index, fits);
+            if (_stage == Stage.Striding && CanStopAt(index))
+            {
+                _stage = candidate.IsExhaustive ? Stage.Done : Stage.RefiningLowest;
+                return;
+            }
         }
     }
 
-    private double OneStandardErrorLimit => Lowest.TrimmedLoss + Lowest.Summary.StandardError;
-
-    /// <summary>Tries every penalty of the grid.</summary>
-    public void TryAll()
-    {
-        for (int index = 0; index < grid.Length; index++)
-        {
-            _tried.Add(index, paths.Fit(grid[index], (index, grid.Length), null));
-        }
-    }
-
-    public void Search(SelectionRule rule)
-    {
-        int index = 0;
-        Try(index, null);
-        while (!CanStopAt(index))
-        {
-            index += Stride;
-            Try(index, null);
-        }
-
-        RefineLowest();
-        if (rule == SelectionRule.OneStandardError)
-        {
-            RefineSimplest();
-        }
-    }
+    private int[] Strides(int count) => candidate.IsExhaustive
+        ? [.. Enumerable.Range(_tried.Count, Math.Min(count, _grid.Length - _tried.Count))]
+        : [.. Enumerable.Range(_tried.Count, count).Select(stride => Stride * stride)];
 
     private bool CanStopAt(int index)
     {
+        if (candidate.IsExhaustive)
+        {
+            return index == _grid.Length - 1;
+        }
+
         FoldFits last = _tried[index];
         FoldFits lowest = Lowest;
         if (last.IsSaturated)
@@ -84,65 +101,68 @@ internal sealed class PenaltySearch(FoldPaths paths, double[] grid, int leadIn, 
             return true;
         }
 
-        if (index >= grid.Length - 1)
+        if (index >= _grid.Length - 1)
         {
             double fall = _tried[index - Stride].TrimmedLoss - last.TrimmedLoss;
-            return last != lowest || !(fall > NoticeableFall * last.InlierLoss) || Strength(index) < Deepest * grid[^1];
+            return last != lowest || !(fall > NoticeableFall * last.InlierLoss) || Strength(index) < Deepest * _grid[^1];
         }
 
         double rise = last.TrimmedLoss - lowest.TrimmedLoss;
-        bool isPastLowest = index >= Math.Max(leadIn, IndexOf(lowest)) + (StridesPastLowest * Stride);
+        bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + (StridesPastLowest * Stride);
         return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.InlierLoss);
     }
 
-    /// <summary>Tries the vertex of the parabola through the lowest point and its neighbours.</summary>
-    private void RefineLowest()
+    /// <summary>The vertex of the parabola through the lowest point and its neighbours.</summary>
+    private double? PlaceOfLowest()
     {
         int middle = IndexOf(Lowest);
-        if (_tried.TryGetValue(middle - Stride, out FoldFits? before) && _tried.TryGetValue(middle + Stride, out FoldFits? after))
+        if (!_tried.TryGetValue(middle - Stride, out FoldFits? before) || !_tried.TryGetValue(middle + Stride, out FoldFits? after))
         {
-            double fall = before.TrimmedLoss - Lowest.TrimmedLoss;
-            double rise = after.TrimmedLoss - Lowest.TrimmedLoss;
-            TryBetween(middle + (Stride * (fall - rise) / (2 * (fall + rise))));
-        }
-    }
-
-    /// <summary>Tries where the line between two points comes within one standard error.</summary>
-    private void RefineSimplest()
-    {
-        int place = Curve.IndexOf(Simplest);
-        if (place > 0)
-        {
-            double above = Curve[place - 1].TrimmedLoss;
-            double share = (above - OneStandardErrorLimit) / (above - Curve[place].TrimmedLoss);
-            TryBetween(Math.Ceiling(double.Lerp(_tried.Keys[place - 1], _tried.Keys[place], share)));
-        }
-    }
-
-    /// <summary>Tries the grid point nearest to a position, starting between the solutions on either side.</summary>
-    private void TryBetween(double position)
-    {
-        int index = (int)Math.Round(position);
-        if (index <= 0 || index >= _tried.Keys[^1] || _tried.ContainsKey(index))
-        {
-            return;
+            return null;
         }
 
-        // The path is piecewise linear in the penalty, or nearly so.
-        FoldFits stronger = _tried.Last(pair => pair.Key < index).Value;
-        FoldFits weaker = _tried.First(pair => pair.Key > index).Value;
-        double share = (stronger.Summary.L1Regularization - Strength(index)) / (stronger.Summary.L1Regularization - weaker.Summary.L1Regularization);
-        Try(index, [.. stronger.Points.Zip(weaker.Points, (from, to) => Point.Combine([from, to], [1 - share, share], width))]);
+        double fall = before.TrimmedLoss - Lowest.TrimmedLoss;
+        double rise = after.TrimmedLoss - Lowest.TrimmedLoss;
+        return middle + (Stride * (fall - rise) / (2 * (fall + rise)));
     }
 
-    private void Try(int index, Point[]? starts)
+    /// <summary>Where the line between two points comes within one standard error, if the rule asks.</summary>
+    private double? PlaceOfSimplest()
     {
-        int expectedLength = Math.Max((grid.Length / Stride) + 2, _tried.Count + 1);
-        _tried.Add(index, paths.Fit(Strength(index), (_tried.Count, expectedLength), starts));
+        int place = Curve.IndexOf(StrongestNear(Lowest) ?? Lowest);
+        if (rule != SelectionRule.OneStandardError || place == 0)
+        {
+            return null;
+        }
+
+        double above = Curve[place - 1].TrimmedLoss;
+        double share = (above - Lowest.OneStandardErrorAbove) / (above - Curve[place].TrimmedLoss);
+        return Math.Ceiling(double.Lerp(_tried.Keys[place - 1], _tried.Keys[place], share));
+    }
+
+    /// <summary>The grid point nearest to a position, if it lies between two that were tried.</summary>
+    private int[] Between(double? position)
+    {
+        int index = (int)Math.Round(position ?? 0);
+        return index > 0 && index < _tried.Keys[^1] && !_tried.ContainsKey(index) ? [index] : [];
+    }
+
+    // The path is piecewise linear in the strength, or nearly so.
+    private Point[]? StartsFor(int index)
+    {
+        if (_tried.Count == 0 || index > _tried.Keys[^1])
+        {
+            return null;
+        }
+
+        int stronger = _tried.Keys.Last(other => other < index);
+        int weaker = _tried.Keys.First(other => other > index);
+        double share = (Strength(stronger) - Strength(index)) / (Strength(stronger) - Strength(weaker));
+        return [.. _tried[stronger].Points.Zip(_tried[weaker].Points, (from, to) => Point.Combine([from, to], [1 - share, share], width))];
     }
 
     private double Strength(int index) =>
-        index < grid.Length ? grid[index] : grid[^1] * Math.Pow(grid[^1] / grid[^2], index - (grid.Length - 1));
+        index < _grid.Length ? _grid[index] : _grid[^1] * Math.Pow(_grid[^1] / _grid[^2], index - (_grid.Length - 1));
 
     private int IndexOf(FoldFits fits) => _tried.Keys[Curve.IndexOf(fits)];
 }

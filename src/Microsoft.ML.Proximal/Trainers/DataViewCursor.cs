@@ -29,18 +29,31 @@ internal sealed class DataViewCursor : IRowCursor
         DataViewSchema schema = view.Schema;
         _featureColumn = schema[columns.Features];
         _width = ((VectorDataViewType)_featureColumn.Type).Size;
-        _cursor = view.GetRowCursor(new[] { columns.Features, columns.Label, columns.Weight, columns.SamplingKey }.OfType<string>().Distinct().Select(name => schema[name]));
+        _cursor = view.GetRowCursor(new[] { columns.Features, columns.Label, columns.Weight, columns.Key }.OfType<string>().Distinct().Select(name => schema[name]));
         _getFeatures = _cursor.GetGetter<VBuffer<float>>(_featureColumn);
         DataViewSchema.Column label = schema[columns.Label];
         _getLabel = label.Type is KeyDataViewType ? ClassLabels.Getter(_cursor, label) : ScalarGetters.Number(_cursor, label);
         _getWeight = columns.Weight is null ? null : _cursor.GetGetter<float>(schema[columns.Weight]);
-        _getKey = columns.SamplingKey is null ? null : ScalarGetters.Hash(_cursor, schema[columns.SamplingKey]);
+        _getKey = columns.Key is null ? null : ScalarGetters.Hash(_cursor, schema[columns.Key]);
+    }
+
+    /// <summary>Each row's key, or 0 if there are none. Going through them reads no other column.</summary>
+    public static IEnumerable<ulong> Keys(IDataView view, InputColumns columns)
+    {
+        using DataViewRowCursor cursor = view.GetRowCursor(columns.Key is null ? [] : [view.Schema[columns.Key]]);
+        ValueGetter<ulong>? getKey = columns.Key is null ? null : ScalarGetters.Hash(cursor, view.Schema[columns.Key]);
+        ulong key = 0;
+        while (MoveNext(cursor))
+        {
+            getKey?.Invoke(ref key);
+            yield return key;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Next(out Row row)
     {
-        if (!MoveNext())
+        if (!MoveNext(_cursor))
         {
             row = default;
             return false;
@@ -76,11 +89,11 @@ internal sealed class DataViewCursor : IRowCursor
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool MoveNext()
+    private static bool MoveNext(DataViewRowCursor cursor)
     {
         try
         {
-            return _cursor.MoveNext();
+            return cursor.MoveNext();
         }
         catch (InvalidOperationException exception) when (RelayedFailure.Is(exception))
         {

@@ -15,8 +15,11 @@ internal enum LabelKind
 }
 
 /// <summary>The columns that an estimator reads, and the types that they must have.</summary>
-internal sealed record InputColumns(string Features, string Label, LabelKind LabelKind, string? Weight, string? SamplingKey)
+internal sealed record InputColumns(string Features, string Label, LabelKind LabelKind, string? Weight, string? Key)
 {
+    /// <summary>What the column that decides the folds is called in an error.</summary>
+    public required string KeyRole { get; init; }
+
     public void Check(SchemaShape schema)
     {
         ArgumentNullException.ThrowIfNull(schema);
@@ -44,7 +47,7 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         (string wanted, Func<Shape, bool> isLabel) = Labels();
         Expect("label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
         Expect("weight", Weight, "Single", shape => shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
-        Expect("sampling key", SamplingKey, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
+        Expect(KeyRole, Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
     }
 
     private (string Wanted, Func<Shape, bool> Fits) Labels() => LabelKind switch

@@ -110,7 +110,7 @@ public class ClassTrainerTests
     {
         ClassSetup setup = ClassSetup.Synthetic(l1: null);
         double[] grid = [0.1, 0.01];
-        CrossValidationResult result = setup.Set(options => options.CrossValidation.Given = (row => (int)(row % 5), grid)).Fit().CrossValidation!;
+        CrossValidationResult result = setup.With(common => common.WithFolds(row => row % 5, grid)).Fit().CrossValidation!;
 
         ClassSetup Rows(Func<int, bool> belongs, double l1) =>
             setup.With(common => common.With(common.Data.Take(Enumerable.Range(0, 150).Where(belongs))) with { L1 = l1 });

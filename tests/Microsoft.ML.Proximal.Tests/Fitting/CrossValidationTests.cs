@@ -23,7 +23,7 @@ public class CrossValidationTests
         double[] Numbers(string field) => [.. glmnet[field]!.AsArray().GetValues<double>()];
         Table table = Table.Load(name.Split('-')[0]);
         var setup = new Setup(loss, name.Contains('-') ? table.WithWeights(row => 1 + (row % 3)) : table) { L1 = null, Streamed = route == "streamed", Padding = route == "wide" ? 600 : 0 };
-        CrossValidationResult result = setup.With(options => options.CrossValidation.Given = (row => (int)(row % 5), Numbers("lambda"))).Fit().CrossValidation!;
+        CrossValidationResult result = setup.WithFolds(row => row % 5, Numbers("lambda")).Fit().CrossValidation!;
 
         // glmnet reports the deviance, which is twice the loss.
         static bool Close(double expected, double actual) => Math.Abs(expected - actual) <= 1e-5 * expected;
@@ -37,12 +37,8 @@ public class CrossValidationTests
     public void The_curve_is_the_loss_of_separate_fits_under_the_same_constraints(LossKind loss)
     {
         Setup setup = Setup.Synthetic(loss, rows: 90) with { Rules = [Rule.SumTo([0, 1, 2], 0.5)], Groups = [["x3", "x4"]] };
-        double expected = Enumerable.Range(0, 3).Average(fold =>
-        {
-            Setup Rows(bool heldOut) => setup.With(setup.Data.Take(Enumerable.Range(0, 90).Where(row => row % 3 == fold == heldOut)));
-            return new Objective(Rows(true) with { L1 = 0 }).At(Rows(false).Fit());
-        });
-        FitReport report = (setup with { L1 = null }).With(options => options.CrossValidation = new() { NumberOfFolds = 3, Given = (row => (int)(row % 3), [0.3, 0.02]) }).Fit();
+        double expected = Enumerable.Range(0, 3).Average(fold => setup.HeldOutLoss(row => row % 3 != fold, row => row % 3 == fold));
+        FitReport report = setup.WithFolds(row => row % 3, 0.3, 0.02).Fit();
         Assert.Equal(expected, report.CrossValidation!.Curve[1].Loss, 1e-7);
     }
 
@@ -80,7 +76,7 @@ public class CrossValidationTests
         Assert.Equal([.. Enumerable.Repeat(4, 5), .. Enumerable.Repeat(196, 5)], rows.CountBy(row => row).Select(count => count.Value).Order());
 
         // More keys than the dealer remembers.
-        dealer = new FoldDealer(new FoldSettings(5, 3) { HasKeys = true }, new LogisticLoss());
+        dealer = new FoldDealer(new FoldSettings(5, 3) { Scheme = FoldScheme.SamplingKeys }, new LogisticLoss());
         int[] Deal() => [.. Enumerable.Range(0, 150_000).Select(key => dealer.Deal(0, key % 2, 1, (ulong)key))];
         int[] piles = Deal();
         Assert.Equal(piles, Deal());
@@ -148,7 +144,7 @@ public class CrossValidationTests
         CrossValidationResult search = setup.Fit().CrossValidation!;
         double[] grid = [.. Enumerable.Range(0, 100).Select(k => search.Curve[0].L1Regularization * Math.Pow(width > rows ? 1e-2 : 1e-4, k / 99.0))];
         var dealer = new FoldDealer(new FoldSettings(5, 0), loss is LossKind.Logistic or LossKind.Poisson ? new LogisticLoss() : new SquaredLoss());
-        CrossValidationResult whole = setup.With(options => options.CrossValidation.Given = (row => dealer.Deal(row, setup.Data.Labels[row], 1, 0), grid)).Fit().CrossValidation!;
+        CrossValidationResult whole = setup.WithFolds(row => dealer.Deal(row, setup.Data.Labels[row], 1, 0), grid).Fit().CrossValidation!;
         double ExactLoss(CrossValidationPoint point) => whole.Curve.Single(exact => Math.Abs((exact.L1Regularization / point.L1Regularization) - 1) < 1e-9).Loss;
 
         Assert.InRange(search.Curve.Count, 8, 27);

@@ -15,6 +15,21 @@ public sealed record Setup(LossKind Loss, Table Data)
 {
     public static TheoryData<LossKind> Losses => [.. Enum.GetValues<LossKind>()];
 
+    public static TheoryData<LossKind, bool> LossesStreamedOrNot
+    {
+        get
+        {
+            var rows = new TheoryData<LossKind, bool>();
+            foreach (LossKind loss in Enum.GetValues<LossKind>())
+            {
+                rows.Add(loss, false);
+                rows.Add(loss, true);
+            }
+
+            return rows;
+        }
+    }
+
     public double? L1 { get; init; } = 0.02;
 
     public double L2 { get; init; }
@@ -46,7 +61,7 @@ public sealed record Setup(LossKind Loss, Table Data)
     public Action<ProximalOptions> Adjust { get; init; } = _ => { };
 
     public IDataView View =>
-        new Table([.. Data.Names, .. Enumerable.Range(0, Padding).Select(j => $"empty{j}")], [.. Data.Rows.Select(row => (float[])[.. row, .. new float[Padding]])], Data.Labels, Data.Weights)
+        (Data with { Names = [.. Data.Names, .. Enumerable.Range(0, Padding).Select(j => $"empty{j}")], Rows = [.. Data.Rows.Select(row => (float[])[.. row, .. new float[Padding]])] })
             .View(Loss, Sparse);
 
     public static Setup Synthetic(LossKind loss, int rows = 200, int width = 8, int seed = 1) => new(loss, Table.Synthetic(loss, rows, width, seed));
@@ -73,6 +88,17 @@ public sealed record Setup(LossKind Loss, Table Data)
     public ITransformer Model(IDataView? view = null) => Trainer().Fit(view ?? View);
 
     public FitReport Fit(IDataView? view = null) => Model(view).GetFitReport();
+
+    /// <summary>The mean loss of some rows under a fit of others.</summary>
+    public double HeldOutLoss(Func<int, bool> isTraining, Func<int, bool> isHeldOut)
+    {
+        Setup Of(Func<int, bool> belongs) => With(Data.Take(Enumerable.Range(0, Data.Rows.Length).Where(belongs)));
+        return new Objective(Of(isHeldOut) with { L1 = 0, L2 = 0 }).At(Of(isTraining).Fit());
+    }
+
+    /// <summary>Cross-validates given penalties on given folds.</summary>
+    public Setup WithFolds(Func<int, int> foldOfRow, params double[] l1Values) =>
+        (this with { L1 = null }).With(Data.WithKeys(foldOfRow)).With(options => options.CrossValidation = new() { FoldColumnName = "Key", L1Values = l1Values });
 
     public FitReport FitFrom(LinearModelParameters start) => ((ITransformer)((dynamic)Trainer()).Fit(View, start)).GetFitReport();
 

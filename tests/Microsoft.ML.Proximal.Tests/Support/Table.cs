@@ -11,6 +11,9 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
 
     public static Table Diabetes => Load("diabetes");
 
+    /// <summary>Each row's key, if that is not its number over four.</summary>
+    public int[]? Keys { get; init; }
+
     public int Width => Names.Length;
 
     public static string PathOf(string name) => Path.Combine(AppContext.BaseDirectory, "data", name + ".csv");
@@ -49,6 +52,8 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
 
     public Table WithWeights(Func<int, float> weight) => this with { Weights = [.. Labels.Select((_, row) => weight(row))] };
 
+    public Table WithKeys(Func<int, int> key) => this with { Keys = [.. Labels.Select((_, row) => key(row))] };
+
     public Table WithLabels(Func<float, int, float> label) => this with { Labels = [.. Labels.Select(label)] };
 
     /// <summary>Replaces each value, given it, its row and its column.</summary>
@@ -62,9 +67,9 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
         return new Table(Names, [.. kept.Select(i => Rows[i])], [.. kept.Select(i => Labels[i])], Weights is null ? null : [.. kept.Select(i => Weights[i])]);
     }
 
-    /// <summary>The columns Features, Label, Weight and Key, the last being the row number over four.</summary>
+    /// <summary>The columns Features, Label, Weight and Key.</summary>
     public IDataView View(LossKind loss = LossKind.Squared, bool sparse = false) =>
-        View(Names, Rows.Select((row, i) => new Example { Features = Vector(row, sparse), Number = Labels[i], Weight = (float)Weight(i), Key = i / 4 }).ToArray(), loss);
+        View(Names, Rows.Select((row, i) => new Example { Features = Vector(row, sparse), Number = Labels[i], Weight = (float)Weight(i), Key = Keys?[i] ?? (i / 4) }).ToArray(), loss);
 
     public static IDataView View(string[] names, IEnumerable<Example> rows, LossKind loss = LossKind.Squared) =>
         new MLContext(0).Data.LoadFromEnumerable(rows, Schema(names, loss));

@@ -1,0 +1,19 @@
+using Microsoft.ML.Proximal.Inputs;
+
+namespace Microsoft.ML.Proximal.Selection;
+
+/// <summary>One kind of penalty that cross-validation tries at several strengths: a ray in the plane of <c>λ₁</c> and <c>λ₂</c>.</summary>
+/// <param name="Origin">The penalties at strength 0.</param>
+/// <param name="L1Rate">What a unit of strength adds to <c>λ₁</c>.</param>
+/// <param name="L2Rate">What it adds to <c>λ₂</c>.</param>
+/// <param name="Grid">The strengths, largest first.</param>
+internal sealed record Candidate(Penalties Origin, double L1Rate, double L2Rate, double[] Grid)
+{
+    /// <summary>How many of the strengths are too large for the data to have a say.</summary>
+    public int LeadIn { get; init; }
+
+    /// <summary>Whether to try all the strengths and no others, in place of a search.</summary>
+    public bool IsExhaustive { get; init; }
+
+    public Penalties At(double strength) => Origin with { L1 = Origin.L1 + (L1Rate * strength), L2 = Origin.L2 + (L2Rate * strength) };
+}
