@@ -228,8 +228,10 @@ internal sealed class Optimality
         double squared = 0;
         for (int j = 0; j < x.Length; j++)
         {
+            // L2 shortens the step, and the residual with it.
             double slope = x[j] == 0 ? 0 : (regularizer.Strength * regularizer.L1[j]) + (regularizer.L2[j] * Math.Abs(x[j]));
-            squared += slope * slope / metric[j];
+            double stiffness = metric[j] + regularizer.L2[j];
+            squared += slope * slope * metric[j] / (stiffness * stiffness);
         }
 
         foreach (Group group in regularizer.Groups)

@@ -13,14 +13,14 @@ internal static class Candidates
     /// </summary>
     private const double ElasticShare = 3;
 
-    /// <summary>Ridge starts at this multiple of a bound on the loss's curvature, where it leaves next to no model.</summary>
-    private const double StrongestRidge = 10;
+    /// <summary>Ridge starts where it leaves at most one degree of freedom for this many rows, which are too few to overfit.</summary>
+    private const double RowsPerFreedom = 30;
 
-    /// <summary>Its grid ends at this share of a typical feature's curvature, where it hardly acts.</summary>
-    private const double WeakestRidge = 1e-2;
+    /// <summary>Its grid ends at this share of a typical feature's curvature, where it hardly acts, and is at least two strides long.</summary>
+    private const double WeakestRidge = 1e-3, ShortestRatio = 1e-2;
 
-    /// <summary>Ridge changes more slowly than the lasso. A search takes every fourth point, so it strides half a decade.</summary>
-    private const int RidgePointsPerDecade = 8;
+    /// <summary>Ridge changes far more slowly than the lasso. A search takes every fourth point, so it strides a decade.</summary>
+    private const int RidgePointsPerDecade = 4;
 
     /// <summary>Returns them, with the user's own choice of standardizing first.</summary>
     /// <param name="whole">The solver for all rows, whose regularizer is left as the last candidate had it.</param>
@@ -32,7 +32,7 @@ internal static class Candidates
         return [.. scalings.SelectMany(scaling => For(scaling, whole, data))];
     }
 
-    private static IEnumerable<Candidate> For(Penalties given, ProximalNewton whole, TrainingSet data)
+    private static Candidate[] For(Penalties given, ProximalNewton whole, TrainingSet data)
     {
         FitSettings settings = data.Settings;
         ModelState model = whole.Models[0];
@@ -42,29 +42,35 @@ internal static class Candidates
         }
 
         Candidate lasso = Lasso(given with { L1 = 0 }, whole, data);
-        yield return lasso;
-        if (!settings.TuneL2)
+        if (!settings.TuneL2 || CurvaturesOf(model, data.Regularizer(model.Scales, given with { L2 = 1 }).L2) is not { } curvatures)
         {
-            yield break;
+            return [lasso];
         }
 
-        double[] units = data.Regularizer(model.Scales, given with { L2 = 1 }).L2;
-        if (Curvatures(model, units) is not { } curvatures)
-        {
-            yield break;
-        }
-
+        Candidate ridge = Ridge(given with { L1 = lasso.IsExhaustive ? lasso.Grid[^1] : 0 }, curvatures, data.SampleSize);
         double start = PathStart.WithoutConstraints(model);
-        if (settings.L1Regularization is null && lasso.Grid[0] > 0 && start > 0)
+        if (lasso.Grid is [0])
         {
-            yield return lasso with { L2Rate = ElasticShare * curvatures.OfLeaders / start };
+            return [ridge];
         }
 
-        double weakestL1 = lasso.IsExhaustive ? lasso.Grid[^1] : 0;
-        double strongest = StrongestRidge * curvatures.Total;
-        double ratio = WeakestRidge * curvatures.Median / strongest;
+        return settings.L1Regularization is null && start > 0 ? [lasso, ElasticNet(lasso, curvatures.OfLeaders / start), ridge] : [lasso, ridge];
+    }
+
+    // Its curve is flatter than the lasso's, so every other point will do.
+    private static Candidate ElasticNet(Candidate lasso, double evenRate) => lasso with
+    {
+        L2Rate = ElasticShare * evenRate,
+        Grid = lasso.IsExhaustive ? lasso.Grid : [.. lasso.Grid.Where((_, point) => point % 2 == 0)],
+        LeadIn = lasso.LeadIn / 2,
+    };
+
+    private static Candidate Ridge(Penalties origin, Curvatures curvatures, double rows)
+    {
+        double strongest = RowsPerFreedom * curvatures.Total / rows;
+        double ratio = Math.Min(WeakestRidge * curvatures.Median / strongest, ShortestRatio);
         int count = 1 + (int)Math.Ceiling(-RidgePointsPerDecade * Math.Log10(ratio));
-        yield return new Candidate(given with { L1 = weakestL1 }, L1Rate: 0, L2Rate: 1, PathGrid.Logarithmic(strongest, ratio, count));
+        return new Candidate(origin, L1Rate: 0, L2Rate: 1, PathGrid.Logarithmic(strongest, ratio, count));
     }
 
     private static Candidate Lasso(Penalties origin, ProximalNewton whole, TrainingSet data)
@@ -74,10 +80,9 @@ internal static class Candidates
         return new Candidate(origin, L1Rate: 1, L2Rate: 0, grid) { LeadIn = leadIn, IsExhaustive = given.Length > 0 || grid.Length == 1 };
     }
 
-    /// <summary>The null model's curvatures in the weights that <c>λ₂</c> reaches, in units of <c>λ₂</c>. It is null if it reaches none that matters.</summary>
-    /// <returns>Their sum, their median, and their mean under the squared gradients.</returns>
+    /// <summary>Returns null if <c>λ₂</c> reaches no weight that matters.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (double Total, double Median, double OfLeaders)? Curvatures(ModelState model, double[] units)
+    private static Curvatures? CurvaturesOf(ModelState model, double[] units)
     {
         var curvatures = new List<double>();
         double pulls = 0;
@@ -96,6 +101,12 @@ internal static class Candidates
         }
 
         curvatures.Sort();
-        return weighted > 0 ? (curvatures.Sum(), curvatures[curvatures.Count / 2], weighted / pulls) : null;
+        return weighted > 0 ? new Curvatures(curvatures.Sum(), curvatures[curvatures.Count / 2], weighted / pulls) : null;
     }
+
+    /// <summary>The null model's curvatures in the weights that <c>λ₂</c> reaches, in units of <c>λ₂</c>.</summary>
+    /// <param name="Total">Their sum.</param>
+    /// <param name="Median">Their median.</param>
+    /// <param name="OfLeaders">Their mean under the squared gradients.</param>
+    private sealed record Curvatures(double Total, double Median, double OfLeaders);
 }

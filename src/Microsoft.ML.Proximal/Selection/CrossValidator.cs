@@ -22,6 +22,9 @@ internal sealed record PenaltyChoice(Penalties Penalties)
 /// <summary>Chooses the penalties that the user has left open.</summary>
 internal static class CrossValidator
 {
+    /// <summary>The <see cref="Accuracy.PenaltyShare"/> of ridge's trials, which lie a decade apart.</summary>
+    private const double RidgeShare = 0.05;
+
     /// <summary>Makes the choice.</summary>
     /// <param name="whole">The solver for all rows. It is left with the regularizer of the choice.</param>
     /// <param name="data">The data.</param>
@@ -53,27 +56,50 @@ internal static class CrossValidator
             return ChooseWithoutFolds(whole.Models[0], data);
         }
 
-        // Without L1 every weight is in the working set, whose Gram matrix a stream has to hold.
-        int width = whole.Models[0].Regularizer.Width;
-        bool leavesOutRidge = settings.TuneL2 && candidates[0].Grid[0] > 0 && !data.AllowsDenseModels(folds.Length * candidates.Length);
-        PenaltySearch[] searches = [.. candidates
-            .Where(candidate => !leavesOutRidge || candidate.At(1).L1 > 0)
-            .Select(candidate => new PenaltySearch(candidate, settings.Rule, width))];
-        foreach (PenaltySearch[] together in searches.Chunk(data.SharesPasses ? searches.Length : 1))
+        // Ridge is by far the dearest, and is tried only with the scaling that has done better under L1. Without L1, every weight is
+        // in the working set, whose Gram matrix a stream has to hold.
+        PenaltySearch[] searches = Search(Array.FindAll(candidates, candidate => !candidate.IsRidge), whole, folds, data, monitor);
+        Candidate[] ridges = Array.FindAll(candidates, candidate => candidate.IsRidge);
+        bool leavesOutRidge = false;
+        if (searches.Length > 0)
         {
-            Run(together, new FoldPaths(data, whole.Risk.Loss, folds, together.Length, monitor));
+            ridges = Array.FindAll(ridges, ridge => ridge.Origin.Standardize == Lowest(searches).Summary.Standardized);
+            leavesOutRidge = ridges is [{ Origin.L1: 0 }] && !data.AllowsDenseModels(folds.Length);
         }
 
-        FoldFits lowest = searches.Select(search => search.Lowest).MinBy(fits => fits.TrimmedLoss)!;
+        searches = [.. searches, .. Search(leavesOutRidge ? [] : ridges, whole, folds, data, monitor)];
+        FoldFits lowest = Lowest(searches);
         FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros) ?? lowest;
         FoldFits chosen = settings.Rule == SelectionRule.LowestLoss ? lowest : simplest;
         CrossValidationCandidate[] curves = Array.ConvertAll(searches, search => search.Describe());
         return new PenaltyChoice(chosen.Summary.Penalties)
         {
             Validation = new CrossValidationResult(curves, folds.Length, settings.Rule, lowest.Summary, simplest.Summary),
-            Start = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), width) with { Model = 0 },
-            Warnings = [.. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], searches.Length < candidates.Length)],
+            Start = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), whole.Models[0].Regularizer.Width) with { Model = 0 },
+            Warnings = [.. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], leavesOutRidge)],
         };
+    }
+
+    private static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.TrimmedLoss)!;
+
+    /// <summary>Searches some candidates: together where passes are dear, and else each in a working set of its own.</summary>
+    private static PenaltySearch[] Search(Candidate[] candidates, ProximalNewton whole, Fold[] folds, TrainingSet data, FitMonitor monitor)
+    {
+        if (candidates.Length == 0)
+        {
+            return [];
+        }
+
+        FitSettings settings = data.Settings;
+        Accuracy rough = candidates[0].IsRidge ? settings.Accuracy with { PenaltyShare = RidgeShare } : settings.Accuracy.Rough();
+        Accuracy accuracy = settings.L1Values.Length > 0 ? settings.Accuracy : rough;
+        PenaltySearch[] searches = Array.ConvertAll(candidates, candidate => new PenaltySearch(candidate, settings.Rule, whole.Models[0].Regularizer.Width));
+        foreach (PenaltySearch[] together in searches.Chunk(data.SharesPasses ? searches.Length : 1))
+        {
+            Run(together, new FoldPaths(data, whole.Risk.Loss, folds, together.Length, accuracy, monitor));
+        }
+
+        return searches;
     }
 
     /// <summary>Runs searches in step, until none has anything left to try.</summary>

@@ -33,13 +33,13 @@ internal sealed class FoldPaths
     private readonly FoldFits?[] _last;
     private readonly Dictionary<(int Fold, bool Standardize), Lazy<DuplicateColumns?>> _duplicates = [];
 
-    public FoldPaths(TrainingSet data, Loss loss, Fold[] folds, int searches, FitMonitor monitor)
+    public FoldPaths(TrainingSet data, Loss loss, Fold[] folds, int searches, Accuracy accuracy, FitMonitor monitor)
     {
         _data = data;
         _loss = loss;
         _folds = folds;
         _monitor = monitor;
-        _accuracy = data.Settings.L1Values.Length > 0 ? data.Settings.Accuracy : data.Settings.Accuracy.Rough();
+        _accuracy = accuracy;
         _lanesPerSearch = data.PenaltiesAtOnce(searches * folds.Length, 0);
         _last = new FoldFits?[searches * _lanesPerSearch];
 

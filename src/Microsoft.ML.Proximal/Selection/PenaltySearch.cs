@@ -15,7 +15,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
     /// <summary>The curve is smooth, so every fourth point shows it.</summary>
     private const int Stride = 4;
 
-    /// <summary>The loss has turned up once it is this many strides past its lowest, and clearly above it.</summary>
+    /// <summary>The loss has turned up once it is this many strides past its lowest, or one of ridge's long ones, and clearly above it.</summary>
     private const int StridesPastLowest = 2;
 
     /// <summary>A clear rise is this many standard errors of the difference. Small data is noisy, and so is searched further.</summary>
@@ -108,7 +108,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
         }
 
         double rise = last.TrimmedLoss - lowest.TrimmedLoss;
-        bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + (StridesPastLowest * Stride);
+        bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + ((candidate.IsRidge ? 1 : StridesPastLowest) * Stride);
         return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.InlierLoss);
     }
 

@@ -37,9 +37,10 @@ public class TuningTests
         Setup setup = Uneven(loss);
         IReadOnlyList<CrossValidationCandidate> candidates = (setup with { Streamed = streamed }).With(Tune).Fit().CrossValidation!.Candidates;
 
-        (bool, bool, bool)[] lassoNetRidge = [(true, false, true), (true, true, true), (false, true, true), (true, false, false), (true, true, false), (false, true, false)];
+        bool better = candidates.SkipLast(1).Select(candidate => candidate.LowestLoss).MinBy(point => point.Loss)!.Standardized;
+        (bool, bool, bool)[] lassoNetRidge = [(true, false, true), (true, true, true), (true, false, false), (true, true, false), (false, true, better)];
         Assert.Equal(lassoNetRidge, candidates.Select(candidate => candidate.Curve[1]).Select(point => (point.L1Regularization > 0, point.L2Regularization > 0, point.Standardized)));
-        Assert.All(candidates.SelectMany(candidate => new[] { candidate.LowestLoss, candidate.Curve[3] }), point =>
+        Assert.All(candidates.SelectMany(candidate => new[] { candidate.LowestLoss, candidate.Curve[2] }), point =>
         {
             Setup there = new(loss, setup.Data) { L1 = point.L1Regularization, L2 = point.L2Regularization, Standardize = point.Standardized };
             Assert.Equal(1, point.Loss / Enumerable.Range(0, 3).Average(fold => there.HeldOutLoss(row => row % 3 != fold, row => row % 3 == fold)), 0.005);
@@ -104,7 +105,7 @@ public class TuningTests
     {
         ClassSetup setup = ClassSetup.Synthetic(rows: 60, width: 4, l1: null);
         FitReport tuned = setup.Set(Tune).Fit();
-        Assert.Equal(6, tuned.CrossValidation!.Candidates.Count);
+        Assert.Equal(5, tuned.CrossValidation!.Candidates.Count);
         Assert.InRange(tuned.CrossValidation.Selected.Loss, 0, setup.Fit().CrossValidation!.Selected.Loss);
         setup.With(common => common with { L2 = tuned.L2Regularization, Standardize = tuned.Standardized }).AssertUnbeaten(tuned);
     }
