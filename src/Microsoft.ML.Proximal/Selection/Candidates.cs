@@ -14,7 +14,7 @@ internal static class Candidates
     private const double ElasticShare = 3;
 
     /// <summary>Ridge starts where it leaves at most one degree of freedom for this many rows, which are too few to overfit.</summary>
-    private const double RowsPerFreedom = 30;
+    private const double RowsPerFreedom = 10;
 
     /// <summary>Its grid ends at this share of a typical feature's curvature, where it hardly acts, and is at least two strides long.</summary>
     private const double WeakestRidge = 1e-3, ShortestRatio = 1e-2;

@@ -23,7 +23,7 @@ internal sealed record PenaltyChoice(Penalties Penalties)
 internal static class CrossValidator
 {
     /// <summary>The <see cref="Accuracy.PenaltyShare"/> of ridge's trials, which lie a decade apart.</summary>
-    private const double RidgeShare = 0.05;
+    private const double RidgeShare = 0.1;
 
     /// <summary>Makes the choice.</summary>
     /// <param name="whole">The solver for all rows. It is left with the regularizer of the choice.</param>
