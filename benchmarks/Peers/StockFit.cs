@@ -19,7 +19,7 @@ internal sealed record StockFit(double Seconds, double[] Scores, int NonZeros)
         IEstimator<ITransformer> trainer = training.Loss switch
         {
             LossKind.Logistic => ml.BinaryClassification.Trainers.SdcaLogisticRegression(),
-            LossKind.Poisson => ml.Regression.Trainers.LbfgsPoissonRegression(),
+            LossKind.Poisson or LossKind.Tweedie => ml.Regression.Trainers.LbfgsPoissonRegression(),
             _ => ml.Regression.Trainers.Sdca(),
         };
         trainer = training.Width > WidestNormalized ? trainer : ml.Transforms.NormalizeMinMax("Features").Append(trainer);
@@ -29,6 +29,6 @@ internal sealed record StockFit(double Seconds, double[] Scores, int NonZeros)
         IEnumerable<float> scores = model.Transform(heldOut.View).GetColumn<float>("Score");
         object parameters = ((IPredictionTransformer<object>)((model as IEnumerable<ITransformer>)?.Last() ?? model)).Model;
         var linear = (LinearModelParameters)((parameters as CalibratedModelParametersBase)?.SubModel ?? parameters);
-        return new StockFit(seconds, [.. scores.Select(score => training.Loss == LossKind.Poisson ? Math.Log(score) : score)], linear.Weights.Count(weight => weight != 0));
+        return new StockFit(seconds, [.. scores.Select(score => training.Loss is LossKind.Poisson or LossKind.Tweedie ? Math.Log(score) : score)], linear.Weights.Count(weight => weight != 0));
     }
 }

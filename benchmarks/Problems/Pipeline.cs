@@ -19,7 +19,8 @@ internal sealed record Pipeline(string Name, LossKind Loss, Func<Record[]> Read)
         new("payments", LossKind.Squared, () => MadeUpRecords.Amounts(5_000, 2_000, 200, 1_000)),
         new("messages", LossKind.Logistic, () => MadeUpRecords.Messages(5_500, 14)),
         Ratings,
-        new("visits", LossKind.Poisson, () => MadeUpRecords.Visits(17_500)),
+        new("visits/poisson", LossKind.Poisson, () => MadeUpRecords.Visits(17_500)),
+        new("visits/tweedie", LossKind.Tweedie, () => MadeUpRecords.Visits(17_500)),
         new("two-texts", LossKind.Logistic, () => MadeUpRecords.Messages(5_000, 5, 25)),
         new("hashed", LossKind.Logistic, () => MadeUpRecords.Clicks(60_000)) { HashBits = 14 },
     ];
@@ -61,5 +62,10 @@ internal sealed record Pipeline(string Name, LossKind Loss, Func<Record[]> Read)
     }
 
     private static Pipeline[] Regressions(string name, Func<Record[]> read) =>
-        [new($"{name}/squared", LossKind.Squared, read), new($"{name}/poisson", LossKind.Poisson, read), new($"{name}/huber", LossKind.Huber, read)];
+    [
+        new($"{name}/squared", LossKind.Squared, read),
+        new($"{name}/poisson", LossKind.Poisson, read),
+        new($"{name}/tweedie", LossKind.Tweedie, read),
+        new($"{name}/huber", LossKind.Huber, read),
+    ];
 }

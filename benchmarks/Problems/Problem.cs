@@ -9,6 +9,7 @@ internal enum LossKind
     Poisson,
     Huber,
     Multinomial,
+    Tweedie,
 }
 
 internal sealed class Example
@@ -51,7 +52,7 @@ internal sealed record Problem(LossKind Loss, Example[] Rows, double Share, doub
         return Context.Data.LoadFromEnumerable(rows, schema);
     }
 
-    /// <summary>The mean loss of one score for each row. Huber's loss needs its threshold.</summary>
+    /// <summary>The mean loss of one score for each row. Huber's loss needs its threshold, and Tweedie's has the power 1.5.</summary>
     public double MeanLoss(IEnumerable<double> scores, double? threshold = null) => scores.Zip(Rows, (z, row) =>
     {
         double y = row.Number;
@@ -60,6 +61,7 @@ internal sealed record Problem(LossKind Loss, Example[] Rows, double Share, doub
         {
             LossKind.Logistic => Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (y * z),
             LossKind.Poisson => Math.Exp(z) - y + (y > 0 ? y * (Math.Log(y) - z) : 0),
+            LossKind.Tweedie => 2 * (Math.Exp(z / 2) + (y * Math.Exp(-z / 2)) - (2 * Math.Sqrt(y))),
             LossKind.Huber when threshold is { } delta && miss > delta => delta * (miss - (delta / 2)),
             _ => miss * miss / 2,
         };

@@ -18,6 +18,7 @@ internal sealed record Trainer(Func<IDataView, FitReport> Fit, Func<IDataView, i
             LossKind.Squared => Of(ml.Regression.Trainers.Proximal(Adjusted(new ProximalRegressionTrainer.Options()))),
             LossKind.Logistic => Of(ml.BinaryClassification.Trainers.ProximalLogisticRegression(Adjusted(new ProximalLogisticRegressionTrainer.Options()))),
             LossKind.Huber => Of(ml.Regression.Trainers.ProximalHuberRegression(Adjusted(new ProximalHuberRegressionTrainer.Options()))),
+            LossKind.Tweedie => Of(ml.Regression.Trainers.ProximalTweedieRegression(Adjusted(new ProximalTweedieRegressionTrainer.Options()))),
             _ => Of(ml.Regression.Trainers.ProximalPoissonRegression(Adjusted(new ProximalPoissonRegressionTrainer.Options()))),
         };
     }

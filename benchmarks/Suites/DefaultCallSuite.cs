@@ -26,9 +26,9 @@ internal static class DefaultCallSuite
         FitReport report = trainer.Fit(cached);
         double ours = Measure.Median(() => trainer.Fit(cached));
 
-        // glmnet has no Huber loss, so its Poisson fit stands in.
-        bool isHuber = pipeline.Loss == LossKind.Huber;
-        using var scripts = new ScriptPeers(isHuber ? training with { Loss = LossKind.Poisson } : training);
+        // glmnet has neither loss built in, so its Poisson fit stands in.
+        bool standsIn = pipeline.Loss is LossKind.Huber or LossKind.Tweedie;
+        using var scripts = new ScriptPeers(standsIn ? training with { Loss = LossKind.Poisson } : training);
         (double glmnet, Model glmnetModel) = scripts.DefaultCall();
 
         StockFit stock = StockFit.Of(training, cached, heldOut);
@@ -42,7 +42,7 @@ internal static class DefaultCallSuite
             glmnet / ours,
             stock.Seconds,
             Loss(Model.Of(report).Scores(heldOut)),
-            isHuber ? "" : Loss(glmnetModel.Scores(heldOut)),
+            standsIn ? "" : Loss(glmnetModel.Scores(heldOut)),
             Loss(stock.Scores),
             report.NonZeroCoefficients.Count);
         return glmnet / ours;

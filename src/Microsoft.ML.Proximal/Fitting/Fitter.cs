@@ -161,7 +161,7 @@ internal sealed class Fitter
     private Point PointOf(EarlierModel earlier)
     {
         Scales scales = _risk.Scales[0];
-        double[] weights = _data.ToSolverColumns(earlier.Weights);
+        double[] weights = _data.ToSolverColumns([.. earlier.Weights.Select((weight, slot) => slot == _data.Problem.Features.Offset ? 0 : weight)]);
         int width = scales.OfFeatures.Width;
         double Intercept(double bias, int k) => scales.HasIntercept ? bias + Vectors.Dot(scales.OfFeatures.Centres, weights.AsSpan(k * width, width)) : 0;
         return _solver.Models[0].Current.Point.MovedTo(weights, [.. earlier.Biases.Select(Intercept)]);

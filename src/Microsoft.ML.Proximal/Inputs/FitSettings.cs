@@ -18,6 +18,8 @@ internal sealed record FitSettings
 
     public required string[][] Groups { get; init; }
 
+    public required double SparseGroupShare { get; init; }
+
     public required bool GroupClasses { get; init; }
 
     public required IProximalOperator? Penalty { get; init; }

@@ -32,7 +32,8 @@ internal sealed class Problem
 
         double[] factors = Factors(features, settings.PenaltyFactors);
         _factors = Vectors.Repeat(factors, _firstSlots.Length);
-        _groups = InAllClasses(Groups(features, settings.Groups, factors));
+        int[][] groups = Groups(features, settings.Groups, factors);
+        _groups = settings.SparseGroupShare < 1 ? InAllClasses(groups) : [];
         Conditions = Array.ConvertAll(settings.Constraints, Resolve);
 
         List<Condition> all = [.. Conditions, .. ImpliedConditions()];
@@ -71,11 +72,12 @@ internal sealed class Problem
     {
         double[] l1 = Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0);
         double[] l2 = [.. l1];
+        double share = Settings.SparseGroupShare;
         var groups = new List<Group>();
         foreach (int[] slots in _groups.Where(slots => l1[slots[0]] > 0))
         {
-            groups.Add(new Group(slots, Vectors.Filled(slots.Length, 1), _factors[slots[0]] * Math.Sqrt(slots.Length)));
-            Array.ForEach(slots, slot => l1[slot] = 0);
+            groups.Add(new Group(slots, Vectors.Filled(slots.Length, 1), (1 - share) * _factors[slots[0]] * Math.Sqrt(slots.Length)));
+            Array.ForEach(slots, slot => l1[slot] *= share);
         }
 
         FeasibleSet set = heldAtZero is null ? Set : FeasibleSet.Of(Names.Count, [.. _parts, new Bounds(heldAtZero, 0, 0)], _groups);
@@ -110,11 +112,16 @@ internal sealed class Problem
     private static double[] Factors(FeatureNames names, KeyValuePair<string, double>[] given)
     {
         // A name for one slot overrides a name for its whole column, whichever came first.
-        var named = given.Select(pair => (Slots: names.Find(pair.Key, "PenaltyFactors"), Factor: pair.Value));
+        var named = given.Select(pair => (Slots: names.Match(pair.Key, "PenaltyFactors"), Factor: pair.Value));
         double[] factors = Vectors.Filled(names.Count, 1);
         foreach ((int[] slots, double factor) in named.OrderByDescending(pair => pair.Slots.Length))
         {
             Array.ForEach(slots, slot => factors[slot] = factor);
+        }
+
+        if (names.Offset is { } offset)
+        {
+            factors[offset] = 0;
         }
 
         return factors;
@@ -172,9 +179,14 @@ internal sealed class Problem
             yield return new Condition($"the infinite penalty factor of {Names.List(excluded)}", [new Bounds(excluded, 0, 0)], null);
         }
 
+        if (Features.Offset is { } offset)
+        {
+            yield return new Condition("the Offset", [new Bounds([offset], 0, 0)], null);
+        }
+
         if (Settings.Penalty is { } penalty)
         {
-            yield return new Condition("the domain of Penalty", [.. _firstSlots.Select(first => new OperatorTerm(From(first, Vectors.Range(Features.Count)), penalty))], null);
+            yield return new Condition("the domain of Penalty", [.. _firstSlots.Select(first => new OperatorTerm(From(first, Features.Fitted), penalty))], null);
         }
     }
 }

@@ -258,7 +258,7 @@ internal sealed class TrainingSet : IDisposable
             foreach ((Fold fold, Moments moments, double[] classWeights) in unknown.Zip(sums.BySubset, sums.ClassWeights))
             {
                 (double[] means, double[] variances) = moments.Columns();
-                var features = new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept);
+                var features = new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept) { OffsetMean = moments.OffsetMean };
                 _moments[fold] = (features, Vectors.Scaled(1 / moments.Weight, classWeights));
             }
         }

@@ -16,6 +16,8 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
     /// <summary>The best constant score, or a guess at it.</summary>
     public double Location { get; init; }
 
+    public override bool IsOfResidual => true;
+
     public override bool NeedsLabelCounts => true;
 
     public override double OutlierLoss => Threshold!.Value * Reach;

@@ -16,6 +16,9 @@ internal abstract record Loss
     /// <summary>Whether <c>ℓ = (z − y)²/2</c>, so that second moments of the data say everything.</summary>
     public virtual bool IsSquared => false;
 
+    /// <summary>Whether <c>ℓ</c> depends on <c>z − y</c> alone, so that an offset may come off the label instead.</summary>
+    public virtual bool IsOfResidual => false;
+
     /// <summary>
     /// Whether a row's loss can fall forever without reaching 0, so that there may be no finite optimum. It then matters
     /// whether a label is 0: a fit needs rows of each kind that the loss recedes for, and folds are stratified by it.

@@ -8,6 +8,8 @@ internal sealed record SquaredLoss : ScalarLoss
 {
     public override bool IsSquared => true;
 
+    public override bool IsOfResidual => true;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override LossTerms Evaluate(Vector<double> label, Vector<double> score)
     {

@@ -81,17 +81,20 @@ internal sealed class DualityGap(Regularizer regularizer, Evaluation at, double 
 
     private void ChargeGroup(Group group, double[] mapping, double[] doubts, bool[] paid)
     {
+        // An L1 norm is at least the L2 norm, so in a sparse group the least L1 term helps to pay.
         double squared = 0;
+        double leastL1 = double.PositiveInfinity;
         for (int i = 0; i < group.Slots.Length; i++)
         {
             int j = group.Slots[i];
             double error = Math.Abs(mapping[j]) + doubts[j];
             squared += error * error / (group.Scales[i] * group.Scales[i]);
             _linear += error * Math.Abs(at.Weights[j]);
+            leastL1 = Math.Min(leastL1, regularizer.L1[j] / group.Scales[i]);
             paid[j] = true;
         }
 
-        _leastKappa = Math.Max(_leastKappa, Math.Sqrt(squared) / (regularizer.Strength * group.Factor));
+        _leastKappa = Math.Max(_leastKappa, Math.Sqrt(squared) / (regularizer.Strength * (group.Factor + leastL1)));
     }
 
     // Of the three ways to pay, it takes the one that confines the weight most tightly.

@@ -28,7 +28,8 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     public virtual double HessianCost(int columns) => PassCost;
 
     /// <summary>The best intercepts of a model without weights, or a guess at them.</summary>
-    public virtual double[] NullIntercepts(int model) => [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) : 0];
+    public virtual double[] NullIntercepts(int model) =>
+        [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) - scales[model].OffsetMean : 0];
 
     /// <summary>Returns the loss and its gradient in all features, at each point.</summary>
     public abstract Evaluation[] Evaluate(Point[] points);

@@ -71,6 +71,8 @@ internal sealed class Scales
 
     public double LabelMean { get; }
 
+    public double OffsetMean { get; init; }
+
     /// <summary>The total weight of the rows.</summary>
     public double Weight { get; }
 

@@ -72,6 +72,7 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
             }
 
             Slopes.GetColumn(k, scores[..count]);
+            block.AddOffsets(1, scores);
             AddLosses(k, Lanes.Of(labels), Lanes.Of(weights), Lanes.Of(heldOut), Lanes.Of(scores), Lanes.Of(curvatures));
             Slopes.SetColumn(k, scores[..count]);
             sink?.Invoke(k, block, curvatures[..count]);

@@ -27,6 +27,7 @@ internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : I
         Span<double> weights = stackalloc double[block.Count];
         Span<double> labels = stackalloc double[block.Count];
         block.GetLabels(LabelShift, labels);
+        block.AddOffsets(-1, labels);
         for (int pile = 0; pile < _sums.Length; pile++)
         {
             block.GetWeights(_piles[pile], weights);

@@ -4,7 +4,7 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
 
-/// <summary>Running sums for the weighted mean and variance of every column, and the mean of the label.</summary>
+/// <summary>Running sums for the weighted mean and variance of every column, and the means of the label and the offset.</summary>
 internal sealed class Moments(Origin origin)
 {
     /// <summary>A variance below this share of the mean square is rounding error.</summary>
@@ -13,10 +13,13 @@ internal sealed class Moments(Origin origin)
     private readonly double[] _sums = new double[origin.Features.Count];
     private readonly double[] _squares = new double[origin.Features.Count];
     private double _labelSum;
+    private double _offsetSum;
 
     public double Weight { get; private set; }
 
     public double LabelMean => origin.Label + (_labelSum / Weight);
+
+    public double OffsetMean => _offsetSum / Weight;
 
     /// <summary>The variance from shifted moments. What is no more than their rounding error is the 0 of a constant column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -29,10 +32,13 @@ internal sealed class Moments(Origin origin)
     public void Add(RowBlock block, ReadOnlySpan<double> weights)
     {
         Span<double> labels = stackalloc double[block.Count];
+        Span<double> offsets = stackalloc double[block.Count];
         block.GetLabels(origin.Label, labels);
+        block.AddOffsets(1, offsets);
         block.Features.AddMoments(weights, origin.Features, _sums, _squares);
         Weight += Vectors.Sum(weights);
         _labelSum += Vectors.Dot(weights, labels);
+        _offsetSum += Vectors.Dot(weights, offsets);
     }
 
     public void Add(Moments other)
@@ -41,6 +47,7 @@ internal sealed class Moments(Origin origin)
         Vectors.AddScaled(other._squares, 1, _squares);
         Weight += other.Weight;
         _labelSum += other._labelSum;
+        _offsetSum += other._offsetSum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Proximal;
 
 /// <summary>
 /// A convex condition on the weights, in the units of the feature column as the trainer receives it. It covers all
-/// features unless <see cref="On(string[])"/> narrows it. The intercept is never constrained. Instances are immutable.
+/// features but the offset, unless <see cref="On(string[])"/> narrows it. The intercept is never constrained. Instances are immutable.
 /// </summary>
 public sealed class Constraint
 {
@@ -113,7 +113,7 @@ public sealed class Constraint
                 Array.ForEach(names.Find(name, "Constraints"), slot => row[slot] += coefficient);
             }
 
-            return [LinearRow.Of(slots, row, lower, upper)];
+            return [LinearRow.Of(slots, Vectors.Gather(row, names.Fitted), lower, upper)];
         }
 
         string sum = Abridge(terms.Select(term => Text($"{term.Value}*{term.Key}")), " + ");
@@ -216,7 +216,8 @@ public sealed class Constraint
     internal ConstraintPart[] Resolve(FeatureNames names, int first = 0)
     {
         const string Option = "Constraints";
-        int[] slots = Slots ?? (Names is null ? Vectors.Range(names.Count) : names.Find(Names, Option));
+        int[] slots = names.WithoutOffset(Slots ?? (Names is null ? names.Fitted : names.Find(Names, Option)), Option);
+        Ensure.That(slots.Length > 0, $"holds {this}, but the only feature is the Offset", Option);
         Ensure.That(slots.Max() < names.Count, $"holds {this}, but the feature column has only {names.Count} slots", Option);
         Ensure.That((_dimension ?? slots.Length) == slots.Length, $"holds {this}, which is for {_dimension} features but covers {slots.Length}", Option);
         int[] weights = Array.ConvertAll(slots, slot => first + slot);

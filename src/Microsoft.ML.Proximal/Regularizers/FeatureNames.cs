@@ -1,4 +1,5 @@
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
 
 namespace Microsoft.ML.Proximal.Regularizers;
 
@@ -12,12 +13,39 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
 
     public int Count => count;
 
+    /// <summary>The feature whose weight is 1, if any. Rows carry it beside their features, and the optimizer holds its weight at 0.</summary>
+    public int? Offset { get; private init; }
+
+    /// <summary>The slots whose weights are fitted.</summary>
+    public int[] Fitted => Array.FindAll(Vectors.Range(count), slot => slot != Offset);
+
     public string this[int slot] => slotName(slot) is { Length: > 0 } name ? name : FormattableString.Invariant($"{column}[{slot}]");
 
-    /// <summary>The slots of that name; failing that, those that start with it and a dot; failing that, the whole column.</summary>
+    /// <summary>The same names, of which one is that of the <see cref="Offset"/>, if it is not null.</summary>
+    public FeatureNames WithOffset(string? name)
+    {
+        const string Option = nameof(Offset);
+        int[] slots = name is null ? [] : Match(name, Option);
+        Ensure.That(slots.Length <= 1, $"must name one feature, but '{name}' stands for {List(slots)}", Option);
+        return slots is [int slot] ? new FeatureNames(column, count, slotName) { Offset = slot } : this;
+    }
+
+    /// <summary>The slots that a name <see cref="Match"/>es. A name for several leaves out the offset.</summary>
     /// <param name="name">The user's name.</param>
     /// <param name="option">The option that it stands in, for the error.</param>
     public int[] Find(string name, string option)
+    {
+        int[] slots = Match(name, option);
+        return WithoutOffset(slots.Length > 1 ? Array.FindAll(slots, slot => slot != Offset) : slots, option);
+    }
+
+    /// <summary>Returns some slots, after checking that the offset is not among them.</summary>
+    public int[] WithoutOffset(int[] slots, string option) => Offset is { } offset && slots.Contains(offset)
+        ? throw new ArgumentException($"{option} names the feature '{this[offset]}', but that is the Offset, whose weight is always 1.", option)
+        : slots;
+
+    /// <summary>The slots of that name; failing that, those that start with it and a dot; failing that, the whole column.</summary>
+    public int[] Match(string name, string option)
     {
         _slotsByName ??= Enumerable.Range(0, count).ToLookup(slot => this[slot], StringComparer.Ordinal);
         if (_slotsByName.Contains(name))

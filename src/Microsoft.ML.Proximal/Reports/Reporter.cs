@@ -69,7 +69,13 @@ internal sealed class Reporter
 
         double? degreesOfFreedom = DegreesOfFreedom.Of(solution, solver, HessianAllowance, _data.Workers);
         (double? aic, double? bic) = _likelihood.Criteria(solution.Evaluation, degreesOfFreedom);
-        var report = new FitReport(_data.Problem.Features, _data.Problem.Classes, slots, Vectors.Gather(weights, slots), solution.History)
+
+        // The optimizer has held the offset's weight at 0.
+        int? offset = _data.Problem.Features.Offset;
+        int before = slots.Count(slot => slot < offset);
+        T[] WithOffset<T>(T[] values, T own) => offset is null ? values : [.. values[..before], own, .. values[before..]];
+        int[] allSlots = WithOffset(slots, offset ?? 0);
+        var report = new FitReport(_data.Problem.Features, _data.Problem.Classes, allSlots, WithOffset(Vectors.Gather(weights, slots), 1), solution.History)
         {
             Intercepts = Array.AsReadOnly(intercepts),
             Converged = solution.Converged,
@@ -88,9 +94,9 @@ internal sealed class Reporter
             Constraints = Array.AsReadOnly(Array.ConvertAll(_data.Problem.Conditions, condition => Status(condition, weights, solution))),
             Warnings = Array.AsReadOnly(_warnings.About(solution, choice, weights, slots, Vectors.Norm(effects))),
         };
-        return new FittedModel(report, slots, rounded, biases, effects)
+        return new FittedModel(report, allSlots, WithOffset(rounded, 1), biases, WithOffset(effects, double.PositiveInfinity))
         {
-            Originals = _data.Settings.FindsCopies ? CopyFinder.Originals(slots, solution.Evaluation, _risk, _data) : null,
+            Originals = _data.Settings.FindsCopies ? WithOffset(CopyFinder.Originals(slots, solution.Evaluation, _risk, _data), offset ?? 0) : null,
         };
     }
 

@@ -22,4 +22,10 @@ internal readonly ref struct Row(ReadOnlySpan<float> values, ReadOnlySpan<int> c
 
     /// <summary>Its sampling key or fold, if there are any. Rows with the same key stay in one fold.</summary>
     public ulong Key { get; } = key;
+
+    public float ValueAt(int slot)
+    {
+        int place = Columns.IsEmpty ? slot : Columns.BinarySearch(slot);
+        return place >= 0 && place < Values.Length ? Values[place] : 0;
+    }
 }

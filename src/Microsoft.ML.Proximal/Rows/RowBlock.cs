@@ -17,10 +17,13 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
     /// <summary>A copy of some of the features, if scores are to be taken from that.</summary>
     public FeatureBlock? Narrowed { get; init; }
 
+    /// <summary>What is added to each row's score, if anything.</summary>
+    public float[]? Offsets { get; init; }
+
     public int Count => Labels.Length;
 
     /// <summary>Its memory, with what a fit keeps beside it.</summary>
-    public long Bytes => Features.Bytes + (Count * BytesPerRow) + (sizeof(float) * (Weights?.Length ?? 0)) + (sizeof(ushort) * (Piles?.Length ?? 0));
+    public long Bytes => Features.Bytes + (Count * BytesPerRow) + (sizeof(float) * (Length(Weights) + Length(Offsets))) + (sizeof(ushort) * Length(Piles));
 
     /// <summary>Writes each row's weight, or 0 if it is not in a subset.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -55,6 +58,17 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
         }
     }
 
+    /// <summary>Adds a multiple of each row's offset.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddOffsets(double factor, Span<double> destination)
+    {
+        float[] offsets = Offsets ?? [];
+        for (int i = 0; i < offsets.Length; i++)
+        {
+            destination[i] += factor * Simd.Widen(offsets[i]);
+        }
+    }
+
     /// <summary>A checksum whose sum over blocks does not depend on the order of the rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ulong Checksum()
@@ -68,4 +82,6 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
 
         return sum;
     }
+
+    private static int Length(Array? values) => values?.Length ?? 0;
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Rows;
 
@@ -6,7 +7,7 @@ namespace Microsoft.ML.Proximal.Rows;
 /// <param name="countsLabels">Whether to gather the <see cref="Labels"/>.</param>
 internal sealed class RowCensus(bool countsLabels)
 {
-    private readonly LabelCounts? _labels = countsLabels ? new() : null;
+    private readonly ValueCounts? _labels = countsLabels ? new() : null;
     private (double Label, double Weight)[]? _sortedLabels;
     private double _squaredWeights;
 
@@ -26,7 +27,7 @@ internal sealed class RowCensus(bool countsLabels)
     /// <summary>The number of rows if the lightest counts as one, and each other as that many copies.</summary>
     public double Copies => TotalWeight / LeastWeight;
 
-    /// <summary>The <see cref="LabelCounts"/>, once all rows are read.</summary>
+    /// <summary>The <see cref="ValueCounts"/> of the labels, once all rows are read.</summary>
     public (double Label, double Weight)[] Labels => _sortedLabels ??= _labels?.ToArray() ?? [];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

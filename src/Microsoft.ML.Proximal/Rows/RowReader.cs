@@ -19,6 +19,8 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
     private readonly IRowCursor _cursor = source.Open();
     private readonly FeatureBlockBuilder _builder = new(source.Names.Count, slabs);
     private readonly float[] _labels = new float[FeatureBlock.MaximumRows];
+    private readonly int? _offsetSlot = source.Names.Offset;
+    private readonly float[] _offsets = new float[FeatureBlock.MaximumRows];
     private readonly float[] _weights = new float[FeatureBlock.MaximumRows];
     private readonly ushort[] _piles = new ushort[FeatureBlock.MaximumRows];
     private readonly Queue<RowBlock> _ready = [];
@@ -93,28 +95,41 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
             return;
         }
 
-        Census.Add(row.Label, row.Weight, nonZeros);
+        (float label, float offset) = _offsetSlot is { } slot ? LabelAndOffset(row.Label, row.ValueAt(slot)) : (row.Label, 0);
+        Census.Add(label, row.Weight, nonZeros);
         if (Dealer is not { SplitsRows: true })
         {
-            Store(row, nonZeros, row.Weight, Dealer?.Deal(RowsRead, row.Label, row.Weight, row.Key) ?? 0);
+            Store(row, nonZeros, label, offset, row.Weight, Dealer?.Deal(RowsRead, label, row.Weight, row.Key) ?? 0);
             return;
         }
 
-        float[] weights = Dealer.DealCopies(row.Label, row.Weight);
+        float[] weights = Dealer.DealCopies(label, row.Weight);
         for (int pile = 0; pile < weights.Length; pile++)
         {
             if (weights[pile] > 0)
             {
-                Store(row, nonZeros, weights[pile], pile);
+                Store(row, nonZeros, label, offset, weights[pile], pile);
             }
         }
     }
 
+    /// <summary>
+    /// Takes the offset off the label where the loss allows, so that the labels' statistics are of what is left to explain. What
+    /// rounding loses in that stays behind as the offset.
+    /// </summary>
+    private (float Label, float Offset) LabelAndOffset(float label, float offset)
+    {
+        double difference = (double)label - offset;
+        float rounded = (float)difference;
+        return loss.IsOfResidual && float.IsFinite(rounded) ? (rounded, (float)(rounded - difference)) : (label, offset);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Store(in Row row, int nonZeros, float weight, int pile)
+    private void Store(in Row row, int nonZeros, float label, float offset, float weight, int pile)
     {
         int place = _builder.RowCount;
-        _labels[place] = row.Label;
+        _labels[place] = label;
+        _offsets[place] = offset;
         _weights[place] = weight;
         _piles[place] = (ushort)pile;
         _builder.Add(row.Values, row.Columns, nonZeros);
@@ -130,7 +145,10 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
         if (count > 0)
         {
             float[]? weights = _weights.AsSpan(0, count).ContainsAnyExcept(1f) ? _weights[..count] : null;
-            _ready.Enqueue(new RowBlock(_blocks++, _builder.Build(), _labels[..count], weights, Dealer is null ? null : _piles[..count]));
+            _ready.Enqueue(new RowBlock(_blocks++, _builder.Build(), _labels[..count], weights, Dealer is null ? null : _piles[..count])
+            {
+                Offsets = _offsetSlot is null ? null : _offsets[..count],
+            });
         }
     }
 

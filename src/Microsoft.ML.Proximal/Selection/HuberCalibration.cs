@@ -63,18 +63,7 @@ internal static class HuberCalibration
         };
     }
 
-    /// <summary>The lower median of values in increasing order.</summary>
-    private static double Median((double Value, double Weight)[] sorted)
-    {
-        double remaining = MedianPass.Half * sorted.Sum(count => count.Weight);
-        int place = 0;
-        for (; place < sorted.Length - 1 && sorted[place].Weight < remaining; place++)
-        {
-            remaining -= sorted[place].Weight;
-        }
-
-        return sorted[place].Value;
-    }
+    private static double Median((double Value, double Weight)[] sorted) => ValueCounts.Quantile(sorted, 0.5);
 
     private static (double Value, double Weight)[] Distances((double Label, double Weight)[] labels, double centre) =>
         [.. labels.Select(count => (Math.Abs(count.Label - centre), count.Weight)).Order()];

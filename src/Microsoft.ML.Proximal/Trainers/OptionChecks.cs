@@ -6,6 +6,8 @@ namespace Microsoft.ML.Proximal.Trainers;
 /// <summary>Refuses options that make no sense, each by itself or together.</summary>
 internal static class OptionChecks
 {
+    public const string OffsetOfClasses = "must be null with several classes: added to each class's score, it would change nothing";
+
     public static void Check(ProximalOptions options)
     {
         Ensure.That(!string.IsNullOrEmpty(options.LabelColumnName), "must name a column", nameof(options.LabelColumnName));
@@ -24,6 +26,9 @@ internal static class OptionChecks
             "must not be null, and each group must hold at least one name",
             nameof(options.Groups));
 
+        Ensure.That(options.SparseGroupShare is >= 0 and <= 1, "must be from 0 to 1", nameof(options.SparseGroupShare));
+        Ensure.That(options.Offset != "", "must be null or name a feature", nameof(options.Offset));
+        Ensure.That(options.Offset is null || options is not ProximalMaximumEntropyTrainer.Options, OffsetOfClasses, nameof(options.Offset));
         Ensure.That(options.PenaltyFactors is not null, "must not be null", nameof(options.PenaltyFactors));
         foreach ((string name, double factor) in options.PenaltyFactors)
         {

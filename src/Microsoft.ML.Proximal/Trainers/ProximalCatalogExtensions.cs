@@ -62,6 +62,23 @@ public static class ProximalCatalogExtensions
     public static ProximalPoissonRegressionTrainer ProximalPoissonRegression(this RegressionCatalog.RegressionTrainers catalog, ProximalPoissonRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
+    /// <summary>Creates a trainer for sparse Tweedie regression of power 1.5, for amounts that may be 0.</summary>
+    /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
+    public static ProximalTweedieRegressionTrainer ProximalTweedieRegression(
+        this RegressionCatalog.RegressionTrainers catalog,
+        string labelColumnName = "Label",
+        string featureColumnName = "Features",
+        string? exampleWeightColumnName = null,
+        double? l1Regularization = null,
+        double l2Regularization = 0) =>
+        catalog.ProximalTweedieRegression(Options<ProximalTweedieRegressionTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+
+    /// <summary>Creates a trainer for sparse Tweedie or Gamma regression, with all options.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="options">The options, which are checked and copied.</param>
+    public static ProximalTweedieRegressionTrainer ProximalTweedieRegression(this RegressionCatalog.RegressionTrainers catalog, ProximalTweedieRegressionTrainer.Options options) =>
+        new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
+
     /// <summary>Creates a trainer for sparse regression that resists outliers in the label.</summary>
     /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
     public static ProximalHuberRegressionTrainer ProximalHuberRegression(

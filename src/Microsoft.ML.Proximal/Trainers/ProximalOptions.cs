@@ -42,6 +42,18 @@ public abstract class ProximalOptions
     /// </summary>
     public IList<string[]> Groups { get; set; } = [];
 
+    /// <summary>
+    /// The share <c>α</c> of each group's penalty that is the lasso's, from 0 to 1. Between them, a group that is kept can
+    /// still drop some of its features (the sparse group lasso).
+    /// </summary>
+    public double SparseGroupShare { get; set; }
+
+    /// <summary>
+    /// The name of a feature whose weight is 1, such as the logarithm of an exposure, or null. It has no penalty, is part of the
+    /// null model, and is left out of constraints and groups that cover all features. It is not for several classes.
+    /// </summary>
+    public string? Offset { get; set; }
+
     /// <summary>Whether <c>sⱼ</c> is the feature's standard deviation, rather than 1. The weights are in the features' own units either way.</summary>
     public bool Standardize { get; set; } = true;
 

@@ -1,7 +1,9 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Reports;
 using Microsoft.ML.Proximal.Rows;
 using Microsoft.ML.Runtime;
@@ -16,6 +18,7 @@ internal sealed class TrainerCore
 
     private readonly IHost _host;
     private readonly int _threads;
+    private readonly string? _offset;
     private readonly FitSettings _settings;
     private readonly IProgress<FitProgress>? _progress;
     private readonly CancellationToken _cancellation;
@@ -32,6 +35,7 @@ internal sealed class TrainerCore
 
         CrossValidationOptions validation = options.CrossValidation;
         _host = environment.Register(name);
+        _offset = options.Offset;
         _progress = options.Progress;
         _cancellation = options.CancellationToken;
         _settings = new FitSettings
@@ -41,6 +45,7 @@ internal sealed class TrainerCore
             Constraints = [.. options.Constraints],
             PenaltyFactors = [.. options.PenaltyFactors],
             Groups = [.. options.Groups.Select(group => group.ToArray())],
+            SparseGroupShare = options.SparseGroupShare,
             GroupClasses = options is ProximalMaximumEntropyTrainer.Options { GroupClasses: true },
             Penalty = options.Penalty,
             Standardize = options.Standardize,
@@ -70,9 +75,12 @@ internal sealed class TrainerCore
     {
         ArgumentNullException.ThrowIfNull(input);
         Columns.Check(input.Schema);
-        var source = new DataSource(SlotNames.Of(input.Schema[Columns.Features]), input.GetRowCount(), () => new DataViewCursor(input, Columns))
+        string[] classes = ClassesOf(input.Schema[Columns.Label]);
+        Ensure.That(_offset is null || classes.Length == 0, OptionChecks.OffsetOfClasses, nameof(ProximalOptions.Offset));
+        FeatureNames features = SlotNames.Of(input.Schema[Columns.Features]).WithOffset(_offset);
+        var source = new DataSource(features, input.GetRowCount(), () => new DataViewCursor(input, Columns))
         {
-            Classes = ClassesOf(input.Schema[Columns.Label]),
+            Classes = classes,
             Keys = DataViewCursor.Keys(input, Columns),
         };
 

@@ -18,6 +18,9 @@ curve <- function(name, family, largest, smallest, weighted = FALSE) with(load(n
 
 net <- function(name, family, lambda, ...) with(load(name), numbers(weights = as.vector(glmnet(x, y, family, alpha = 0.4, lambda = lambda, thresh = 1e-20, maxit = 1e8, ...)$beta)))
 
+# Row i has the offset (i mod 5)/2. The intercept comes first.
+shifted <- function(name, family, lambda) with(load(name), numbers(weights = as.vector(coef(glmnet(x, y, family, offset = row %% 5 / 2, lambda = lambda, thresh = 1e-20, maxit = 1e8)))))
+
 entries <- c(
   version = sprintf('"%s"', packageVersion("glmnet")),
   diabetes = curve("diabetes", "gaussian", 50, 0.05),
@@ -25,6 +28,9 @@ entries <- c(
   wdbc = curve("wdbc", "binomial", 0.4, 0.015),
   "wdbc-weighted" = curve("wdbc", "binomial", 0.4, 0.015, TRUE),
   quine = curve("quine", "poisson", 5, 0.02),
+  "offset-quine" = shifted("quine", "poisson", 0.5),
+  "offset-wdbc" = shifted("wdbc", "binomial", 0.05),
+  "offset-diabetes" = shifted("diabetes", "gaussian", 5),
   "net-diabetes" = net("diabetes", "gaussian", 5),
   "net-wdbc" = net("wdbc", "binomial", 0.05),
   "net-quine" = net("quine", "poisson", 1, penalty.factor = 1:6))

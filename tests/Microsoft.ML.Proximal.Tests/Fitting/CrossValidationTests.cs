@@ -143,7 +143,7 @@ public class CrossValidationTests
         Setup setup = Setup.Synthetic(loss, rows, width) with { L1 = null };
         CrossValidationResult search = setup.Fit().CrossValidation!;
         double[] grid = [.. Enumerable.Range(0, 100).Select(k => search.Curve[0].L1Regularization * Math.Pow(width > rows ? 1e-2 : 1e-4, k / 99.0))];
-        var dealer = new FoldDealer(new FoldSettings(5, 0), loss is LossKind.Logistic or LossKind.Poisson ? new LogisticLoss() : new SquaredLoss());
+        var dealer = new FoldDealer(new FoldSettings(5, 0), loss is LossKind.Logistic or LossKind.Poisson or LossKind.Tweedie ? new LogisticLoss() : new SquaredLoss());
         CrossValidationResult whole = setup.WithFolds(row => dealer.Deal(row, setup.Data.Labels[row], 1, 0), grid).Fit().CrossValidation!;
         double ExactLoss(CrossValidationPoint point) => whole.Curve.Single(exact => Math.Abs((exact.L1Regularization / point.L1Regularization) - 1) < 1e-9).Loss;
 

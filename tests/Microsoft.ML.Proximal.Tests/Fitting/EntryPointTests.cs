@@ -59,7 +59,7 @@ public class EntryPointTests
         double Label(float[] x, Random random)
         {
             double score = (5 * x[0]) + (3 * x[1]) - (2 * x[4]);
-            return loss == LossKind.Poisson ? Math.Round(Math.Max(0, Math.Exp(score) + (Math.Exp(score / 2) * random.Gaussian()))) : random.Label(loss, score);
+            return loss is LossKind.Poisson or LossKind.Tweedie ? Math.Round(Math.Max(0, Math.Exp(score) + (Math.Exp(score / 2) * random.Gaussian()))) : random.Label(loss, score);
         }
 
         var setup = new Setup(loss, Table.Gaussian(100, 1000, Label, seed)) { L1 = l1 };

@@ -61,14 +61,14 @@ public class RandomProblemTests
     private static bool HasOneLabel(Setup setup)
     {
         float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0)];
-        return setup.FitIntercept && ((setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.Loss == LossKind.Poisson && labels.Max() == 0));
+        return setup.FitIntercept && ((setup.Loss == LossKind.Logistic && labels.Distinct().Count() == 1) || (setup.HasLogLink && labels.Max() == 0));
     }
 
     private static void Judge(Setup setup, FitReport report)
     {
         if (report.StopReason == FitStopReason.NoFiniteOptimum)
         {
-            Assert.True(setup.Loss is LossKind.Logistic or LossKind.Poisson && (setup.L1 + setup.L2 == 0 || setup.Factors.ContainsValue(0)));
+            Assert.True((setup.Loss == LossKind.Logistic || setup.HasLogLink) && (setup.L1 + setup.L2 == 0 || setup.Factors.ContainsValue(0)));
             Verify.Unbeaten(setup, report);
         }
         else if (!report.Converged && ConstrainsScalesFarApart(setup))

@@ -29,7 +29,7 @@ public class MLNetToolsTests
         IEstimator<ITransformer> stock = loss switch
         {
             LossKind.Logistic => _ml.BinaryClassification.Trainers.LbfgsLogisticRegression(),
-            LossKind.Poisson => _ml.Regression.Trainers.LbfgsPoissonRegression(),
+            LossKind.Poisson or LossKind.Tweedie => _ml.Regression.Trainers.LbfgsPoissonRegression(),
             _ => _ml.Regression.Trainers.Sdca(maximumNumberOfIterations: 1),
         };
         ITransformer ours = _ml.Transforms.CopyColumns("Copy", "Weight").Append(setup.Trainer()).Append(_ml.Transforms.CopyColumns("Again", "Score")).Fit(setup.View).ElementAt(1);
@@ -197,7 +197,7 @@ public class MLNetToolsTests
     private static IEnumerable<double> Scores(Setup setup, ITransformer model)
     {
         FitReport report = model.GetFitReport();
-        return setup.Data.Rows.Select(row => report.Intercept + report.Weights.Zip(row, (weight, x) => weight * x).Sum()).Select(z => setup.Loss == LossKind.Poisson ? Math.Exp(z) : z);
+        return setup.Data.Rows.Select(row => report.Intercept + report.Weights.Zip(row, (weight, x) => weight * x).Sum()).Select(z => setup.HasLogLink ? Math.Exp(z) : z);
     }
 
     internal static void AssertClose(IEnumerable<double> expected, IEnumerable<float> actual) =>

@@ -29,14 +29,14 @@ public partial class RepositoryTests
     }
 
     [Fact]
-    public void Only_the_trainers_know_MLNet_and_only_the_numerics_are_unsafe()
+    public void Only_the_estimators_know_MLNet_and_only_the_numerics_are_unsafe()
     {
         string[] mlNet = [.. new[] { typeof(MLContext), typeof(IDataView), typeof(ITransformer) }.SelectMany(type => type.Assembly.GetExportedTypes())
             .Where(type => type is { Namespace: "Microsoft.ML", IsNested: false }).Select(type => type.Name.Split('`')[0])];
 
         Assert.All(Sources, file =>
         {
-            Assert.True(file.Folder == "Trainers" || !(file.Words.Overlaps(mlNet) || Regex.IsMatch(file.Code, @"Microsoft\.ML\.(?!Proximal)")), $"{file.Name} knows ML.NET.");
+            Assert.True(file.Folder is "Trainers" or "Curves" || !(file.Words.Overlaps(mlNet) || Regex.IsMatch(file.Code, @"Microsoft\.ML\.(?!Proximal)")), $"{file.Name} knows ML.NET.");
             Assert.True(file.Folder == "Numerics" || !file.Words.Contains("unsafe"), $"{file.Name} has unsafe code.");
             Assert.True(file.Name is "MLNetBridge.cs" or "Precompiler.cs" || !file.Words.Contains("Reflection"), $"{file.Name} uses reflection.");
         });

@@ -34,11 +34,11 @@ public sealed class Objective
     {
         get
         {
-            double high = _setup.Loss is LossKind.Logistic or LossKind.Poisson ? 50 : _data.Labels.Max(Math.Abs), low = -high;
+            double high = (_setup.Loss == LossKind.Logistic || _setup.HasLogLink ? 50 : _data.Labels.Max(Math.Abs)) + (_data.Offsets?.Max(Math.Abs) ?? 0), low = -high;
             for (int halvings = 0; halvings < 100 && _setup.FitIntercept; halvings++)
             {
                 double middle = (low + high) / 2;
-                (low, high) = _data.Labels.Select((y, i) => _data.Weight(i) * Loss(y, middle).Slope).Sum() > 0 ? (low, middle) : (middle, high);
+                (low, high) = _data.Labels.Select((y, i) => _data.Weight(i) * Loss(y, middle + (_data.Offsets?[i] ?? 0)).Slope).Sum() > 0 ? (low, middle) : (middle, high);
             }
 
             return Evaluate(new double[_data.Width], (low + high) / 2).Value;
@@ -55,7 +55,7 @@ public sealed class Objective
         for (int i = 0; i < _data.Rows.Length; i++)
         {
             float[] row = _data.Rows[i];
-            double score = intercept, share = _data.Weight(i) / _total;
+            double score = intercept + (_data.Offsets?[i] ?? 0), share = _data.Weight(i) / _total;
             for (int j = 0; j < w.Length; j++)
             {
                 score += row[j] * w[j];
@@ -80,11 +80,12 @@ public sealed class Objective
 
             if (squared > 0)
             {
-                double l1 = _setup.L1!.Value * Math.Sqrt(group.Length), norm = Math.Sqrt(squared);
+                double single = _setup.L1!.Value * _setup.SparseGroupShare, l1 = (_setup.L1.Value - single) * Math.Sqrt(group.Length), norm = Math.Sqrt(squared);
                 value += factor * ((l1 * norm) + (_setup.L2 * squared / 2));
                 foreach (int j in group)
                 {
-                    slope[j] += factor * ((l1 / norm) + _setup.L2) * _scales[j] * _scales[j] * w[j];
+                    value += factor * single * _scales[j] * Math.Abs(w[j]);
+                    slope[j] += factor * _scales[j] * ((((l1 / norm) + _setup.L2) * _scales[j] * w[j]) + (single * Math.Sign(w[j])));
                 }
             }
         }
@@ -101,8 +102,18 @@ public sealed class Objective
             LossKind.Poisson when z > 100 => (Math.Exp(100) * (z - 99), Math.Exp(100)),
             LossKind.Poisson when y > 0 => (y * (double.ExpM1(z - Math.Log(y)) - (z - Math.Log(y))), Math.Exp(z) - y),
             LossKind.Poisson => (Math.Exp(z), Math.Exp(z)),
+            LossKind.Tweedie => Tweedie(y, z, _setup.Power),
             LossKind.Huber when Math.Abs(r) > delta => (delta * (Math.Abs(r) - (delta / 2)), delta * Math.Sign(r)),
             _ => (r * r / 2, r),
         };
+    }
+
+    // The loss is the integral of its slope from log y. Far out it goes on along its tangent, so that it stays finite.
+    private static (double Value, double Slope) Tweedie(double y, double z, double q)
+    {
+        static double Integral(double rate, double length) => rate == 0 ? length : Math.Exp(rate * length / 2) * 2 * Math.Sinh(rate * length / 2) / rate;
+        double near = Math.Clamp(z, -100, 100), d = near - Math.Log(y), slope = Math.Exp((2 - q) * near) - (y * Math.Exp((1 - q) * near));
+        double value = y == 0 ? slope / (2 - q) : Math.Pow(y, 2 - q) * (Integral(2 - q, d) - Integral(1 - q, d));
+        return y == 0 && z < 0 ? (Math.Exp((2 - q) * z) / (2 - q), Math.Exp((2 - q) * z)) : (value + (slope * (z - near)), slope);
     }
 }

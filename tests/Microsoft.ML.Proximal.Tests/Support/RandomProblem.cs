@@ -3,7 +3,7 @@ using Microsoft.ML.Proximal.Operators;
 namespace Microsoft.ML.Proximal.Tests;
 
 /// <summary>
-/// Draws everything at once: loss, shape, sparsity, scales, row weights, penalties, groups, constraints and streaming.
+/// Draws everything at once: loss, shape, sparsity, scales, row weights, offsets, penalties, groups, constraints and streaming.
 /// Constraints are laid around one anchor point, so they can always hold.
 /// </summary>
 public sealed class RandomProblem
@@ -19,7 +19,7 @@ public sealed class RandomProblem
     private RandomProblem(int seed, LossKind? loss = null)
     {
         _random = new Random(seed);
-        _loss = loss ?? _random.Pick(Enum.GetValues<LossKind>());
+        _loss = loss ?? _random.Pick(LossKind.Squared, LossKind.Logistic, LossKind.Poisson, LossKind.Huber);
         (double lowest, double highest) = _random.Pick((0, 0), (-1, 1), (-2, 3), (-6, 9));
         _scales = Draw(_random.Next(1, 10), () => _random.PowerOfTen(lowest, highest));
         _labelScale = _loss is LossKind.Squared or LossKind.Huber && _random.Chance(0.3) ? _random.PowerOfTen(-8, 12) : 1;
@@ -28,7 +28,12 @@ public sealed class RandomProblem
         _data = DrawData();
     }
 
-    public static Setup Draw(int seed) => new RandomProblem(seed).DrawSetup();
+    /// <summary>Half of the seeds also draw Tweedie's loss, offsets and sparse groups.</summary>
+    public static Setup Draw(int seed)
+    {
+        var problem = new RandomProblem(seed);
+        return seed % 4 < 2 ? problem.DrawSetup() : problem.Extend(problem.DrawSetup());
+    }
 
     /// <summary>A logistic draw whose two classes are split into up to four, with rules for single classes too.</summary>
     public static ClassSetup DrawClasses(int seed)
@@ -97,6 +102,22 @@ public sealed class RandomProblem
             Groups = [.. groups.Select(group => group.Select(j => _data.Names[j]).ToArray())],
             Rules = [.. Enumerable.Range(0, _random.Pick(0, 1, 1, 2, 3, 5)).Select(_ => DrawRule(Subset())).OfType<Rule>()],
         };
+    }
+
+    private Setup Extend(Setup setup)
+    {
+        setup = setup with { SparseGroupShare = _random.Pick(0.01, 0.5, 0.9, 0.9999, 1) };
+        if (_loss == LossKind.Poisson && _random.Chance(0.8))
+        {
+            double power = _random.Pick(1, 1.05, 1.5, 1.5, 1.9, 2), unit = _random.Chance(0.3) ? _random.PowerOfTen(-6, 9) : 1;
+            unit = setup.FitIntercept ? unit : 1;
+            Table amounts = _data.WithLabels((count, _) => (float)(unit * (count + (power == 2 ? 0.1 : 0)) * _random.PowerOfTen(-0.5, 0.5)));
+            double size = Math.Pow(unit, 2 - power);
+            setup = setup with { Loss = LossKind.Tweedie, Data = amounts, Power = power, L1 = setup.L1 * size, L2 = setup.L2 * size };
+        }
+
+        double mean = setup.FitIntercept ? _random.Pick(0, 0, 8) : 0, spread = _random.Pick(0.3, 2);
+        return _random.Chance(0.5) ? setup : setup.With(setup.Data.WithOffsets(_ => _random.Chance(0.2) ? 0 : (float)(_labelScale * (mean + (spread * _random.Gaussian())))));
     }
 
     private int[] Subset() => [.. Enumerable.Range(0, _scales.Length).OrderBy(_ => _random.Next()).Take(_random.Next(1, _scales.Length + 1))];

@@ -8,9 +8,10 @@ public enum LossKind
     Logistic,
     Poisson,
     Huber,
+    Tweedie,
 }
 
-/// <summary>A trainer of any loss with its data, so that one test can run over all four.</summary>
+/// <summary>A trainer of any loss with its data, so that one test can run over all.</summary>
 public sealed record Setup(LossKind Loss, Table Data)
 {
     public static TheoryData<LossKind> Losses => [.. Enum.GetValues<LossKind>()];
@@ -36,6 +37,12 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public double? Threshold { get; init; } = 0.7;
 
+    public double Power { get; init; } = 1.5;
+
+    public double SparseGroupShare { get; init; }
+
+    public bool HasLogLink => Loss is LossKind.Poisson or LossKind.Tweedie;
+
     public bool Standardize { get; init; } = true;
 
     public bool FitIntercept { get; init; } = true;
@@ -60,9 +67,15 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public Action<ProximalOptions> Adjust { get; init; } = _ => { };
 
-    public IDataView View =>
-        (Data with { Names = [.. Data.Names, .. Enumerable.Range(0, Padding).Select(j => $"empty{j}")], Rows = [.. Data.Rows.Select(row => (float[])[.. row, .. new float[Padding]])] })
-            .View(Loss, Sparse);
+    /// <summary>The features, the padding, and last the offset if there is one.</summary>
+    public IDataView View
+    {
+        get
+        {
+            Table padded = Data with { Names = [.. Data.Names, .. Enumerable.Range(0, Padding).Select(j => $"empty{j}")], Rows = [.. Data.Rows.Select(row => (float[])[.. row, .. new float[Padding]])] };
+            return (Data.Offsets is { } offsets ? padded.WithColumn("offset", row => offsets[row]) : padded).View(Loss, Sparse);
+        }
+    }
 
     public static Setup Synthetic(LossKind loss, int rows = 200, int width = 8, int seed = 1) => new(loss, Table.Synthetic(loss, rows, width, seed));
 
@@ -82,6 +95,7 @@ public sealed record Setup(LossKind Loss, Table Data)
         LossKind.Squared => Context.Regression.Trainers.Proximal(Fill(new ProximalRegressionTrainer.Options())),
         LossKind.Logistic => Context.BinaryClassification.Trainers.ProximalLogisticRegression(Fill(new ProximalLogisticRegressionTrainer.Options())),
         LossKind.Poisson => Context.Regression.Trainers.ProximalPoissonRegression(Fill(new ProximalPoissonRegressionTrainer.Options())),
+        LossKind.Tweedie => Context.Regression.Trainers.ProximalTweedieRegression(Fill(new ProximalTweedieRegressionTrainer.Options { Power = Power })),
         _ => Context.Regression.Trainers.ProximalHuberRegression(Fill(new ProximalHuberRegressionTrainer.Options { Threshold = Threshold })),
     };
 
@@ -112,6 +126,7 @@ public sealed record Setup(LossKind Loss, Table Data)
         (options.L1Regularization, options.L2Regularization, options.Standardize, options.FitIntercept) = (L1, L2, Standardize, FitIntercept);
         (options.Constraints, options.PenaltyFactors, options.Groups) = ([.. Rules.Select(rule => rule.Constraint)], Factors, Groups);
         options.ExampleWeightColumnName = Data.Weights is null ? null : "Weight";
+        (options.Offset, options.SparseGroupShare) = (Data.Offsets is null ? null : "offset", SparseGroupShare);
         options.MemoryLimitInBytes = Streamed ? 1 : null;
         Adjust(options);
         return options;

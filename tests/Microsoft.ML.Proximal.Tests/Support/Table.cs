@@ -14,6 +14,9 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
     /// <summary>Each row's key, if that is not its number over four.</summary>
     public int[]? Keys { get; init; }
 
+    /// <summary>What a <see cref="Setup"/> adds to each row's score, if anything.</summary>
+    public float[]? Offsets { get; init; }
+
     public int Width => Names.Length;
 
     public static string PathOf(string name) => Path.Combine(AppContext.BaseDirectory, "data", name + ".csv");
@@ -52,6 +55,8 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
 
     public Table WithWeights(Func<int, float> weight) => this with { Weights = [.. Labels.Select((_, row) => weight(row))] };
 
+    public Table WithOffsets(Func<int, float> offset) => this with { Offsets = [.. Labels.Select((_, row) => offset(row))] };
+
     public Table WithKeys(Func<int, int> key) => this with { Keys = [.. Labels.Select((_, row) => key(row))] };
 
     public Table WithLabels(Func<float, int, float> label) => this with { Labels = [.. Labels.Select(label)] };
@@ -64,7 +69,10 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
     public Table Take(IEnumerable<int> rows)
     {
         int[] kept = [.. rows];
-        return new Table(Names, [.. kept.Select(i => Rows[i])], [.. kept.Select(i => Labels[i])], Weights is null ? null : [.. kept.Select(i => Weights[i])]);
+        return new Table(Names, [.. kept.Select(i => Rows[i])], [.. kept.Select(i => Labels[i])], Weights is null ? null : [.. kept.Select(i => Weights[i])])
+        {
+            Offsets = Offsets is null ? null : [.. kept.Select(i => Offsets[i])],
+        };
     }
 
     /// <summary>The columns Features, Label, Weight and Key.</summary>

@@ -22,14 +22,14 @@ public static class Verify
     public static FitReport Unbeaten(Setup setup, FitReport report)
     {
         Feasible(setup, report);
-        Assert.All(report.Weights.Skip(setup.Data.Width), weight => Assert.Equal(0, weight));
+        Assert.Equal(new double[setup.Padding].Concat(setup.Data.Offsets is null ? [] : [1]), report.Weights.Skip(setup.Data.Width));
         setup = setup with { L1 = setup.L1 ?? report.L1Regularization, Threshold = report.Threshold };
         var objective = new Objective(setup);
 
         // Equal labels have a null loss of 0, which leaves only the rounding of the labels themselves as a scale.
         float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0).Distinct()];
         double value = objective.At(report), scale = Math.Max(objective.NullLoss, value) + (labels is [var only] ? 1e-6 * only * only : 0);
-        double radius = setup.Loss switch { LossKind.Logistic => 5, LossKind.Poisson => 0.5, _ => LabelUnit(setup) };
+        double radius = setup.Loss switch { LossKind.Logistic => 5, LossKind.Poisson or LossKind.Tweedie => 0.5, _ => LabelUnit(setup) };
         Assert.True(Math.Abs(value - report.Objective) <= 1e-8 * scale, $"The objective is {value}, but was reported as {report.Objective}.");
 
         (double lower, double upper) = EllipsoidMethod.Bracket(setup, report, 1e-9 * scale, radius);
@@ -63,5 +63,5 @@ public static class Verify
     public static void Warns(FitReport report, params string[] words) =>
         Assert.Contains(report.Warnings, warning => words.All(word => warning.Contains(word, StringComparison.Ordinal)));
 
-    private static double LabelUnit(Setup setup) => setup.Data.Labels.Max() - (double)setup.Data.Labels.Min() is > 0 and var range ? range : 1;
+    private static double LabelUnit(Setup setup) => setup.Data.Labels.Max() - (double)setup.Data.Labels.Min() + (setup.Data.Offsets?.Max(Math.Abs) ?? 0) is > 0 and var range ? range : 1;
 }

@@ -104,7 +104,7 @@ public class AwkwardDataTests
             FitReport report = (new Setup(loss, Table.Synthetic(loss).WithLabels((_, _) => label)) with { L1 = l1, Threshold = null }).Fit();
             Assert.True(report.Converged);
             Assert.Empty(report.NonZeroCoefficients);
-            Assert.Equal(loss == LossKind.Poisson ? Math.Log(label) : label, report.Intercept, 1e-12);
+            Assert.Equal(loss is LossKind.Poisson or LossKind.Tweedie ? Math.Log(label) : label, report.Intercept, 1e-12);
         }
     }
 

@@ -1,0 +1,44 @@
+using Microsoft.ML.Proximal;
+using Microsoft.ML.Proximal.Operators;
+
+namespace Microsoft.ML;
+
+// The overloads are those of ML.NET's own transforms. Their first arguments differ in type, so no call is ambiguous.
+#pragma warning disable RS0026
+
+/// <summary>Adds piecewise linear features to ML.NET's catalog of transforms.</summary>
+public static class PiecewiseLinearCatalogExtensions
+{
+    /// <summary>Creates an estimator that cuts a number column into segments at its quantiles, so that a linear model fits a curve.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="outputColumnName">The column for the segments: a vector of <see cref="float"/>.</param>
+    /// <param name="inputColumnName">The number column, or null if it has the same name.</param>
+    /// <param name="numberOfSegments">The most segments, from 1 to 1000. Tied values give fewer.</param>
+    public static PiecewiseLinearEstimator PiecewiseLinear(
+        this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, int numberOfSegments = 10)
+    {
+        Ensure.That(!string.IsNullOrEmpty(outputColumnName), "must name a column", nameof(outputColumnName));
+        return catalog.PiecewiseLinear([new InputOutputColumnPair(outputColumnName, inputColumnName)], numberOfSegments);
+    }
+
+    /// <summary>Creates an estimator that cuts several number columns into segments at their quantiles, in one pass.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="columns">The number columns, and those for their segments.</param>
+    /// <param name="numberOfSegments">The most segments of each, from 1 to 1000. Tied values give fewer.</param>
+    public static PiecewiseLinearEstimator PiecewiseLinear(this TransformsCatalog catalog, InputOutputColumnPair[] columns, int numberOfSegments = 10) =>
+        new(catalog, columns, numberOfSegments, null);
+
+    /// <summary>Creates an estimator that cuts a number column into segments at given knots. It reads no rows.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="outputColumnName">The column for the segments: a vector of <see cref="float"/>.</param>
+    /// <param name="inputColumnName">The number column, or null if it has the same name.</param>
+    /// <param name="knots">The ends of the segments, increasing. The curve is flat beyond the first and the last.</param>
+    public static PiecewiseLinearEstimator PiecewiseLinear(this TransformsCatalog catalog, string outputColumnName, string? inputColumnName, IReadOnlyList<float> knots)
+    {
+        ArgumentNullException.ThrowIfNull(knots);
+        Ensure.That(!string.IsNullOrEmpty(outputColumnName), "must name a column", nameof(outputColumnName));
+        Ensure.That(knots.Count is >= 2 and <= PiecewiseLinearEstimator.MostSegments + 1, $"must number from 2 to {PiecewiseLinearEstimator.MostSegments + 1}", nameof(knots));
+        Ensure.That(knots.All(float.IsFinite) && knots.Zip(knots.Skip(1)).All(ends => ends.First < ends.Second), "must be finite, and increase", nameof(knots));
+        return new(catalog, [new InputOutputColumnPair(outputColumnName, inputColumnName)], knots.Count - 1, [.. knots]);
+    }
+}

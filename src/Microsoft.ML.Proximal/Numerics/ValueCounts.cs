@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Microsoft.ML.Proximal.Numerics;
+
+/// <summary>
+/// The total weight of each finite value, in bounded memory. Once there are too many values, those that differ only in their last
+/// bits share a bucket. Which ones do is the same for any order of the values.
+/// </summary>
+internal sealed class ValueCounts
+{
+    /// <summary>This many place a median to about a thousandth of the values' spread.</summary>
+    private const int MostBuckets = 1 << 14;
+
+    /// <summary>A quantile is taken this much early, so that rounding in the weights cannot break a tie either way.</summary>
+    private const double TieMargin = 1e-7;
+
+    private Dictionary<uint, (double Weight, double Sum)> _buckets = [];
+    private int _droppedBits;
+
+    /// <summary>The least of some sorted values at which a share of their weight is reached.</summary>
+    public static double Quantile((double Value, double Weight)[] sorted, double share)
+    {
+        double remaining = (share - TieMargin) * sorted.Sum(count => count.Weight);
+        int place = 0;
+        for (; place < sorted.Length - 1 && sorted[place].Weight < remaining; place++)
+        {
+            remaining -= sorted[place].Weight;
+        }
+
+        return sorted[place].Value;
+    }
+
+    /// <summary>Each bucket's mean value and its weight, from the lowest value up.</summary>
+    public (double Value, double Weight)[] ToArray() =>
+        [.. _buckets.Values.Select(bucket => ((double)(float)(bucket.Sum / bucket.Weight), bucket.Weight)).Order()];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(float value, double weight)
+    {
+        // Adding 0 turns −0 into 0.
+        Add(BitConverter.SingleToUInt32Bits(value + 0f) >> _droppedBits, weight, weight * value);
+        while (_buckets.Count > MostBuckets)
+        {
+            Coarsen();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(uint key, double weight, double sum)
+    {
+        ref (double Weight, double Sum) bucket = ref CollectionsMarshal.GetValueRefOrAddDefault(_buckets, key, out _);
+        bucket.Weight += weight;
+        bucket.Sum += sum;
+    }
+
+    private void Coarsen()
+    {
+        Dictionary<uint, (double Weight, double Sum)> fine = _buckets;
+        _buckets = new(fine.Count);
+        _droppedBits++;
+        foreach ((uint key, (double weight, double sum)) in fine)
+        {
+            Add(key >> 1, weight, sum);
+        }
+    }
+}
