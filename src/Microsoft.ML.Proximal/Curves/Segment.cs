@@ -32,6 +32,6 @@ internal readonly record struct Segment(float From, float To)
         string[] parts = value.ToString(Invariant($"E{Decimals}"), CultureInfo.InvariantCulture).Split('E');
         string digits = parts[0].Replace(".", "", StringComparison.Ordinal);
         int exponent = int.Parse(parts[1], CultureInfo.InvariantCulture) - Decimals;
-        return Invariant($"single({digits}e{Math.Max(exponent, 0)} / 1e{Math.Max(-exponent, 0)})");
+        return Invariant($"single({digits}e{Math.Max(exponent, 0)}d / 1e{Math.Max(-exponent, 0)}d)");
     }
 }

@@ -46,7 +46,7 @@ public class PiecewiseLinearTests
     [Fact]
     public void Given_knots_are_exact_at_any_size_and_in_any_culture()
     {
-        float[] knots = [float.MinValue, -1.2345678e-20f, 0, 1.5e-38f, 0.1f, 16777217f, float.MaxValue];
+        float[] knots = [float.MinValue, -1.2345678e-20f, 0, float.Epsilon, 0.1f, 16777217f, float.MaxValue];
         CultureInfo before = CultureInfo.CurrentCulture;
         CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "~" } };
         try
