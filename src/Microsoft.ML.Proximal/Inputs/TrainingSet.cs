@@ -31,6 +31,9 @@ internal sealed class TrainingSet : IDisposable
     private readonly CrossProducts? _products;
     private readonly bool _mayCopyRows;
 
+    /// <summary>A stream's moments by pile, which spare the folds a pass of their own.</summary>
+    private readonly MomentSums? _pileMoments;
+
     /// <summary>The moments of each fold's training rows in the solvers' columns, and the shares of their classes.</summary>
     private readonly Dictionary<Fold, (Scales Features, double[] ClassShares)> _moments = [];
     private Origin _origin;
@@ -87,6 +90,7 @@ internal sealed class TrainingSet : IDisposable
         }
         else
         {
+            _pileMoments = SharesPasses && piles <= FoldsWanted + 1 ? Moments(RowSubset.Each(piles)) : null;
             _scales = ScalesOf([Fold.Whole])[0];
             MergeDuplicates();
         }
@@ -163,8 +167,9 @@ internal sealed class TrainingSet : IDisposable
         return (loss, Rows) switch
         {
             (ScalarLoss scalar, MemoryRows memory) => new MemoryRisk(scalar, memory, _origin, route, folds, scales, _mayCopyRows, Workers),
-            (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, _origin, route, folds, scales, Workers),
-            _ => new ClassRisk((MultinomialLoss)loss, Rows, _origin, folds, scales, _mayCopyRows, Workers),
+            (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, _origin, folds, scales, Workers),
+            (_, MemoryRows memory) => new MemoryClassRisk((MultinomialLoss)loss, memory, _origin, folds, scales, _mayCopyRows, Workers),
+            _ => new StreamedClassRisk((MultinomialLoss)loss, Rows, _origin, folds, scales, Workers),
         };
     }
 
@@ -249,12 +254,15 @@ internal sealed class TrainingSet : IDisposable
         return FoldSurvey.Of(source.Keys, Workers);
     }
 
+    private MomentSums Moments(RowSubset[] subsets) => Rows.Answer(new MomentsPass(_origin, subsets, Problem.Classes.Length), Workers);
+
     private Scales[] ScalesOf(Fold[] folds)
     {
         Fold[] unknown = [.. folds.Except(_moments.Keys)];
         if (unknown.Length > 0)
         {
-            MomentSums sums = Rows.Answer(new MomentsPass(_origin, Array.ConvertAll(unknown, fold => fold.Training), Problem.Classes.Length), Workers);
+            RowSubset[] subsets = Array.ConvertAll(unknown, fold => fold.Training);
+            MomentSums sums = _pileMoments?.Of(subsets) ?? Moments(subsets);
             foreach ((Fold fold, Moments moments, double[] classWeights) in unknown.Zip(sums.BySubset, sums.ClassWeights))
             {
                 (double[] means, double[] variances) = moments.Columns();

@@ -10,7 +10,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 internal sealed class ValueCounts
 {
     /// <summary>This many place a median to about a thousandth of the values' spread.</summary>
-    private const int MostBuckets = 1 << 14;
+    public const int MostBuckets = 1 << 14;
 
     /// <summary>A quantile is taken this much early, so that rounding in the weights cannot break a tie either way.</summary>
     private const double TieMargin = 1e-7;
@@ -40,10 +40,18 @@ internal sealed class ValueCounts
     {
         // Adding 0 turns −0 into 0.
         Add(BitConverter.SingleToUInt32Bits(value + 0f) >> _droppedBits, weight, weight * value);
-        while (_buckets.Count > MostBuckets)
+        Coarsen(_droppedBits);
+    }
+
+    public void Add(ValueCounts other)
+    {
+        Coarsen(other._droppedBits);
+        foreach ((uint key, (double weight, double sum)) in other._buckets)
         {
-            Coarsen();
+            Add(key >> (_droppedBits - other._droppedBits), weight, sum);
         }
+
+        Coarsen(_droppedBits);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,7 +62,17 @@ internal sealed class ValueCounts
         bucket.Sum += sum;
     }
 
-    private void Coarsen()
+    /// <summary>Drops at least so many bits, and as many as it takes for the buckets to be few enough.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Coarsen(int bits)
+    {
+        while (_droppedBits < bits || _buckets.Count > MostBuckets)
+        {
+            DropBit();
+        }
+    }
+
+    private void DropBit()
     {
         Dictionary<uint, (double Weight, double Sum)> fine = _buckets;
         _buckets = new(fine.Count);

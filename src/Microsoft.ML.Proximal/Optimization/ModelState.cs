@@ -67,7 +67,7 @@ internal sealed class ModelState
         {
             Current = there;
             IsWarmStarted = true;
-            Control.ForgetHessian();
+            Control.JumpTo(there.Point);
             Path.ForgetSolutions();
         }
     }

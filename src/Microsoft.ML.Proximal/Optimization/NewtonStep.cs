@@ -7,7 +7,18 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// <summary>The way from a point to the minimizer of its quadratic model, and a backtracking line search along it.</summary>
 internal sealed class NewtonStep
 {
+    public const int MostLengthsAtOnce = 3;
+
     private const int MaximumTrials = 40;
+
+    /// <summary>The ratio of the shorter lengths that are tried at once.</summary>
+    private const double Shortening = 0.3;
+
+    /// <summary>Where a loss flattens out, as the logistic one does, a Newton step is too short. This length is tried beside it.</summary>
+    private const double LongStep = 1.8;
+
+    /// <summary>A step that predicts less than this share of the loss is near the optimum, where its whole length is best.</summary>
+    private const double NearShare = 1e-3;
 
     /// <summary>Armijo's constant: the share of the predicted decrease that a trial must reach.</summary>
     private const double SufficientDecrease = 1e-4;
@@ -22,8 +33,8 @@ internal sealed class NewtonStep
     private readonly Evaluation _from;
     private readonly double[] _to;
     private readonly double _noise;
-    private double[] _trial = [];
-    private int _trials;
+    private (double Length, double[] Weights)[] _trials = [];
+    private int _rounds;
 
     /// <summary>Finds the direction.</summary>
     /// <param name="columns">The working set.</param>
@@ -71,6 +82,8 @@ internal sealed class NewtonStep
     /// <summary>The fall in the objective if the loss were linear: about twice the true one near the optimum.</summary>
     public double PredictedDecrease { get; }
 
+    public bool IsNear => PredictedDecrease <= NearShare * Math.Abs(_from.TrimmedLoss);
+
     /// <summary>The share of the step that the search has come down to.</summary>
     public double Length { get; private set; } = 1;
 
@@ -82,36 +95,47 @@ internal sealed class NewtonStep
     /// <summary>The same in all features, if the trials were evaluated in all.</summary>
     public Evaluation? ReachedInAllFeatures { get; private set; }
 
-    public Point NextTrial()
+    /// <summary>The points to try next, at least one and up to so many.</summary>
+    public Point[] NextTrials(int most)
     {
-        _trials++;
-        _trial = Length == 1 ? _to : Vectors.Plus(_from.Weights, Length, Direction);
-        _regularizer.Set.Clamp(_trial);
-        return _from.Point.MovedTo(_trial, Vectors.Plus(_from.Intercepts, Length, InterceptDirection), Columns);
+        _rounds++;
+        double[] lengths = _rounds > 1 ? [Length, Shortening * Length, Shortening * Shortening * Length]
+            : IsNear ? [1]
+            : [1, Shortening, LongStep];
+        _trials = [.. lengths.Take(Math.Max(1, most)).Select(length => (length, WeightsAt(length)))];
+        return Array.ConvertAll(_trials, trial => _from.Point.MovedTo(trial.Weights, Vectors.Plus(_from.Intercepts, trial.Length, InterceptDirection), Columns));
     }
 
-    /// <summary>Accepts a trial by Armijo's rule, or shortens the step, or gives up.</summary>
-    /// <param name="trial">The evaluation at the last trial.</param>
-    /// <param name="isLocal">Whether that is in the working set, rather than in all features.</param>
-    public void Judge(Evaluation trial, bool isLocal)
+    /// <summary>Accepts the lowest trial that meets Armijo's rule, or shortens the step, or gives up.</summary>
+    /// <param name="evaluations">The evaluations at the last trials.</param>
+    /// <param name="isLocal">Whether they are in the working set, rather than in all features.</param>
+    public void Judge(Evaluation[] evaluations, bool isLocal)
     {
+        double[] rises = [.. evaluations.Zip(_trials, (at, trial) => at.TrimmedLoss - _from.TrimmedLoss + _regularizer.Change(_from.Weights, trial.Weights))];
+        bool IsAcceptable(int k) =>
+            rises[k] <= (NoiseMargin * _noise) - (SufficientDecrease * _trials[k].Length * PredictedDecrease)
+            && double.IsFinite(evaluations[k].SquaredSlope)
+            && (_trials[k].Length == 1 || _regularizer.Set.Contains(_trials[k].Weights));
+
+        int[] all = Vectors.Range(rises.Length);
+        if (Array.FindAll(all, IsAcceptable) is { Length: > 0 } acceptable)
+        {
+            int best = acceptable.MinBy(k => rises[k]);
+            Length = _trials[best].Length;
+            Reached = isLocal ? evaluations[best] : evaluations[best].Gather(Columns);
+            ReachedInAllFeatures = isLocal ? null : evaluations[best];
+            IsSearching = false;
+            return;
+        }
+
+        int shortest = all.MinBy(k => _trials[k].Length);
+        Length = _trials[shortest].Length;
         double expected = Length * PredictedDecrease;
-        double rise = trial.TrimmedLoss - _from.TrimmedLoss + _regularizer.Change(_from.Weights, _trial);
-        bool hasFallen = rise <= (NoiseMargin * _noise) - (SufficientDecrease * expected);
-        if (hasFallen && double.IsFinite(trial.SquaredSlope) && (Length == 1 || _regularizer.Set.Contains(_trial)))
-        {
-            Reached = isLocal ? trial : trial.Gather(Columns);
-            ReachedInAllFeatures = isLocal ? null : trial;
-            IsSearching = false;
-        }
-        else if (expected <= _noise || _trials == MaximumTrials)
-        {
-            IsSearching = false;
-        }
-        else
+        IsSearching = !(expected <= _noise) && _rounds < MaximumTrials;
+        if (IsSearching)
         {
             // The lowest point of the parabola through what is known.
-            double lowest = expected / (2 * (rise + expected));
+            double lowest = expected / (2 * (rises[shortest] + expected));
             Length *= lowest > ShortestCut ? Math.Min(lowest, LongestCut) : ShortestCut;
         }
     }
@@ -140,5 +164,19 @@ internal sealed class NewtonStep
         }
 
         return size > 0 ? Math.Sqrt(Math.Abs(error) / size) : 0;
+    }
+
+    private double[] WeightsAt(double length)
+    {
+        double[] weights = length == 1 ? _to : Vectors.Plus(_from.Weights, length, Direction);
+
+        // Beyond the minimizer, a weight stops where it reaches 0.
+        for (int j = 0; length > 1 && j < weights.Length; j++)
+        {
+            weights[j] = weights[j] * _to[j] > 0 ? weights[j] : 0;
+        }
+
+        _regularizer.Set.Clamp(weights);
+        return weights;
     }
 }

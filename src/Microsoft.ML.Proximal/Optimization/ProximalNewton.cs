@@ -25,13 +25,15 @@ internal sealed class ProximalNewton
     /// <param name="feasible">Any weights in that set.</param>
     /// <param name="accelerated">Whether proximal gradient steps have momentum.</param>
     /// <param name="workers">The threads.</param>
-    public ProximalNewton(Risk risk, Regularizer[] regularizers, double[] feasible, bool accelerated, Workers workers)
+    /// <param name="from">For a lone model, a feasible point that takes the null model's place, which saves a pass.</param>
+    public ProximalNewton(Risk risk, Regularizer[] regularizers, double[] feasible, bool accelerated, Workers workers, Point? from = null)
     {
         Risk = risk;
         _workers = workers;
         _workingSet = new WorkingSet(regularizers[0].Set, risk.FirstWorkingSet);
+        risk.Expect(_workingSet.Permanent);
 
-        Evaluation[] nullModels = StartingPoint.NullModels(risk);
+        Evaluation[] nullModels = from is null ? StartingPoint.NullModels(risk) : risk.Evaluate([from]);
         Evaluation[] starts = StartingPoint.Feasible(risk, regularizers[0].Set, nullModels, feasible, workers);
         Models = new ModelState[regularizers.Length];
         for (int k = 0; k < Models.Length; k++)
@@ -170,15 +172,17 @@ internal sealed class ProximalNewton
     }
 
     /// <summary>Backtracks along every model's step, with one pass for each round of trials.</summary>
-    private static void SearchAlongSteps(LocalDescent[] open, Func<Point[], Evaluation[]> evaluate, bool isLocal)
+    private void SearchAlongSteps(LocalDescent[] open, Func<Point[], Evaluation[]> evaluate, bool isLocal)
     {
         NewtonStep[] searching = Array.ConvertAll(open, local => local.Step);
         while (searching.Length > 0)
         {
-            Evaluation[] trials = evaluate(Array.ConvertAll(searching, step => step.NextTrial()));
-            for (int k = 0; k < searching.Length; k++)
+            int room = Risk.PointsPerPass / searching.Length;
+            Point[][] trials = Array.ConvertAll(searching, step => step.NextTrials(room));
+            Evaluation[] evaluations = evaluate([.. trials.SelectMany(points => points)]);
+            for (int k = 0, first = 0; k < searching.Length; first += trials[k++].Length)
             {
-                searching[k].Judge(trials[k], isLocal);
+                searching[k].Judge(evaluations[first..(first + trials[k].Length)], isLocal);
             }
 
             searching = Array.FindAll(searching, step => step.IsSearching);

@@ -10,8 +10,8 @@ internal static class StartingPoint
     /// <summary>A start whose loss is this many times the null model's gets a better intercept first.</summary>
     private const double FarLoss = 10;
 
-    /// <summary>An intercept's slope below this share of the rows' own is as good as 0.</summary>
-    private const double LevelSlope = 1e-9;
+    /// <summary>An intercept is good enough once a Newton step in it predicts less than this share of the loss. Each try takes a pass.</summary>
+    private const double LevelShare = 1e-3;
 
     /// <summary>The intercept-only models, or the zero models if there is no intercept.</summary>
     public static Evaluation[] NullModels(Risk risk)
@@ -94,12 +94,13 @@ internal static class StartingPoint
         Pearson = 0,
     };
 
-    /// <summary>Searches along the intercepts' gradient for its root.</summary>
+    /// <summary>Searches along the intercepts' gradient until little is left to gain.</summary>
     private static Evaluation WithBestIntercept(Risk risk, Evaluation start)
     {
-        double slope = Vectors.Norm(start.InterceptSlopes);
-        double usualSlope = Math.Sqrt(start.SquaredSlope);
-        if (risk.Loss.IsSquared || slope <= LevelSlope * usualSlope)
+        static double SlopeOrZero(Evaluation at, double slope) => slope * slope <= LevelShare * at.Curvature * Math.Abs(at.TrimmedLoss) ? 0 : slope;
+
+        double slope = SlopeOrZero(start, Vectors.Norm(start.InterceptSlopes));
+        if (risk.Loss.IsSquared || slope == 0)
         {
             return start;
         }
@@ -109,11 +110,10 @@ internal static class StartingPoint
         double DescentAt(double distance)
         {
             last = risk.Evaluate(start.Point with { Intercepts = Vectors.Plus(start.Intercepts, distance, downhill) });
-            return -Vectors.Dot(downhill, last.InterceptSlopes);
+            return SlopeOrZero(last, -Vectors.Dot(downhill, last.InterceptSlopes));
         }
 
-        double negligible = LevelSlope * Math.Min(100 * slope, usualSlope / 10);
-        Roots.OfDecreasing(DescentAt, slope, guess: slope / start.Curvature, limit: double.MaxValue, negligible, negligible);
+        Roots.OfDecreasing(DescentAt, slope, guess: slope / start.Curvature, limit: double.MaxValue, 0, 0);
         return last;
     }
 }

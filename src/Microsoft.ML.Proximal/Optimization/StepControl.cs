@@ -10,6 +10,9 @@ internal sealed class StepControl
     /// <summary>The factors on the damping after a whole step, and after one that had to be shortened (Levenberg–Marquardt).</summary>
     private const double AfterWholeStep = 0.3, AfterShortStep = 3;
 
+    /// <summary>The factor after a whole step that was also near the optimum, where damping only slows convergence.</summary>
+    private const double AfterNearStep = 0.03;
+
     /// <summary>A model with next to no curvature, as where the loss is linear, can be too flat to solve at all.</summary>
     private const double AfterUnsolvedModel = 1000;
 
@@ -26,8 +29,12 @@ internal sealed class StepControl
     /// <inheritdoc cref="Point.Damping"/>
     public double Damping { get; private set; } = FirstDamping;
 
-    /// <summary>Says that the model has jumped, so that no earlier Hessian is any good.</summary>
-    public void ForgetHessian() => _hessianError = 1;
+    /// <summary>Says that the model has jumped, so that no earlier Hessian is any good. The damping that led there goes on.</summary>
+    public void JumpTo(Point point)
+    {
+        _hessianError = 1;
+        Damping = point.Damping;
+    }
 
     public HessianRequest RequestHessian(Evaluation at, bool isFar, bool mustBeExact)
     {
@@ -49,7 +56,8 @@ internal sealed class StepControl
         _wasShortened = step.Length < 1;
         bool wasWhole = step.IsValid && step.Reached is not null && !_wasShortened;
         double afterFailure = step.IsValid ? AfterShortStep / Math.Sqrt(step.Length) : AfterUnsolvedModel;
-        Damping = Math.Clamp(Damping * (wasWhole ? AfterWholeStep : afterFailure), LeastDamping, 1);
+        double afterSuccess = step.IsNear ? AfterNearStep : AfterWholeStep;
+        Damping = Math.Clamp(Damping * (wasWhole ? afterSuccess : afterFailure), LeastDamping, 1);
 
         _hessianError = wasWhole ? MeasureError(step) : 1;
         bool onlyApproximationIsToBlame = isQuadratic || (!step.SecondOrder.IsStale && step.PredictedDecrease < ShortStep * objective);

@@ -24,8 +24,6 @@ internal sealed class WorkingSet
 
     private readonly int _firstSize;
     private readonly bool[] _isMember;
-
-    /// <summary>Orderings and split terms need all their weights.</summary>
     private readonly bool[] _isPermanent;
 
     /// <summary>Starts empty.</summary>
@@ -37,11 +35,15 @@ internal sealed class WorkingSet
         _firstSize = set.SplitTerms.Length == 0 ? firstSize : 0;
         _isMember = new bool[set.Width];
         _isPermanent = new bool[set.Width];
-        foreach (int slot in set.JointParts.Where(part => part is not Coupling).SelectMany(part => part.Slots))
+        Permanent = [.. set.JointParts.Where(part => part is not Coupling).SelectMany(part => part.Slots)];
+        foreach (int slot in Permanent)
         {
             _isPermanent[slot] = true;
         }
     }
+
+    /// <summary>The weights of orderings and split terms, which need them all.</summary>
+    public int[] Permanent { get; }
 
     public int[] Columns { get; private set; } = [];
 

@@ -33,6 +33,9 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     /// <summary>Added to every probability, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
     private const double LeastProbability = 1e-12;
 
+    /// <summary>Whole rows of the matrix are added once a row has an entry for one member in so many.</summary>
+    private const int DenseFrom = 4;
+
     private readonly ClassModel _model = pass.Model;
     private readonly ClassSlots _slots = pass.Slots;
     private readonly ModelMatrix _probabilities = new(FeatureBlock.MaximumRows, pass.Model.Classes);
@@ -42,6 +45,7 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     private readonly double[] _values = new double[pass.Slots.Features.Count];
     private readonly int[] _members = new int[pass.Slots.Count];
     private readonly double[] _entries = new double[pass.Slots.Count];
+    private double[]? _byClass;
 
     /// <summary><c>Σ qₖqₗ</c>. Off the diagonal, that is minus the Hessian in the intercepts.</summary>
     public ModelMatrix Intercepts { get; } = new(pass.Model.Classes, pass.Model.Classes);
@@ -164,6 +168,12 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     private void AddPairs(int count, double weight, ReadOnlySpan<double> q)
     {
         int[] classes = _slots.Classes;
+        if (count >= _slots.Count / DenseFrom)
+        {
+            AddDensePairs(count, weight, q);
+            return;
+        }
+
         for (int a = 1; a < count; a++)
         {
             int own = classes[_members[a]];
@@ -174,6 +184,31 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
                 int other = classes[_members[b]];
                 row[_members[b]] += weighted * _entries[b] * ((other == own ? 1 : 0) - q[other]);
             }
+        }
+    }
+
+    // A member's products with all others are a multiple of one vector, which depends on its class alone.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddDensePairs(int count, double weight, ReadOnlySpan<double> q)
+    {
+        int[] classes = _slots.Classes;
+        Span<double> byClass = _byClass ??= new double[_model.Classes * _slots.Count];
+        byClass.Clear();
+        for (int k = 0; k < _model.Classes; k++)
+        {
+            Span<double> products = byClass.Slice(k * _slots.Count, _slots.Count);
+            for (int b = 0; b < count; b++)
+            {
+                int other = classes[_members[b]];
+                products[_members[b]] = _entries[b] * ((other == k ? 1 : 0) - q[other]);
+            }
+        }
+
+        for (int a = 0; a < count; a++)
+        {
+            int member = _members[a];
+            int own = classes[member];
+            Vectors.AddScaled(byClass.Slice(own * _slots.Count, member), weight * _entries[a] * q[own], Half!.Row(member)[..member]);
         }
     }
 }

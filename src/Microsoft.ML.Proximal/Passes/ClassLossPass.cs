@@ -10,9 +10,12 @@ namespace Microsoft.ML.Proximal.Passes;
 /// <param name="GradientWidth">The number of the rows' features.</param>
 internal sealed record ClassLossPass(ClassModel Model, int GradientWidth) : IPass<ClassLossSums>
 {
-    public long Length => (long)(GradientWidth + Model.Classes) * Model.Weights.Stride;
+    /// <summary>The second derivatives to sum in the same pass, if any.</summary>
+    public ClassCurvaturePass? Curvature { get; init; }
 
-    public double CostOn(RowShape rows) => Cost.Sweep(rows, Model.Classes);
+    public long Length => ((long)(GradientWidth + Model.Classes) * Model.Weights.Stride) + (Curvature?.Length ?? 0);
+
+    public double CostOn(RowShape rows) => Cost.Sweep(rows, Model.Classes) + (Curvature?.CostOn(rows) ?? 0);
 
     public ClassLossSums Start(Workers workers) => new(this);
 }
@@ -31,6 +34,9 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
 
     /// <summary>Each class's squared slopes.</summary>
     public double[] SquaredSlopes { get; } = new double[pass.Model.Weights.Stride];
+
+    /// <summary>The second derivatives, if they were asked for. They outlive these sums.</summary>
+    public ClassCurvatureSums? Curvatures { get; } = pass.Curvature is null ? null : new(pass.Curvature);
 
     public double Loss { get; private set; }
 
@@ -68,6 +74,7 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
         }
 
         block.Features.AddRows(_slopes, Gradient);
+        Curvatures?.Add(block);
     }
 
     public void Merge(ClassLossSums other)
@@ -79,6 +86,7 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
         HeldOutLoss += other.HeldOutLoss;
         Pearson += other.Pearson;
         Curvature += other.Curvature;
+        Curvatures?.Merge(other.Curvatures!);
         other.Dispose();
     }
 

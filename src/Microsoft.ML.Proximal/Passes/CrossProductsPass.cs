@@ -17,7 +17,7 @@ internal sealed record CrossProductsPass(Origin Origin, int Piles) : IPass<Cross
 internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : IRowSums<CrossProducts>
 {
     private readonly ProductSum[] _sums = [.. Enumerable.Range(0, pass.Piles).Select(_ => new ProductSum(pass.Origin.Features, 0, workers))];
-    private readonly RowSubset[] _piles = [.. Enumerable.Range(0, pass.Piles).Select(pile => RowSubset.Of(pass.Piles, other => other == pile))];
+    private readonly RowSubset[] _piles = RowSubset.Each(pass.Piles);
 
     /// <summary>What was subtracted from the label.</summary>
     public double LabelShift => pass.Origin.Label;

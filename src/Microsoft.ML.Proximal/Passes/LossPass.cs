@@ -58,9 +58,17 @@ internal sealed class LossSums : IRowSums<LossSums>, IDisposable
     public ModelMatrix Gradient { get; }
 
     /// <summary>Each model's products, if they were asked for.</summary>
-    public ProductSum[] Products { get; } = [];
+    public ProductSum[] Products { get; private set; } = [];
 
     public double this[int model, Total total] => _losses.Totals[(model * BlockLosses.TotalCount) + (int)total];
+
+    /// <summary>Hands over the products, which disposing of the sums then leaves alone.</summary>
+    public ProductSum[] TakeProducts()
+    {
+        ProductSum[] taken = Products;
+        Products = [];
+        return taken;
+    }
 
     public void Add(RowBlock block)
     {

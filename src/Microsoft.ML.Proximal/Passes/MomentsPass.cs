@@ -38,8 +38,28 @@ internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>
     {
         for (int k = 0; k < BySubset.Length; k++)
         {
-            BySubset[k].Add(other.BySubset[k]);
-            Vectors.AddScaled(other.ClassWeights[k], 1, ClassWeights[k]);
+            Add(k, other, k);
         }
+    }
+
+    /// <summary>If these are the sums of each pile by itself, returns those of any subsets.</summary>
+    public MomentSums Of(RowSubset[] subsets)
+    {
+        var sums = new MomentSums(pass with { Subsets = subsets });
+        for (int k = 0; k < subsets.Length; k++)
+        {
+            foreach (int pile in Enumerable.Range(0, BySubset.Length).Where(subsets[k].Holds))
+            {
+                sums.Add(k, this, pile);
+            }
+        }
+
+        return sums;
+    }
+
+    private void Add(int subset, MomentSums other, int otherSubset)
+    {
+        BySubset[subset].Add(other.BySubset[otherSubset]);
+        Vectors.AddScaled(other.ClassWeights[otherSubset], 1, ClassWeights[subset]);
     }
 }

@@ -16,6 +16,11 @@ namespace Microsoft.ML.Proximal.Risks;
 /// <param name="Workers">The threads for the model's own work.</param>
 internal sealed record ClassWorkingSet(RowSource Rows, int[] Columns, ClassSlots Slots, Scales Scales, Fold Fold, Workers Workers);
 
+/// <summary>What lets a Hessian go back to rows in memory.</summary>
+/// <param name="Probabilities">The rows' probabilities, for products.</param>
+/// <param name="Request">Asks for the sums over the rows again, for the matrix.</param>
+internal sealed record StoredProbabilities(RowCurvatures Probabilities, Func<ClassCurvaturePass> Request);
+
 /// <summary>
 /// The multinomial Hessian in a working set, with the intercepts eliminated. It multiplies by the rows until the solver finds
 /// its matrix worth forming.
@@ -29,8 +34,7 @@ internal sealed class ClassHessian : Hessian
     private const double Ridge = 1e-10;
 
     private readonly ClassWorkingSet _working;
-    private readonly RowCurvatures? _probabilities;
-    private readonly Func<ClassCurvaturePass> _request;
+    private readonly StoredProbabilities? _stored;
     private readonly double _formingCost;
     private readonly double _rowProductCost = double.PositiveInfinity;
 
@@ -48,14 +52,12 @@ internal sealed class ClassHessian : Hessian
     /// <summary>Eliminates the intercepts.</summary>
     /// <param name="working">The working set.</param>
     /// <param name="sums">The sums over its rows.</param>
-    /// <param name="probabilities">The rows' probabilities, unless the sums have the matrix.</param>
-    /// <param name="request">Asks for those sums again.</param>
+    /// <param name="stored">The way back to the rows, unless the sums have the matrix.</param>
     /// <param name="models">The number of models that may each want a matrix.</param>
-    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, RowCurvatures? probabilities, Func<ClassCurvaturePass> request, int models)
+    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, StoredProbabilities? stored, int models)
     {
         _working = working;
-        _probabilities = probabilities;
-        _request = request;
+        _stored = stored;
         _spreads = Vectors.Gather(working.Scales.Spreads, working.Columns);
         int size = working.Columns.Length;
         int classes = sums.Intercepts.Models;
@@ -86,7 +88,7 @@ internal sealed class ClassHessian : Hessian
     {
         if (_matrix is null)
         {
-            ClassCurvaturePass pass = _request() with { Store = null, FormsMatrix = true };
+            ClassCurvaturePass pass = _stored!.Request() with { Store = null, FormsMatrix = true };
             using ClassModel model = pass.Model;
             using ClassCurvatureSums sums = _working.Rows.Answer(pass, _working.Workers);
             _matrix = Reduce(sums.Half!);
@@ -110,7 +112,7 @@ internal sealed class ClassHessian : Hessian
             biases[k] = -Vectors.Dot(_shifts[k], direction);
         }
 
-        var change = new SlopeChange(_shifts.Length, biases, _probabilities!, _working.Fold.Training);
+        var change = new SlopeChange(_shifts.Length, biases, _stored!.Probabilities, _working.Fold.Training);
         if (_listedEntries is { } entries)
         {
             using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_working.Slots, direction, change, entries), _working.Workers);

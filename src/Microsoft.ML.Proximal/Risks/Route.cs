@@ -1,5 +1,6 @@
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Risks;
@@ -98,13 +99,19 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     private const int RowsPerRareColumn = 2;
 
     /// <summary>The most penalties of a search that share a pass. With more, each starts too far from its solution.</summary>
-    private const int MostPenaltiesAtOnce = 7;
+    private const int MostPenaltiesAtOnce = 9;
 
     /// <summary>The most memory for their models. Beyond it, the Gram matrices take longer than the passes that they save.</summary>
     private const double MostLaneBytes = 1 << 29;
 
-    /// <summary>Whether a stream's passes should form the Gram matrix of all features, rather than of a working set.</summary>
-    public bool StreamsFullGram => Width <= NarrowWidth;
+    /// <summary>A stream's first working set is as large as costs less than the reading, since growing it takes passes.</summary>
+    public static int FirstStreamedSet => NarrowWidth;
+
+    /// <summary>Whether a stream's passes should form the Gram matrix of all weights, rather than of a working set.</summary>
+    public static bool StreamsFullGram(int weights) => weights <= NarrowWidth;
+
+    /// <summary>How many points a pass over a stream may serve: one for each model, and for a lone one a few lengths of its step.</summary>
+    public static int PointsPerStreamedPass(int models) => Math.Max(models, NewtonStep.MostLengthsAtOnce);
 
     /// <summary>Refuses, before anything is allocated or read, a width for which even the optimizer's vectors cannot fit.</summary>
     public static void RequireMemoryFor(int width, int scores) =>

@@ -9,6 +9,9 @@ internal readonly record struct RowSubset(double[]? Shares)
     public static RowSubset Of(int piles, Func<int, bool> belongs) =>
         new([.. Enumerable.Range(0, piles).Select(pile => belongs(pile) ? 1.0 : 0)]);
 
+    /// <summary>Each pile by itself.</summary>
+    public static RowSubset[] Each(int piles) => [.. Enumerable.Range(0, piles).Select(pile => Of(piles, other => other == pile))];
+
     public bool Holds(int pile) => Shares is null || Shares[pile] != 0;
 }
 

@@ -51,12 +51,12 @@ internal sealed class MemoryRows : RowSource
     public MemoryRows ScoredFrom(MemoryRows narrow) => new([.. _blocks.Select((block, b) => block with { Narrowed = narrow[b].Features })]);
 
     // A thread to a request keeps just that request's matrices in memory and in cache.
-    public override TResult[] AnswerEach<TSums, TResult>(int count, Func<int, IPass<TSums>> request, Workers workers, Func<int, IPass<TSums>, TSums, TResult> conclude)
+    public override TResult[] AnswerEach<TPass, TSums, TResult>(int count, Func<int, TPass> request, Workers workers, Func<int, TPass, TSums, TResult> conclude)
     {
         var results = new TResult[count];
         workers.For(count, count * Cost.Sweep(Shape), k =>
         {
-            IPass<TSums> pass = request(k);
+            TPass pass = request(k);
             results[k] = conclude(k, pass, Answer(pass, workers.Within(count)));
         });
         return results;

@@ -52,11 +52,12 @@ internal abstract class RowSource
     /// <param name="request">Makes each.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="conclude">Reads each answer.</param>
-    public virtual TResult[] AnswerEach<TSums, TResult>(int count, Func<int, IPass<TSums>> request, Workers workers, Func<int, IPass<TSums>, TSums, TResult> conclude)
+    public virtual TResult[] AnswerEach<TPass, TSums, TResult>(int count, Func<int, TPass> request, Workers workers, Func<int, TPass, TSums, TResult> conclude)
+        where TPass : class, IPass<TSums>
         where TSums : class, IRowSums<TSums>
     {
-        var joint = new JointPass<TSums>(Array.ConvertAll(Vectors.Range(count), k => request(k)));
-        return [.. Answer(joint, workers).Answers.Select((sums, k) => conclude(k, joint.Passes[k], sums))];
+        TPass[] passes = Array.ConvertAll(Vectors.Range(count), k => request(k));
+        return [.. Answer(new JointPass<TSums>(passes), workers).Answers.Select((sums, k) => conclude(k, passes[k], sums))];
     }
 
     /// <summary>A number of partial sums that fits the budget, and divides evenly among the usual numbers of threads.</summary>

@@ -126,12 +126,7 @@ internal static class HuberCalibration
         Risk risk = data.Risk(WithThreshold(threshold, data), [Fold.Whole]);
         Scales scales = risk.Scales[0];
         Regularizer lasso = Regularizer.Of(FeasibleSet.Of(scales.Width, [], [])) with { L1 = scales.Spreads };
-        var solver = new ProximalNewton(risk, [lasso], new double[scales.Width], data.Settings.Accelerated, data.Workers);
-        if (start is not null)
-        {
-            solver.WarmStart([(start, strength)]);
-        }
-
+        var solver = new ProximalNewton(risk, [lasso], new double[scales.Width], data.Settings.Accelerated, data.Workers, start);
         solver.Solve(strength, _pilotAccuracy);
         return solver.Models[0];
     }
@@ -140,6 +135,6 @@ internal static class HuberCalibration
     {
         using var matrix = new ModelMatrix(weights.Length, 1);
         matrix.SetColumn(0, weights);
-        return new MedianPass(matrix, Vectors.Support(weights), bias).Median(data.Rows, data.Workers);
+        return Median(data.Rows.Answer(new ResidualPass(matrix, Vectors.Support(weights), bias), data.Workers).Counts.ToArray());
     }
 }

@@ -1,0 +1,54 @@
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Rows;
+
+namespace Microsoft.ML.Proximal.Risks;
+
+/// <summary>The multinomial risk on rows for which a pass is dear. Each pass gives the gradients and the Hessians together.</summary>
+internal sealed class StreamedClassRisk : ClassRisk
+{
+    private readonly RowSource _rows;
+    private readonly Origin _origin;
+    private readonly StreamedHessians _hessians;
+
+    public StreamedClassRisk(MultinomialLoss loss, RowSource rows, Origin origin, Fold[] folds, Scales[] scales, Workers workers)
+        : base(loss, folds, scales, workers)
+    {
+        _rows = rows;
+        _origin = origin;
+        _hessians = new StreamedHessians(Route.StreamsFullGram(scales[0].Width) ? Vectors.Range(scales[0].Width) : null, Measure);
+    }
+
+    public override int FirstWorkingSet => Route.FirstStreamedSet;
+
+    public override int PointsPerPass => Route.PointsPerStreamedPass(Scales.Length);
+
+    public override void Expect(int[] slots) => _hessians.Expect(slots);
+
+    public override Evaluation[] Evaluate(Point[] points) => _hessians.Evaluate(points);
+
+    public override Subspace Restrict(int[] columns, HessianRequest[] requests) => _hessians.Restrict(columns, requests);
+
+    private Measurement[] Measure(Point[] points, int[] columns)
+    {
+        ClassSlots slots = SlotsOf(columns, _origin.Select(FeaturesOf(columns)), null);
+        ClassLossPass PassFor(int k)
+        {
+            ClassModel model = Model(points[k], null);
+            return new ClassLossPass(model, Width) { Curvature = new ClassCurvaturePass(model, points[k].Damping, slots) { FormsMatrix = true } };
+        }
+
+        return _rows.AnswerEach<ClassLossPass, ClassLossSums, Measurement>(points.Length, PassFor, Workers, (k, pass, sums) =>
+        {
+            pass.Model.Dispose();
+            using (sums)
+            {
+                ClassCurvatureSums curvature = sums.Curvatures!;
+                ClassWorkingSet working = WorkingSet(points[k], _rows, columns, slots, Scales.Length);
+                return new Measurement(Conclude(points[k], sums, null, null), columns, new(() => new ClassHessian(working, curvature, null, Scales.Length).SecondOrder));
+            }
+        });
+    }
+}

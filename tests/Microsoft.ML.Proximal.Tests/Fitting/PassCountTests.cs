@@ -1,0 +1,60 @@
+namespace Microsoft.ML.Proximal.Tests.Fitting;
+
+/// <summary>A pass over a stream is dear, so the default call takes at most 40, and a single fit at most 10.</summary>
+public class PassCountTests
+{
+    public static TheoryData<LossKind, int> Shapes
+    {
+        get
+        {
+            var shapes = new TheoryData<LossKind, int>();
+            foreach (LossKind loss in Enum.GetValues<LossKind>())
+            {
+                shapes.Add(loss, 20);
+                shapes.Add(loss, 300);
+            }
+
+            return shapes;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes))]
+    public void Every_trainer_of_one_score_takes_few(LossKind loss, int width) => AssertFew(Setup.Synthetic(loss, rows: 2000, width));
+
+    [Theory]
+    [InlineData(LossKind.Huber, "diabetes")]
+    [InlineData(LossKind.Logistic, "wdbc")]
+    [InlineData(LossKind.Logistic, "spambase")]
+    [InlineData(LossKind.Poisson, "quine")]
+    [InlineData(LossKind.Tweedie, "quine")]
+    public void So_they_do_on_public_data(LossKind loss, string name) => AssertFew(new Setup(loss, Table.Load(name)));
+
+    [Theory]
+    [MemberData(nameof(Shapes))]
+    public void So_they_do_with_an_offset_and_constraints(LossKind loss, int width) => AssertFew(
+        new Setup(loss, Table.Synthetic(loss, rows: 2000, width).WithOffsets(row => 2 + MathF.Sin(row))) { Rules = [Rule.NonNegative(0, 1), Rule.Increasing(3, 2)] });
+
+    [Theory]
+    [InlineData(3, 10)]
+    [InlineData(4, 70)]
+    public void So_does_the_trainer_of_several_classes(int classes, int width) => AssertFew(ClassSetup.Synthetic(classes, rows: 800, width));
+
+    [Theory]
+    [InlineData("wine")]
+    [InlineData("glass")]
+    public void So_it_does_on_public_data(string name) => AssertFew(ClassSetup.Of(Table.Load(name), null));
+
+    private static void AssertFew(ClassSetup setup) => AssertFew((l1, _, streamed) => setup.With(common => common with { L1 = l1, Streamed = streamed }).Fit());
+
+    private static void AssertFew(Setup setup) => AssertFew((l1, threshold, streamed) => (setup with { L1 = l1, Threshold = threshold, Streamed = streamed }).Fit());
+
+    private static void AssertFew(Func<double?, double?, bool, FitReport> fit)
+    {
+        FitReport inMemory = fit(null, null, false), streamed = fit(null, null, true), single = fit(streamed.L1Regularization, streamed.Threshold, true);
+        Assert.True(streamed.Converged && single.Converged);
+        Assert.InRange(streamed.Passes, 1, 40);
+        Assert.InRange(single.Passes, 1, 10);
+        Assert.Equal(1, streamed.CrossValidation!.Selected.Loss / inMemory.CrossValidation!.Selected.Loss, 0.005);
+    }
+}
