@@ -6,6 +6,7 @@ Dictionary<string, Action<Selection>> suites = new()
     ["default"] = DefaultCallSuite.Run,
     ["tuning"] = TuningSuite.Run,
     ["classes"] = ClassSuite.Run,
+    ["cluster"] = ClusterSuite.Run,
     ["peers"] = PeerSuite.Run,
     ["settings"] = SettingsSuite.Run,
     ["process"] = ProcessSuite.Run,
@@ -21,6 +22,9 @@ switch (args)
         return 0;
     case ["first-fit", var problem]:
         ProcessSuite.Child(problem);
+        return 0;
+    case ["silo", var index]:
+        ClusterSuite.Child(int.Parse(index, null));
         return 0;
     case ["stream", var loss, var rows]:
         StreamingSuite.Child(Enum.Parse<LossKind>(loss), long.Parse(rows, null));

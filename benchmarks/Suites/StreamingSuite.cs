@@ -6,7 +6,7 @@ namespace Microsoft.ML.Proximal.Benchmarks;
 /// <summary>Fits rows that are generated on the fly, in a process whose heap is capped at 256 MB.</summary>
 internal static class StreamingSuite
 {
-    private const int Width = 100;
+    public const int Width = 100;
 
     public static void Run(Selection selection)
     {
@@ -29,10 +29,10 @@ internal static class StreamingSuite
     }
 
     // A cheap generator (xorshift), so that reading is not made slow enough to hide the fit. Neighbours are correlated.
-    private static IEnumerable<Example> Generate(LossKind loss, long rows)
+    public static IEnumerable<Example> Generate(LossKind loss, long rows, int seed = 0)
     {
-        var (random, values, example) = (new Random(8), new float[Width], new Example());
-        ulong state = 88172645463325252;
+        var (random, values, example) = (new Random(8 + seed), new float[Width], new Example());
+        ulong state = 88172645463325252 + (ulong)seed;
         for (long row = 0; row < rows; row++)
         {
             float plain = 0, score = 0;

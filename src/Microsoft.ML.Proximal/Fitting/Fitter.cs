@@ -62,8 +62,9 @@ internal sealed class Fitter
         settings.Workers.ThrowIfCancelled();
         using IDisposable running = FreeMemory.BeginFit();
         Route.RequireMemoryFor(source.Names.Count, loss.Scores);
-        using var data = new TrainingSet(source, new Problem(source.Names, source.Classes, settings), loss, purpose, monitor);
-        return fit(new Fitter(data, loss, monitor));
+        var problem = new Problem(source.Names, source.Classes, settings);
+        using IRowStore store = source.Store(loss, settings, monitor);
+        return fit(new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor));
     }
 
     private FittedModel FitOne(EarlierModel? earlier)

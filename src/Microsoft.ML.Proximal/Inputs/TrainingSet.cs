@@ -20,14 +20,12 @@ internal enum Purpose
 /// The user's data after one pass, as the <see cref="Route"/> keeps it: its cross products alone, its rows, or nothing but
 /// the way to read them again. It makes the risks and solvers for it.
 /// </summary>
-internal sealed class TrainingSet : IDisposable
+internal sealed class TrainingSet
 {
-    /// <summary>Free memory is looked up again after this many more bytes of rows.</summary>
-    private const long BytesBetweenChecks = 1 << 22;
-
-    private readonly Slabs _slabs = new();
+    private readonly IRowStore _store;
     private readonly Route _route;
-    private readonly FoldDealer? _dealer;
+    private readonly FoldSettings? _folds;
+    private readonly RowTally _tally;
     private readonly CrossProducts? _products;
     private readonly bool _mayCopyRows;
 
@@ -37,7 +35,6 @@ internal sealed class TrainingSet : IDisposable
     /// <summary>The moments of each fold's training rows in the solvers' columns, and the shares of their classes.</summary>
     private readonly Dictionary<Fold, (Scales Features, double[] ClassShares)> _moments = [];
     private Origin _origin;
-    private int _surveys;
 
     /// <summary>The scales of all rows in the solvers' columns, unless there are cross products.</summary>
     private Scales? _scales;
@@ -46,47 +43,31 @@ internal sealed class TrainingSet : IDisposable
     private Regularizer? _unscaled;
 
     /// <summary>Reads the data.</summary>
-    public TrainingSet(DataSource source, Problem problem, Loss loss, Purpose purpose, FitMonitor monitor)
+    public TrainingSet(IRowStore store, Problem problem, Loss loss, Purpose purpose)
     {
         Problem = problem;
-        _route = new Route(loss, source.Names.Count, purpose == Purpose.OneFit);
         Purpose = purpose;
-        FoldSettings? folds = purpose == Purpose.CrossValidation ? Settings.Folds : null;
-        if (folds is { NeedsSurvey: true })
+        _store = store;
+        _route = new Route(loss, problem.Features.Count, purpose == Purpose.OneFit);
+        if (purpose == Purpose.CrossValidation)
         {
-            folds = folds.For(Survey(source));
+            _folds = Settings.Folds.NeedsSurvey ? Settings.Folds.For(store.Survey(Settings.Folds.Scheme)) : Settings.Folds;
         }
 
-        FoldsWanted = folds?.Count ?? 0;
-        RowReader Reopen() => new(source, loss, folds, monitor.ReportRows, Workers) { Census = new RowCensus(countsLabels: false) };
-
-        using var reader = new RowReader(source, loss, folds, monitor.ReportRows, Workers, _slabs);
-        RowBlock first = reader.Read() ?? throw NoRows(reader);
-        _origin = Origin.Near(first, Width);
-        _dealer = reader.Dealer;
-        int piles = _dealer?.PileCount ?? 1;
+        int piles = _folds is null ? 1 : FoldDealer.PileCount(_folds, loss);
         bool usesCrossProducts = _route.AllowsCrossProducts(piles);
-
-        var blocks = new Queue<RowBlock>([first]);
-        if (_route.WantsRows(usesCrossProducts) && TryReadAll(reader, blocks, source.RowCount))
+        (Rows, _origin) = store.Open(_folds, _route.WantsRows(usesCrossProducts), readsAgain: !usesCrossProducts);
+        if (Rows is MemoryRows kept)
         {
-            var rows = new MemoryRows([.. blocks]);
-            _mayCopyRows = Route.MayCopy(blocks.Sum(block => block.Bytes));
-            usesCrossProducts &= _route.PrefersCrossProducts(rows.Shape);
-            Rows = rows;
-            blocks.Clear();
-        }
-        else
-        {
-            _slabs.Abandon();
-            Rows = new StreamedRows(reader, blocks, usesCrossProducts ? null : Reopen);
+            _mayCopyRows = Route.MayCopy(kept.Bytes);
+            usesCrossProducts &= _route.PrefersCrossProducts(kept.Shape);
         }
 
         if (usesCrossProducts)
         {
             _products = Rows.Answer(new CrossProductsPass(_origin, piles), Workers);
             Rows = new MemoryRows([]);
-            _slabs.Dispose();
+            store.Dispose();
         }
         else
         {
@@ -95,9 +76,7 @@ internal sealed class TrainingSet : IDisposable
             MergeDuplicates();
         }
 
-        Census = reader.Census;
-        Skipped = reader.Skipped;
-        RowsRead = reader.RowsRead;
+        _tally = store.Tally;
     }
 
     public Problem Problem { get; }
@@ -117,22 +96,22 @@ internal sealed class TrainingSet : IDisposable
     /// <summary>How the solvers' columns stand for the user's, if they are not the same, and the scales of the user's.</summary>
     public (DuplicateColumns Columns, Scales Scales)? Merged { get; private set; }
 
-    public RowCensus Census { get; }
+    public RowCensus Census => _tally.Census;
 
-    public SkippedRows Skipped { get; }
+    public SkippedRows Skipped => _tally.Skipped;
 
-    public long RowsRead { get; }
+    public long RowsRead => _tally.RowsRead;
 
     /// <summary>The number of times that the user's data has been read.</summary>
-    public int Passes => _surveys + Rows.Passes;
+    public int Passes => _store.Surveys + Rows.Passes;
 
-    public int FoldsWanted { get; }
+    public int FoldsWanted => _folds?.Count ?? 0;
 
     /// <summary>Whether each pass reads the user's data again, so that it should serve as many models as it can.</summary>
     public bool SharesPasses => Rows is not MemoryRows;
 
     /// <summary>The number of rows that the data stands for.</summary>
-    public double SampleSize => _dealer is not null && Settings.Folds.WeightsAreCounts ? Census.TotalWeight : Census.Rows;
+    public double SampleSize => _folds is { WeightsAreCounts: true } ? Census.TotalWeight : Census.Rows;
 
     private Regularizer Unscaled => _unscaled ??= UnscaledRegularizer(null);
 
@@ -143,7 +122,7 @@ internal sealed class TrainingSet : IDisposable
         SeeksDuplicates ? new DuplicateColumns(Rows, fold.Training, model.Scales, model.Regularizer, Merged?.Columns, Workers.Serial) : null;
 
     /// <summary>The folds. There are none if no two can be made.</summary>
-    public Fold[] Folds() => _dealer?.Folds(Settings.FitIntercept) ?? [];
+    public Fold[] Folds() => _folds is null ? [] : new FoldLayout(_tally.Piles, _folds, _route.Loss, Settings.FitIntercept).Folds();
 
     /// <summary>How many of some models fit into memory together.</summary>
     public int ModelsAtOnce(int models) => _route.ModelsAtOnce(models, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);
@@ -193,66 +172,6 @@ internal sealed class TrainingSet : IDisposable
     public double[] ToSolverColumns(double[] weights) => Merged?.Columns.Merge(weights) ?? weights;
 
     public double[] ToUserColumns(double[] weights) => Merged?.Columns.Split(weights) ?? weights;
-
-    public void Dispose() => _slabs.Dispose();
-
-    private static InvalidOperationException NoRows(RowReader reader)
-    {
-        if (reader.Skipped.Count > 0)
-        {
-            return new InvalidOperationException(
-                $"No rows are left to train on: all {reader.Skipped.Count} have NaN or infinite values, in {reader.Skipped.Places}. "
-                + "Fill them in with ReplaceMissingValues, or leave those features out.");
-        }
-
-        return new InvalidOperationException(
-            reader.RowsRead > 0 ? "There are no rows to train on: all row weights are 0." : "The training data has no rows.");
-    }
-
-    /// <summary>Reads blocks for as long as they fit. By default, they may take as much as is still free beside them.</summary>
-    private bool TryReadAll(RowReader reader, Queue<RowBlock> blocks, long? rowCount)
-    {
-        bool Fits(double bytes) => Settings.MemoryLimitInBytes is { } limit ? bytes <= limit : FreeMemory.Fits(bytes);
-
-        // There is no point in storing dense rows that are known not to fit, even if half of them turn out to be skipped.
-        if (blocks.Peek().Features is DenseBlock && rowCount is { } count && !Fits(sizeof(float) / 2.0 * Width * count))
-        {
-            return false;
-        }
-
-        long bytes = blocks.Peek().Bytes;
-        long checkedBytes = 0;
-        while (true)
-        {
-            if (Settings.MemoryLimitInBytes is not null || bytes >= checkedBytes + BytesBetweenChecks)
-            {
-                checkedBytes = bytes;
-                if (!Fits(bytes))
-                {
-                    return false;
-                }
-            }
-
-            if (reader.Read() is not { } block)
-            {
-                return true;
-            }
-
-            blocks.Enqueue(block);
-            bytes += block.Bytes;
-        }
-    }
-
-    private FoldSurvey Survey(DataSource source)
-    {
-        if (Settings.Folds.Scheme == FoldScheme.TimeOrdered && source.RowCount is { } rows)
-        {
-            return new FoldSurvey(rows, []);
-        }
-
-        _surveys++;
-        return FoldSurvey.Of(source.Keys, Workers);
-    }
 
     private MomentSums Moments(RowSubset[] subsets) => Rows.Answer(new MomentsPass(_origin, subsets, Problem.Classes.Length), Workers);
 

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// A matrix with a column for each model, and a row for each feature or example. A row's entries lie side by side, padded
 /// to whole vectors, so one load serves all models. A single column is stored as a plain vector.
 /// </summary>
-internal sealed class ModelMatrix : IDisposable
+internal sealed class ModelMatrix : IDisposable, IPortableSums
 {
     private readonly int _start;
     private double[] _storage;
@@ -100,6 +100,14 @@ internal sealed class ModelMatrix : IDisposable
     }
 
     public void Add(ModelMatrix other) => Vectors.AddScaled(other.Values, 1, Values);
+
+    public void Exchange(SumChannel channel)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            channel.Sum(Row(row)[..Models]);
+        }
+    }
 
     public void Dispose()
     {

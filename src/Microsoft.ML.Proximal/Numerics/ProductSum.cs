@@ -7,7 +7,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// The weighted sum of <c>r rᵀ</c> over rows <c>r = (1, selected shifted features, one extra value)</c>: the total weight,
 /// the sums and the Gram matrix at once. Only the lower triangle is kept, and only from a given feature on.
 /// </summary>
-internal sealed class ProductSum
+internal sealed class ProductSum : IPortableSums
 {
     private const int LongestPooled = 1 << 17;
 
@@ -97,6 +97,14 @@ internal sealed class ProductSum
 
     /// <summary>Adds another completed sum of the same shape.</summary>
     public void Add(ProductSum other) => Vectors.AddScaled(other._sums, 1, _sums.AsSpan(0, _length));
+
+    public void Exchange(SumChannel channel)
+    {
+        for (int row = _firstRow; row < Selection.Count + 2; row++)
+        {
+            channel.Sum(_sums.AsSpan((row - _firstRow) * _stride, row + 1));
+        }
+    }
 
     /// <summary>Offers the storage to the next sum. This one cannot be used again.</summary>
     public void Release()

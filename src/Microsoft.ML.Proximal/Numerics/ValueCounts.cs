@@ -7,7 +7,7 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// The total weight of each finite value, in bounded memory. Once there are too many values, those that differ only in their last
 /// bits share a bucket. Which ones do is the same for any order of the values.
 /// </summary>
-internal sealed class ValueCounts
+internal sealed class ValueCounts : IPortableSums
 {
     /// <summary>This many place a median to about a thousandth of the values' spread.</summary>
     public const int MostBuckets = 1 << 14;
@@ -52,6 +52,17 @@ internal sealed class ValueCounts
         }
 
         Coarsen(_droppedBits);
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        var other = new ValueCounts { _droppedBits = (int)channel.Others([_droppedBits]).FirstOrDefault() };
+        foreach (double[] bucket in channel.Others([.. _buckets.SelectMany(own => new[] { own.Key, own.Value.Weight, own.Value.Sum })]).Chunk(3))
+        {
+            other.Add((uint)bucket[0], bucket[1], bucket[2]);
+        }
+
+        Add(other);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

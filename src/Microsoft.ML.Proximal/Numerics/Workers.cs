@@ -25,6 +25,8 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
 
     public int Threads => threads;
 
+    public CancellationToken Cancellation => cancellation;
+
     public Workers Serial => threads == 1 ? this : new Workers(1, cancellation);
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();

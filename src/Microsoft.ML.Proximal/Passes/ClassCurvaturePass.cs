@@ -28,7 +28,7 @@ internal sealed record ClassCurvaturePass(ClassModel Model, double Damping, Clas
 }
 
 /// <summary>The answer to a <see cref="ClassCurvaturePass"/>, as sums under the row weights, for shifted features.</summary>
-internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<ClassCurvatureSums>, IDisposable
+internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<ClassCurvatureSums>, IPortableSums, IDisposable
 {
     /// <summary>Added to every probability, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
     private const double LeastProbability = 1e-12;
@@ -108,6 +108,19 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
         }
 
         other.Dispose();
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        Intercepts.Exchange(channel);
+        Mixed.Exchange(channel);
+        channel.Sum(Diagonal);
+        Entries = channel.Sum(Entries);
+        Pairs = channel.Sum(Pairs);
+        for (int member = 0; member < Half?.Size; member++)
+        {
+            channel.Sum(Half.Row(member));
+        }
     }
 
     public void Dispose()

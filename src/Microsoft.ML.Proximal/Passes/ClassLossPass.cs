@@ -21,7 +21,7 @@ internal sealed record ClassLossPass(ClassModel Model, int GradientWidth) : IPas
 }
 
 /// <summary>The answer to a <see cref="ClassLossPass"/>, as sums under the row weights.</summary>
-internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums>, IDisposable
+internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums>, IPortableSums, IDisposable
 {
     private readonly ClassModel _model = pass.Model;
     private readonly ModelMatrix _slopes = new(FeatureBlock.MaximumRows, pass.Model.Classes);
@@ -88,6 +88,18 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
         Curvature += other.Curvature;
         Curvatures?.Merge(other.Curvatures!);
         other.Dispose();
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        Gradient.Exchange(channel);
+        Flows.Exchange(channel);
+        channel.Sum(SquaredSlopes.AsSpan(0, _model.Classes));
+        Loss = channel.Sum(Loss);
+        HeldOutLoss = channel.Sum(HeldOutLoss);
+        Pearson = channel.Sum(Pearson);
+        Curvature = channel.Sum(Curvature);
+        Curvatures?.Exchange(channel);
     }
 
     public void Dispose()

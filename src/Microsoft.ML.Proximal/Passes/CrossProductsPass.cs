@@ -14,7 +14,7 @@ internal sealed record CrossProductsPass(Origin Origin, int Piles) : IPass<Cross
 }
 
 /// <summary>The answer to a <see cref="CrossProductsPass"/>.</summary>
-internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : IRowSums<CrossProducts>
+internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : IRowSums<CrossProducts>, IPortableSums
 {
     private readonly ProductSum[] _sums = [.. Enumerable.Range(0, pass.Piles).Select(_ => new ProductSum(pass.Origin.Features, 0, workers))];
     private readonly RowSubset[] _piles = RowSubset.Each(pass.Piles);
@@ -45,6 +45,8 @@ internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : I
             other._sums[pile].Release();
         }
     }
+
+    public void Exchange(SumChannel channel) => Array.ForEach(_sums, sum => sum.Exchange(channel));
 
     /// <summary>The sum over a subset of the rows.</summary>
     public ProductSum Of(RowSubset subset)

@@ -35,7 +35,7 @@ internal sealed record GramRequest(ColumnSelection Selection, int Known)
 }
 
 /// <summary>The answer to a <see cref="LossPass"/>. Each block gives its share of everything while it is in cache.</summary>
-internal sealed class LossSums : IRowSums<LossSums>, IDisposable
+internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
 {
     private readonly BlockLosses _losses;
     private readonly BlockLosses.CurvatureSink? _addProducts;
@@ -97,6 +97,13 @@ internal sealed class LossSums : IRowSums<LossSums>, IDisposable
         }
 
         other.Dispose();
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        channel.Sum(_losses.Totals);
+        Gradient.Exchange(channel);
+        Array.ForEach(Products, products => products.Exchange(channel));
     }
 
     public void Dispose()

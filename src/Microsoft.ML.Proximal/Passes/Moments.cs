@@ -5,7 +5,7 @@ using Microsoft.ML.Proximal.Rows;
 namespace Microsoft.ML.Proximal.Passes;
 
 /// <summary>Running sums for the weighted mean and variance of every column, and the means of the label and the offset.</summary>
-internal sealed class Moments(Origin origin)
+internal sealed class Moments(Origin origin) : IPortableSums
 {
     /// <summary>A variance below this share of the mean square is rounding error.</summary>
     public const double LeastVariance = 1e-12;
@@ -48,6 +48,15 @@ internal sealed class Moments(Origin origin)
         Weight += other.Weight;
         _labelSum += other._labelSum;
         _offsetSum += other._offsetSum;
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        channel.Sum(_sums);
+        channel.Sum(_squares);
+        Weight = channel.Sum(Weight);
+        _labelSum = channel.Sum(_labelSum);
+        _offsetSum = channel.Sum(_offsetSum);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

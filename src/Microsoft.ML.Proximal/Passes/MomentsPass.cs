@@ -14,7 +14,7 @@ internal sealed record MomentsPass(Origin Origin, RowSubset[] Subsets, int Class
 }
 
 /// <summary>The answer to a <see cref="MomentsPass"/>.</summary>
-internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>
+internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>, IPortableSums
 {
     public Moments[] BySubset { get; } = Array.ConvertAll(pass.Subsets, _ => new Moments(pass.Origin));
 
@@ -40,6 +40,12 @@ internal sealed class MomentSums(MomentsPass pass) : IRowSums<MomentSums>
         {
             Add(k, other, k);
         }
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        Array.ForEach(BySubset, moments => moments.Exchange(channel));
+        Array.ForEach(ClassWeights, weights => channel.Sum(weights));
     }
 
     /// <summary>If these are the sums of each pile by itself, returns those of any subsets.</summary>

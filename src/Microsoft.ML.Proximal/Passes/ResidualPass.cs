@@ -15,7 +15,7 @@ internal sealed record ResidualPass(ModelMatrix Weights, int[] Support, double B
 }
 
 /// <summary>The answer to a <see cref="ResidualPass"/>.</summary>
-internal sealed class ResidualCounts(ResidualPass pass) : IRowSums<ResidualCounts>
+internal sealed class ResidualCounts(ResidualPass pass) : IRowSums<ResidualCounts>, IPortableSums
 {
     public ValueCounts Counts { get; } = new();
 
@@ -32,4 +32,6 @@ internal sealed class ResidualCounts(ResidualPass pass) : IRowSums<ResidualCount
     }
 
     public void Merge(ResidualCounts other) => Counts.Add(other.Counts);
+
+    public void Exchange(SumChannel channel) => Counts.Exchange(channel);
 }

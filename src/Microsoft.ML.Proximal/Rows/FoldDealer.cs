@@ -23,31 +23,38 @@ internal sealed class FoldDealer
     private readonly Loss _loss;
     private readonly int[][] _rounds;
     private readonly int[] _dealt;
-    private readonly Dictionary<ulong, int> _pileOfKey;
+    private readonly OrderedDictionary<ulong, int> _pileOfKey;
     private readonly Pile[] _piles;
+    private List<ushort>? _draws;
     private ulong _random;
 
     public FoldDealer(FoldSettings settings, Loss loss)
     {
-        int count = settings.Scheme switch
-        {
-            FoldScheme.SamplingKeys when loss.CanRecede => PilesForKeys,
-            FoldScheme.TimeOrdered => settings.Count + 1,
-            _ => settings.Count,
-        };
+        int count = PileCount(settings, loss);
+        int[][] unshuffled = [.. Enumerable.Repeat(Vectors.Range(count), loss.Strata)];
+        ulong[] givenKeys = settings.Survey.Keys;
+        DealerState start = settings.Start ?? new((ulong)settings.Seed, unshuffled, new int[loss.Strata], givenKeys, Vectors.Range(givenKeys.Length));
         _settings = settings;
         _loss = loss;
-        _rounds = [.. Enumerable.Range(0, loss.Strata).Select(_ => Vectors.Range(count))];
-        _dealt = new int[loss.Strata];
+        _rounds = Array.ConvertAll(start.Rounds, round => round.ToArray());
+        _dealt = [.. start.Dealt];
         _piles = [.. Enumerable.Range(0, count).Select(_ => new Pile(loss.Strata))];
-        _random = (ulong)settings.Seed;
-        _pileOfKey = settings.Survey.Keys.Index().ToDictionary(key => key.Item, key => key.Index);
+        _random = start.Random;
+        _pileOfKey = new(start.Keys.Zip(start.Piles, KeyValuePair.Create));
     }
 
-    public int PileCount => _piles.Length;
+    /// <summary>What has been dealt so far.</summary>
+    public Pile[] Piles => _piles;
 
     /// <summary>Whether rows are to be dealt by <see cref="DealCopies"/>.</summary>
     public bool SplitsRows => _settings is { WeightsAreCounts: true, Scheme: FoldScheme.Shuffled };
+
+    public static int PileCount(FoldSettings settings, Loss loss) => settings.Scheme switch
+    {
+        FoldScheme.SamplingKeys when loss.CanRecede => PilesForKeys,
+        FoldScheme.TimeOrdered => settings.Count + 1,
+        _ => settings.Count,
+    };
 
     /// <summary>Returns a row's pile.</summary>
     public int Deal(long position, float label, float weight, ulong key)
@@ -87,8 +94,21 @@ internal sealed class FoldDealer
         return weights;
     }
 
-    /// <summary>The folds, once all rows are dealt. There are none if no two can be made.</summary>
-    public Fold[] Folds(bool hasIntercept) => new FoldLayout(_piles, _settings, _loss, hasIntercept).Folds();
+    /// <summary>From now on notes each draw of a shuffle, in two bytes, for <see cref="Repeat"/>.</summary>
+    public void NoteDraws() => _draws = _settings.Scheme == FoldScheme.Shuffled ? [] : null;
+
+    /// <summary>Where a dealer with another start would stand after the same rows.</summary>
+    public DealerState Repeat(FoldSettings settings)
+    {
+        var other = new FoldDealer(settings, _loss);
+        _draws?.ForEach(stratum => other.Next(stratum));
+        foreach (ulong key in _pileOfKey.Keys)
+        {
+            other.PileOf(key);
+        }
+
+        return new DealerState(other._random, other._rounds, other._dealt, [.. other._pileOfKey.Keys], [.. other._pileOfKey.Values]);
+    }
 
     private static InvalidOperationException Changed(long position) =>
         new($"The data changed between passes: row {position} (counting from 0) fits none of the folds that the first pass found.");
@@ -98,7 +118,8 @@ internal sealed class FoldDealer
     {
         long rows = _settings.Survey.Rows;
         long length = Math.Max(1, rows / _piles.Length);
-        return position < rows ? (int)Math.Max(0, _settings.Count - ((rows - 1 - position) / length)) : throw Changed(position);
+        long later = rows - 1 - (_settings.FirstRow + position);
+        return later >= 0 ? (int)Math.Max(0, _settings.Count - (later / length)) : throw Changed(position);
     }
 
     private int PileOf(ulong key)
@@ -119,6 +140,7 @@ internal sealed class FoldDealer
     // One step of a Fisher–Yates shuffle.
     private int Next(int stratum)
     {
+        _draws?.Add((ushort)stratum);
         int[] round = _rounds[stratum];
         int place = _dealt[stratum];
         _random = Hashing.Mix(_random);

@@ -1,9 +1,10 @@
 using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Rows;
 
 /// <summary>What has been dealt to one pile, or to several.</summary>
-internal sealed class Pile(int strata)
+internal sealed class Pile(int strata) : IPortableSums
 {
     /// <summary>The number of rows in each stratum.</summary>
     public long[] Rows { get; } = new long[strata];
@@ -39,6 +40,17 @@ internal sealed class Pile(int strata)
 
         Weight += other.Weight;
         LabelSum += other.LabelSum;
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        for (int stratum = 0; stratum < strata; stratum++)
+        {
+            Rows[stratum] = (long)channel.Sum(Rows[stratum]);
+        }
+
+        Weight = channel.Sum(Weight);
+        LabelSum = channel.Sum(LabelSum);
     }
 }
 

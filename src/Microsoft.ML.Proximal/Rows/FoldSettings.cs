@@ -41,6 +41,14 @@ internal sealed record FoldSurvey(long Rows, ulong[] Keys)
     }
 }
 
+/// <summary>Where a <see cref="FoldDealer"/> stands between two rows.</summary>
+/// <param name="Random">The state of its generator.</param>
+/// <param name="Rounds">Each stratum's order of the piles.</param>
+/// <param name="Dealt">How far each is through its round.</param>
+/// <param name="Keys">The keys that it remembers, in the order of first appearance.</param>
+/// <param name="Piles">Their piles.</param>
+internal sealed record DealerState(ulong Random, int[][] Rounds, int[] Dealt, ulong[] Keys, int[] Piles);
+
 /// <summary>How to split rows into folds.</summary>
 /// <param name="Count">The number of folds wanted.</param>
 /// <param name="Seed">The seed of the shuffle.</param>
@@ -54,6 +62,12 @@ internal sealed record FoldSettings(int Count, int Seed)
     public bool WeightsAreCounts { get; init; }
 
     public FoldSurvey Survey { get; init; } = new(0, []);
+
+    /// <summary>If these rows are only a part of all, how many come before them.</summary>
+    public long FirstRow { get; init; }
+
+    /// <summary>Where those have left the dealer, if anywhere.</summary>
+    public DealerState? Start { get; init; }
 
     /// <summary>Whether the folds depend on all rows.</summary>
     public bool NeedsSurvey => Scheme is FoldScheme.FoldColumn or FoldScheme.TimeOrdered;

@@ -14,7 +14,7 @@ internal sealed record JointPass<TSums>(IReadOnlyList<IPass<TSums>> Passes) : IP
 }
 
 /// <summary>The answers to a <see cref="JointPass{TSums}"/>.</summary>
-internal sealed class JointSums<TSums>(TSums[] answers) : IRowSums<JointSums<TSums>>
+internal sealed class JointSums<TSums>(TSums[] answers) : IRowSums<JointSums<TSums>>, IPortableSums
     where TSums : class, IRowSums<TSums>
 {
     public TSums[] Answers => answers;
@@ -22,6 +22,8 @@ internal sealed class JointSums<TSums>(TSums[] answers) : IRowSums<JointSums<TSu
     public void Add(RowBlock block) => Array.ForEach(answers, sums => sums.Add(block));
 
     public void Complete() => Array.ForEach(answers, sums => sums.Complete());
+
+    public void Exchange(SumChannel channel) => Array.ForEach(answers, sums => ((IPortableSums)sums).Exchange(channel));
 
     public void Merge(JointSums<TSums> other)
     {

@@ -31,6 +31,8 @@ internal sealed class MemoryRows : RowSource
 
     public RowShape Shape { get; }
 
+    public long Bytes => _blocks.Sum(block => block.Bytes);
+
     public int BlockCount => _blocks.Length;
 
     public RowBlock this[int index] => _blocks[index];

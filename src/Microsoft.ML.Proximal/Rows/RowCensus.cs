@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Rows;
 
 /// <summary>A few facts about the usable rows, gathered while reading.</summary>
 /// <param name="countsLabels">Whether to gather the <see cref="Labels"/>.</param>
-internal sealed class RowCensus(bool countsLabels)
+internal sealed class RowCensus(bool countsLabels) : IPortableSums
 {
     private readonly ValueCounts? _labels = countsLabels ? new() : null;
     private (double Label, double Weight)[]? _sortedLabels;
@@ -40,5 +40,16 @@ internal sealed class RowCensus(bool countsLabels)
         _squaredWeights += (double)weight * weight;
         LeastWeight = float.MinNative(LeastWeight, weight);
         HasWholeWeights &= weight == MathF.Truncate(weight);
+    }
+
+    public void Exchange(SumChannel channel)
+    {
+        _labels?.Exchange(channel);
+        Rows = (long)channel.Sum(Rows);
+        NonZeros = (long)channel.Sum(NonZeros);
+        TotalWeight = channel.Sum(TotalWeight);
+        _squaredWeights = channel.Sum(_squaredWeights);
+        LeastWeight = (float)channel.Others([LeastWeight]).Append(LeastWeight).Min();
+        HasWholeWeights = channel.Sum(HasWholeWeights ? 0 : 1) == 0;
     }
 }

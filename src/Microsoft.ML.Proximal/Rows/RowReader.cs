@@ -11,7 +11,7 @@ namespace Microsoft.ML.Proximal.Rows;
 /// <param name="reportRows">Told now and then how many rows have been read.</param>
 /// <param name="workers">For cancellation.</param>
 /// <param name="slabs">Storage for rows that will be kept.</param>
-internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? folds, Action<long> reportRows, Workers workers, Slabs? slabs = null)
+internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, Action<long> reportRows, Workers workers, Slabs? slabs = null)
     : IDisposable
 {
     private const int RowsBetweenReports = 1 << 14;
@@ -36,7 +36,7 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
 
     public long RowsRead { get; private set; }
 
-    public long RowsUsed => Census.Rows;
+    public RowTally Tally => new(Census, Skipped, Dealer?.Piles ?? []) { RowsRead = RowsRead };
 
     /// <summary>Returns the next block, or null at the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -52,7 +52,7 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
             }
             else
             {
-                _hasEnded = true;
+                Dispose();
                 FinishBlock();
             }
 
@@ -68,7 +68,15 @@ internal sealed class RowReader(DataSource source, Loss loss, FoldSettings? fold
     /// <summary>Takes back the storage of a block that is no longer in use.</summary>
     public void Recycle(RowBlock block) => _builder.Recycle(block.Features);
 
-    public void Dispose() => _cursor.Dispose();
+    /// <summary>Closes the cursor, as reading its last row does.</summary>
+    public void Dispose()
+    {
+        if (!_hasEnded)
+        {
+            _hasEnded = true;
+            _cursor.Dispose();
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Take(in Row row)

@@ -46,7 +46,7 @@ internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRea
         int helpers = Math.Min(parts.Length, workers.Threads) - 1;
         workers.For(helpers, double.PositiveInfinity, _ => queue.Help(), meanwhile: () => queue.Fill(() => ReadBatch(reader), reader.Recycle, helpers));
 
-        CheckUnchanged(reader.RowsUsed, checksums.Aggregate((sum, part) => sum + part));
+        CheckUnchanged(reader.Census.Rows, checksums.Aggregate((sum, part) => sum + part));
         TSums[] used = [.. parts.OfType<TSums>()];
         workers.ForEach(used, Cost.Step(used.Length) * pass.Length, sums => sums.Complete());
         return Merge(used);

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Trainers;
@@ -37,8 +38,11 @@ internal sealed class DataViewCursor : IRowCursor
         _getKey = columns.Key is null ? null : ScalarGetters.Hash(_cursor, schema[columns.Key]);
     }
 
+    public static RawRows RowsOf(IDataView view, InputColumns columns, FeatureNames features) =>
+        new(features, view.GetRowCount(), () => new DataViewCursor(view, columns), Keys(view, columns));
+
     /// <summary>Each row's key, or 0 if there are none. Going through them reads no other column.</summary>
-    public static IEnumerable<ulong> Keys(IDataView view, InputColumns columns)
+    private static IEnumerable<ulong> Keys(IDataView view, InputColumns columns)
     {
         using DataViewRowCursor cursor = view.GetRowCursor(columns.Key is null ? [] : [view.Schema[columns.Key]]);
         ValueGetter<ulong>? getKey = columns.Key is null ? null : ScalarGetters.Hash(cursor, view.Schema[columns.Key]);

@@ -4,7 +4,6 @@ using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Reports;
-using Microsoft.ML.Proximal.Rows;
 using Microsoft.ML.Proximal.Trainers;
 using Microsoft.ML.Trainers;
 

@@ -78,11 +78,9 @@ internal sealed class TrainerCore
         string[] classes = ClassesOf(input.Schema[Columns.Label]);
         Ensure.That(_offset is null || classes.Length == 0, OptionChecks.OffsetOfClasses, nameof(ProximalOptions.Offset));
         FeatureNames features = SlotNames.Of(input.Schema[Columns.Features]).WithOffset(_offset);
-        var source = new DataSource(features, input.GetRowCount(), () => new DataViewCursor(input, Columns))
-        {
-            Classes = classes,
-            Keys = DataViewCursor.Keys(input, Columns),
-        };
+        var source = new DataSource(features, classes, (loss, settings, monitor) => input is IRemoteView remote
+            ? remote.Store(Columns, features, loss, settings, monitor)
+            : new LocalStore(DataViewCursor.RowsOf(input, Columns, features), loss, settings, monitor));
 
         using IChannel channel = _host.Start("Training");
         channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);

@@ -76,11 +76,12 @@ public class CrossValidationTests
         Assert.Equal([.. Enumerable.Repeat(4, 5), .. Enumerable.Repeat(196, 5)], rows.CountBy(row => row).Select(count => count.Value).Order());
 
         // More keys than the dealer remembers.
-        dealer = new FoldDealer(new FoldSettings(5, 3) { Scheme = FoldScheme.SamplingKeys }, new LogisticLoss());
+        var settings = new FoldSettings(5, 3) { Scheme = FoldScheme.SamplingKeys };
+        dealer = new FoldDealer(settings, new LogisticLoss());
         int[] Deal() => [.. Enumerable.Range(0, 150_000).Select(key => dealer.Deal(0, key % 2, 1, (ulong)key))];
         int[] piles = Deal();
         Assert.Equal(piles, Deal());
-        Assert.All(dealer.Folds(hasIntercept: true), fold => Assert.InRange(piles.Count(fold.HeldOut!.Value.Holds), 29_500, 30_500));
+        Assert.All(new FoldLayout(dealer.Piles, settings, new LogisticLoss(), hasIntercept: true).Folds(), fold => Assert.InRange(piles.Count(fold.HeldOut!.Value.Holds), 29_500, 30_500));
     }
 
     // Each row comes four times, and the labels are noise. Only folds that keep the copies together show that.
