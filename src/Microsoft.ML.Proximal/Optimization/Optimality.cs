@@ -116,6 +116,9 @@ internal sealed class Optimality
     /// <summary>Whether the step sends some weight to 0.</summary>
     public bool HasStrayWeight { get; }
 
+    /// <summary>What multipliers of constraints that do not bind hide from the residual. It is 0 if they are exact.</summary>
+    public double Complementarity => _prox.Complementarity;
+
     public double[] Multipliers => _prox.Multipliers;
 
     /// <summary>Judges a model's point in all features, without spending a step on those that plainly stay at 0.</summary>

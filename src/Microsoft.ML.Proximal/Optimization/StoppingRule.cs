@@ -133,12 +133,12 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         double share = canRecede ? Math.Min(NegligibleIfReceding, accuracy.Tolerance) : NegligibleShare * accuracy.Tolerance;
         bool gainsNothing = _decrease <= Math.Max(share * Scale(check), BeyondNoise * AllowedNoise(check));
         bool isStationary = Stationarity(check) <= accuracy.Tolerance || check.Residual <= check.FloatResidual;
-        return gainsNothing && isStationary && check.Residual <= SafeResidual(check);
+        return gainsNothing && isStationary && IsSafe(check);
     }
 
     private bool IsWithinRounding(Optimality check)
     {
-        bool couldGainOnlyNoise = check.Residual * check.Residual <= AllowedNoise(check) && check.Residual <= SafeResidual(check);
+        bool couldGainOnlyNoise = check.Residual * check.Residual <= AllowedNoise(check) && IsSafe(check);
         bool fitsExactly = Math.Abs(check.Objective) <= WithinNoise * AllowedNoise(check);
         return Gap(check) <= NearEnough * Scale(check) || couldGainOnlyNoise || fitsExactly;
     }
@@ -163,6 +163,8 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         nullModel.Loss <= WithinNoise * nullModel.Noise ? check.Noise : Math.Min(check.Noise, NearEnough / WithinNoise * Scale(check));
 
     private double AllowedGap(Optimality check) => Math.Max(accuracy.Tolerance * Scale(check), WithinNoise * AllowedNoise(check));
+
+    private bool IsSafe(Optimality check) => check.Residual <= SafeResidual(check) && !(check.Complementarity > (NearEnough * Scale(check)) + (BeyondNoise * check.Noise));
 
     /// <summary>The residual at which even a slope that lasts for the whole length of the weights gains little.</summary>
     private double SafeResidual(Optimality check) =>

@@ -16,7 +16,25 @@ namespace Microsoft.ML.Proximal.Regularizers;
 /// <param name="workers">For cancellation.</param>
 internal sealed class JointProx(Regularizer regularizer, double[] metric, double[] multipliers, Workers workers) : IProximalOperator
 {
+    /// <summary>A dual that still rises after so many Newton steps at once is unbounded.</summary>
     private const double FarthestStep = 1e40;
+
+    /// <summary>A line search may end where the dual falls, or still rises, at these shares of its first slope.</summary>
+    private const double Overshoot = 1e-3, Undershoot = 0.1;
+
+    /// <summary>The Newton steps on the dual: so many, and so many more for each coupling.</summary>
+    private const int LeastRounds = 60, RoundsPerCoupling = 6;
+
+    /// <summary>A relative excess that is exact to rounding, and one below which a round that gains little is idle.</summary>
+    private const double Exact = 8 * Vectors.Epsilon, NearlyExact = 1e-11;
+
+    /// <summary>A multiplier that changes by less than this share has not moved.</summary>
+    private const double LeastChange = 1e-10;
+
+    private const int IdleRoundsAllowed = 3;
+
+    /// <summary>The search starts again, up to so often in all, if a multiplier has been this many times its final size.</summary>
+    private const int MostAttempts = 3, StrayRatio = 100;
 
     private readonly Coupling[] _couplings = regularizer.Set.Couplings;
     private readonly double[] _values = new double[multipliers.Length];
@@ -67,9 +85,10 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prox(ReadOnlySpan<double> z, double stepSize, Span<double> destination)
     {
-        (_stepSize, IsUnbounded) = (stepSize, false);
+        _stepSize = stepSize;
+        IsUnbounded = false;
         double inverseStep = 1 / stepSize;
-        for (int attempt = 0; attempt == 0 || (attempt < 3 && HasStrayed()); attempt++)
+        for (int attempt = 0; attempt == 0 || (attempt < MostAttempts && HasStrayed()); attempt++)
         {
             for (int j = 0; j < z.Length; j += Vector<double>.Count)
             {
@@ -88,7 +107,7 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     private void MaximizeDual()
     {
         double least = double.PositiveInfinity;
-        for (int round = 0, idle = 0; round < 60 + (6 * _couplings.Length) && idle < 3; round++)
+        for (int round = 0, idle = 0; round < LeastRounds + (RoundsPerCoupling * _couplings.Length) && idle < IdleRoundsAllowed; round++)
         {
             double worst = 0;
             for (int k = 0; k < _couplings.Length; k++)
@@ -98,7 +117,7 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
                 _peaks[k] = Math.Max(_peaks[k], Math.Abs(multipliers[k]));
             }
 
-            if (!(worst > 8 * Vectors.Epsilon) || !ImproveMultipliers())
+            if (!(worst > Exact) || !ImproveMultipliers())
             {
                 return;
             }
@@ -106,10 +125,12 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
             bool hasMoved = false;
             for (int k = 0; k < _couplings.Length; k++)
             {
-                hasMoved |= Math.Abs(_changes[k]) > 1e-10 * Math.Abs(multipliers[k]);
+                hasMoved |= Math.Abs(_changes[k]) > LeastChange * Math.Abs(multipliers[k]);
             }
 
-            (least, idle) = (Math.Min(least, worst), worst > least / 2 && (least < 1e-11 || !hasMoved) ? idle + 1 : 0);
+            bool isIdle = worst > least / 2 && (least < NearlyExact || !hasMoved);
+            idle = isIdle ? idle + 1 : 0;
+            least = Math.Min(least, worst);
         }
     }
 
@@ -118,7 +139,7 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     {
         for (int k = 0; k < _peaks.Length && !IsUnbounded; k++)
         {
-            if (_peaks[k] > 100 * Math.Abs(multipliers[k]))
+            if (_peaks[k] > StrayRatio * Math.Abs(multipliers[k]))
             {
                 return true;
             }
@@ -168,10 +189,15 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     private bool Search(List<DualNewton.Row> open, double[] direction)
     {
         // An inequality's multiplier stops at 0, where the dual has a kink.
-        double limit = FarthestStep, initial = 0, noise = 0;
+        double limit = double.PositiveInfinity;
+        double initial = 0;
+        double noise = 0;
+        bool mayRunAway = false;
         for (int i = 0; i < open.Count; i++)
         {
-            limit = Math.Min(limit, open[i].StepToZero(direction[i]));
+            double toZero = open[i].StepToZero(direction[i]);
+            limit = Math.Min(limit, toZero);
+            mayRunAway |= direction[i] != 0 && double.IsInfinity(toZero);
             initial += direction[i] * open[i].Excess;
             noise += Math.Abs(direction[i]) * open[i].Noise;
         }
@@ -202,14 +228,18 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         Problems.Pull.CopyTo(_pulls, 0);
         Array.Clear(_changes);
         noise = Math.Min(noise, initial / 2);
-        if (Roots.OfDecreasing(Slope, initial, 1, limit, (1e-3 * initial) + noise, (0.1 * initial) + noise) < FarthestStep)
+
+        // A wild trial point can leave a multiplier of any size, so the way back to 0 has no limit.
+        double farthest = mayRunAway ? FarthestStep : double.PositiveInfinity;
+        if (Roots.OfDecreasing(Slope, initial, 1, Math.Min(limit, farthest), (Overshoot * initial) + noise, (Undershoot * initial) + noise) < farthest)
         {
             return true;
         }
 
         // Couplings that conflict, if only in their last digits, are met as nearly as they can be.
         Slope(0);
-        (bool isFirst, IsUnbounded) = (!IsUnbounded, true);
+        bool isFirst = !IsUnbounded;
+        IsUnbounded = true;
         return isFirst;
     }
 }

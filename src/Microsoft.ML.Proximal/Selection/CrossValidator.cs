@@ -107,8 +107,7 @@ internal static class CrossValidator
     {
         while (true)
         {
-            int room = paths.TrialsAtOnce();
-            Trial[][] trials = Array.ConvertAll(searches, search => search.Next(room));
+            Trial[][] trials = paths.Affordable(Array.ConvertAll(searches, search => search.Next(paths.Lanes)));
             if (Array.TrueForAll(trials, own => own.Length == 0))
             {
                 return;

@@ -48,11 +48,16 @@ internal sealed class FoldPaths
         _solver = _modelsAtOnce == models.Length ? data.Solver(data.Risk(loss, models)) : null;
     }
 
-    /// <summary>How many trials of each search can be fitted together now.</summary>
-    public int TrialsAtOnce()
+    /// <summary>The most trials of each search that are fitted together.</summary>
+    public int Lanes => _solver is null ? 1 : _lanesPerSearch;
+
+    /// <summary>Keeps the first trials of each search, as many as have room for their working set.</summary>
+    public Trial[][] Affordable(Trial[][] trials)
     {
-        int modelsPerLane = _last.Length / _lanesPerSearch * _folds.Length;
-        return _solver is null ? 1 : Math.Min(_lanesPerSearch, _data.PenaltiesAtOnce(modelsPerLane, _solver.WorkingSet.Length));
+        Trial[][] First(int count) => Array.ConvertAll(trials, own => own.Take(count).ToArray());
+        bool HasRoom(int count) => count <= _data.PenaltiesAtOnce(trials.Length * _folds.Length, First(count).Select(ExpectedWorkingSet).Max());
+
+        return First(Enumerable.Range(1, Lanes).Last(count => count == 1 || HasRoom(count)));
     }
 
     /// <summary>Fits some trials of each search. They take its last lanes, which have come furthest.</summary>
@@ -69,6 +74,15 @@ internal sealed class FoldPaths
         }
 
         return [.. trials.Select((own, search) => own.Select((_, turn) => _last[LaneOf(search, turn)]!).ToArray())];
+    }
+
+    /// <summary>The weights in use, or if they are more, those that a search's last trial would set moving from where it has come to.</summary>
+    private int ExpectedWorkingSet(Trial[] trials, int search)
+    {
+        ModelState model = _solver!.Models[((search + 1) * _lanesPerSearch * _folds.Length) - 1];
+        double[] units = trials.Length == 0 ? [] : _data.Regularizer(model.Scales, trials[^1].Penalties).UnitPenalties();
+        int moving = units.Where((unit, slot) => Math.Abs(model.Current.Gradient[slot]) > trials[^1].Penalties.L1 * unit).Count();
+        return Math.Max(_solver.WorkingSet.Length, moving);
     }
 
     private FoldFit[] Fit(Job[] jobs)

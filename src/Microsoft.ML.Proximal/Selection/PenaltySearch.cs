@@ -69,7 +69,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
         return [.. _pending.Select((index, turn) => new Trial(candidate.At(Strength(index)), (_tried.Count + turn, length), StartsFor(index)))];
     }
 
-    /// <summary>Takes the results of those trials, up to the one at which the strides end.</summary>
+    /// <summary>Takes the results of the first of those trials, up to the one at which the strides end.</summary>
     public void Record(FoldFits[] results)
     {
         foreach ((int index, FoldFits fits) in _pending.Zip(results))

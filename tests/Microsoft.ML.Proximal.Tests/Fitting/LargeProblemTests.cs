@@ -1,3 +1,6 @@
+using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
+
 namespace Microsoft.ML.Proximal.Tests.Fitting;
 
 /// <summary>The routes that large data takes. Set PROXIMAL_LARGE_DRAWS to a range of seeds, such as 0..1000, for a longer run.</summary>
@@ -18,6 +21,16 @@ public class LargeProblemTests
             _ => [(setup with { L1 = null }).Fit()],
         };
         Assert.All(reports, problem.AssertOptimal);
+    }
+
+    [Fact]
+    public void A_multiplier_that_a_wild_trial_point_has_blown_up_comes_back()
+    {
+        var prox = new JointProx(Regularizer.Of(FeasibleSet.Of(2, [new AbsoluteSum([0, 1], 3)], [])), [1, 1], [1e60], new Workers(1, default));
+        double[] x = new double[2];
+        prox.Prox([4, -1.5], 1, x);
+        Assert.Equal([2.75, -0.25], x, (left, right) => Math.Abs(left - right) < 1e-12);
+        Fits_paths_and_cross_validations_meet_the_optimality_conditions(73);
     }
 
     [Theory]

@@ -11,16 +11,38 @@ public class SavedModelTests
     [InlineData("v1/logistic", "wdbc", "area_worst")]
     [InlineData("v1/poisson", "quine", "EthN")]
     [InlineData("v1/selector", "diabetes", "bmi")]
-    public void A_model_from_an_earlier_release_still_scores_the_same(string name, string data, string feature)
+    [InlineData("v1.1/tweedie", "quine", "EthN")]
+    public void A_model_from_an_earlier_release_still_scores_the_same(string name, string data, string feature) =>
+        AssertScores(name, Table.Load(data).View(data == "wdbc" ? LossKind.Logistic : LossKind.Squared), feature);
+
+    [Fact]
+    public void So_does_one_with_an_offset() => AssertScores("v1.1/offset", Table.Load("quine").WithColumn("offset", row => row % 5 / 2f).View(), "offset");
+
+    [Fact]
+    public void So_does_one_of_several_classes() => AssertScores("v1.1/classes", ClassSetup.Of(Table.Load("wine"), null).View, "proline");
+
+    [Fact]
+    public void So_does_one_with_a_curve()
+    {
+        IDataView view = new MLContext().Data.LoadFromEnumerable(Table.Diabetes.Rows.Select(row => new { bmi = row[2], age = row[0] }));
+        ITransformer model = AssertScores("v1.1/curve", view, "bmi.25 to 30.5");
+        Assert.Equal([(10, 0), (25, -15), (30.5f, -9.5), (50, 10)], model.GetCurve(view.Schema, "bmi").Select(point => (point.Value, Math.Round(point.Effect, 3))));
+    }
+
+    private static ITransformer AssertScores(string name, IDataView view, string feature)
     {
         string path = Path.Combine(AppContext.BaseDirectory, "SavedModels", name);
         ITransformer model = new MLContext().Model.Load(path + ".zip", out DataViewSchema schema);
-        IEnumerable<float> scores = model.Transform(Table.Load(data).View(data == "wdbc" ? LossKind.Logistic : LossKind.Squared)).GetColumn<float>("Score").Take(10);
+        IDataView scored = model.Transform(view);
+        IEnumerable<float> scores = scored.Schema["Score"].Type is VectorDataViewType
+            ? scored.GetColumn<float[]>("Score").Take(10).SelectMany(ofRow => ofRow)
+            : scored.GetColumn<float>("Score").Take(10);
 
         Assert.Equal(
             File.ReadLines(path + ".txt").Select(line => double.Parse(line, CultureInfo.InvariantCulture)),
             scores.Select(score => (double)score),
             (expected, actual) => Math.Abs(expected - actual) <= 1e-4 * (1 + Math.Abs(expected)));
         Assert.Contains(model.GetCoefficients(schema), coefficient => coefficient.Name == feature && coefficient.Weight != 0);
+        return model;
     }
 }
