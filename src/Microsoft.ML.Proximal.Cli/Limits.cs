@@ -10,5 +10,7 @@ internal static class Limits
     public const int CategoriesPerColumn = 10_000;
     public const int CategoriesPerFile = 500_000;
     public const int TextColumns = 50;
+    public const int Classes = 1_000;
+    public const int Curves = 200;
     public const int RuleDepth = 100;
 }

@@ -3,6 +3,10 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>The small phrases that messages and reports share.</summary>
 internal static class Wording
 {
+    private const int SignificantDigits = 4;
+    private const double SmallestPlain = 1e-12;
+    private const double LargestPlain = 1e15;
+
     /// <summary>The user's text in quotes, cut short if it is long.</summary>
     public static string Quote(string text) => $"'{(text.Length > 60 ? string.Concat(text.EnumerateRunes().Take(50)) + "..." : text)}'";
 
@@ -15,13 +19,27 @@ internal static class Wording
         return all.Length <= most + 1 ? string.Join(", ", all) : $"{string.Join(", ", all.Take(most))} and {all.Length - most:N0} more";
     }
 
-    /// <summary>Four significant digits, in plain notation where that is short.</summary>
+    /// <summary>A file's name, without its folder.</summary>
+    public static string FileName(string path) => CellText.Clean(Path.GetFileName(path));
+
+    /// <summary>Four significant digits, or all before the point. Only a number that no eye could take in has an exponent.</summary>
     public static string Number(double? value) => value switch
     {
         null => "-",
         0 => "0",
-        { } number when Math.Abs(number) is >= 1e3 and < 1e9 => $"{number:N0}",
-        { } number when Math.Abs(number) is >= 1e-4 and < 1e3 => $"{number:G4}",
+        { } number when Math.Abs(number) is >= SmallestPlain and < LargestPlain => number.ToString($"#,0.{new string('#', Decimals(number))}", null),
         { } number => $"{number:0.###e0}",
     };
+
+    /// <summary>A number with the unit that it had in the file.</summary>
+    public static string Quantity(double? value, string? unit) => (value, unit) switch
+    {
+        (null, _) or (_, null) => Number(value),
+        (_, NumberText.Percent) => $"{Number(100 * value)}%",
+        _ => $"{Number(value)} {unit}",
+    };
+
+    public static string Share(double? share) => share is null ? "-" : $"{100 * share:0.0}%";
+
+    private static int Decimals(double number) => Math.Max(0, SignificantDigits - 1 - (int)Math.Floor(Math.Log10(Math.Abs(number))));
 }

@@ -31,6 +31,7 @@ public sealed class FileFormTests : ToolTest
         ["a title that is the label's name"] = text => "y\n\n" + text,
         ["export details and a separator line"] = text => "sep=,\nLabel,y\nOrders,,,,,\n" + text,
         ["blank rows and trailing separators"] = text => text.Replace("\n", ",\n\n ,,,,,,\n"),
+        ["marks in a last column that has no name"] = text => text.Replace("\n", ",\n").Replace(",22,", ",22,*"),
         ["a row of totals"] = text => text + "Total,3.25,,,,132.505\n",
         ["a code fence"] = text => $"```csv\n{text}```\n",
         ["other letter case"] = text => text.Replace("amount", "AMOUNT").Replace(",y\n", ",Y\n").Replace("yes,2024-01-13,Köln", "Yes,2024-01-13,KÖLN").Replace(",no,", ",FALSE,"),
@@ -57,6 +58,8 @@ public sealed class FileFormTests : ToolTest
     [InlineData("utf-16", false)]
     [InlineData("utf-16BE", true)]
     [InlineData("utf-32", true)]
+    [InlineData("utf-32BE", true)]
+    [InlineData("utf-32BE", false)]
     [InlineData("windows-1252", false)]
     public void Gives_the_same_model_in_any_usual_encoding(string name, bool marked)
     {
@@ -100,10 +103,29 @@ public sealed class FileFormTests : ToolTest
     }
 
     [Theory]
+    [InlineData("\"Fine\" she said", "plain")]
+    [InlineData("\"never closed", "plain")]
+    [InlineData("\"opens here", "closes here\"")]
+    public void Between_tabs_quotes_that_do_not_pair_up_are_text(string first, string second)
+    {
+        Trained trained = TrainExactly(Save($"y\tc\n1\t{first}\n2\t{second}\n4\tother\n"), "y", "--categorical", "c");
+
+        Assert.Equivalent(new[] { $"c.{first}", $"c.{second}", "c.other" }, trained.Weights.Keys, strict: true);
+        Assert.Contains("The quotes do not pair up (see line 2)", trained.Notes);
+    }
+
+    [Fact]
+    public void Between_tabs_quotes_that_pair_up_still_enclose_a_field() =>
+        Assert.Equal(["c.a b", "c.d"], TrainExactly(Save("y\tc\n1\t\"a\tb\"\n2\td\n4\t\"d\"\n"), "y").Weights.Keys);
+
+    [Fact]
+    public void A_last_column_without_a_name_is_set_aside() =>
+        Assert.Equal("has no name", TrainExactly(Save("x,y,\n1,2,\n2,5,est.\n3,4,\n"), "y").SetAside["column 3"]);
+
+    [Theory]
     [InlineData("", "is empty")]
     [InlineData("x,y\n", "a header but no rows")]
     [InlineData("x,y\n1,5\n2,5\n", "only one value, '5'")]
-    [InlineData("x,y\n1,a\n2,b\n", "Pass --l1")]
     [InlineData("x,y\n1,2\n1,3\n1,4\n", "No column is left")]
     [InlineData("x,X,y\n1,2,3\n", "Columns 1 and 2 are both called 'x'")]
     [InlineData("x,y\n1,2\n3\n", "Line 3 has 1 field, but the header on line 1 names 2")]

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text.Json;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 
@@ -20,6 +21,12 @@ public sealed class GeneratedCodeTests : ToolTest
     [InlineData("days", "--weight", "discount", "--l2", "0.01", "--simplex", "2: city", "--constraint", "amount >= 0")]
     [InlineData("days", "--task", "poisson", "--l1", "0.02", "--l2-ball", "0.2", "--holdout", "0")]
     [InlineData("days", "--task", "huber", "--l1", "0.02", "--linf-ball", "1")]
+    [InlineData("city", "--constraint", "days >= 0", "--l1", "0.03")]
+    [InlineData("days", "--time", "placed", "--tune")]
+    [InlineData("days", "--group", "city", "--simplest")]
+    [InlineData("days", "--weight", "order_id", "--counts", "--ignore", "comment")]
+    [InlineData("days", "--task", "tweedie", "--power", "1.3", "--offset", "discount", "--constraint", "* >= 0", "--l1", "0.01")]
+    [InlineData("days", "--task", "gamma", "--curves", "amount,placed", "--constraint", "amount >= 0")]
     public void Compiles_and_trains_the_same_coefficients(string label, params string[] options) => AssertReproduces(Train(Orders, label, options));
 
     [Fact]
@@ -30,12 +37,37 @@ public sealed class GeneratedCodeTests : ToolTest
         AssertReproduces(Train(file, "*/y z", "--l1", "0.01", "--constraint", "[a\");Fail();//] + '{c}\\ 😀.\\u0022' <= 0"));
     }
 
+    [Fact]
+    public void A_curve_and_an_offset_stay_text()
+    {
+        string file = Save(Lines("a\");Fail();//,{o}\\,y", 40, i => $"{i % 7},{i % 3},{Math.Abs((i % 7) - 3) + (i % 3)}"));
+
+        AssertReproduces(Train(file, "y", "--l1", "0.01", "--curves", "--offset", "{o}\\", "--constraint", "[a\");Fail();//] <= 0.5"));
+    }
+
+    [Fact]
+    public void A_class_stays_text()
+    {
+        string[] classes = ["a\\", "{b}", "c\");Fail();//"];
+        string file = Save(Lines("x,y", 60, i => $"{(i % 3) + (i % 4)},{classes[i % 3]}"));
+
+        AssertReproduces(Train(file, "y", "--l1", "0.01"));
+    }
+
+    [Fact]
+    public void With_a_test_file_it_trains_on_all_rows() => AssertReproduces(Train(Orders, "days", "--test", Orders));
+
     private void AssertReproduces(Trained trained)
     {
         Dictionary<string, double> expected = trained.Weights.Where(weight => weight.Value != 0).ToDictionary();
         Assert.NotEmpty(expected);
-        expected["(intercept)"] = trained.Intercept;
-        foreach ((string name, (double value, _)) in trained.Metrics.Take(1))
+        string[] prefixes = trained["label"].TryGetProperty("classes", out JsonElement classes) ? [.. classes.EnumerateArray().Select(name => $"{name}: ")] : [""];
+        foreach ((string prefix, JsonElement intercept) in prefixes.Zip(trained["intercepts"].EnumerateArray()))
+        {
+            expected[$"{prefix}(intercept)"] = intercept.GetDouble();
+        }
+
+        foreach ((string name, (double value, _)) in trained.Metrics.Take(trained["test"].GetString() is null ? 1 : 0))
         {
             expected[$"Held-out {name}"] = value;
         }

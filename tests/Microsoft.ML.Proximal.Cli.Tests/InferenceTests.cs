@@ -61,6 +61,41 @@ public sealed class InferenceTests : ToolTest
     }
 
     [Fact]
+    public void Tickets_that_are_mostly_numbers_are_codes()
+    {
+        Trained trained = TrainExactly(Save(Lines("ticket,deck,y", 100, i => $"{(i % 4 == 0 ? "AB " : "")}{7919 * i},{(i % 5 < 3 ? "" : "D")}{i % 5},{i % 17}")), "y");
+
+        Assert.StartsWith("looks like an ID", trained.SetAside["ticket"]);
+        Assert.Equal(["deck.0", "deck.1", "deck.2", "deck.D3", "deck.D4"], trained.Weights.Keys);
+        Assert.Contains("many values are not numbers: ticket, deck.", trained.Notes);
+    }
+
+    [Fact]
+    public void Digits_with_leading_zeros_are_codes_unless_told_otherwise()
+    {
+        string file = Save(Lines("zip,parcel,share,y", 90, i => $"{3000 * (i % 30):00000},{7919 * i:0000000},0.{i % 7},{i % 17}"));
+
+        Trained trained = Train(file, "y", "--l1", "0.1", "--holdout", "0");
+
+        Assert.Equal(["zip category", "share number"], trained.Kinds.Select(column => $"{column.Key} {column.Value}"));
+        Assert.Equal(3, trained.Rows["zip.03000"]);
+        Assert.Equal(3, trained.Rows["zip.87000"]);
+        Assert.StartsWith("looks like an ID", trained.SetAside["parcel"]);
+        Assert.Contains("leading zeros: zip, parcel.", trained.Notes);
+        Assert.Equal("number", TrainExactly(file, "y", "--numeric", "zip").Kinds["zip"]);
+    }
+
+    [Fact]
+    public void A_column_that_is_set_aside_for_a_limit_names_it()
+    {
+        string tooLong = Save(Lines("c,x,y", 30, i => $"{(i == 4 ? new string('b', 1001) : $"v{i % 3}")},{i % 7},{i % 17}"));
+        Assert.Contains("longer than the limit of 1,000 characters on line 6", TrainExactly(tooLong, "y").SetAside["c"]);
+
+        string tooMany = Save(Lines("c,x,y", 30_003, i => $"v{i % 10_001},{i % 7},{i % 17}"));
+        Assert.Contains("more than the limit of 10,000 categories", TrainExactly(tooMany, "y").SetAside["c"]);
+    }
+
+    [Fact]
     public void Text_in_which_no_word_recurs_gives_a_constant_model_and_a_warning()
     {
         Trained trained = TrainExactly(Save(Lines("remark,y", 5, i => $"a{i} b{i} c{i},{i}")), "y");

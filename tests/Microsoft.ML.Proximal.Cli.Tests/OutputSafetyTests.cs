@@ -30,6 +30,7 @@ public sealed class OutputSafetyTests : ToolTest
 
         Run("train", file, "--label", "days", "--output", Folder).Refused("would replace an input file");
         Run("train", file, "--label", "days", "--output", file).Refused("is a file");
+        Run("train", Orders, "--label", "days", "--test", file, "--output", Folder).Refused("would replace an input file");
         Run("predict", Shipped("SavedModels/v1/model.zip"), file, "--output", file).Refused("would replace an input file");
 
         Assert.Equal(text, File.ReadAllText(file));
@@ -45,6 +46,15 @@ public sealed class OutputSafetyTests : ToolTest
             ["'=1+1,0,0", "\"'@city.+a;=b\",0,0", "'@city.c,0,0"],
             File.ReadLines(Path.Combine(Output, "coefficients.csv")).Skip(2));
         Assert.StartsWith("'=1+1,'@city,y,Prediction,Probability\n-1,\"'+a;=b\",'=yes,'-no,0.5\n-2.5,c,'-no,", Run("predict", Model, file).Succeeded().Output);
+    }
+
+    [Fact]
+    public void A_class_cannot_run_as_a_formula()
+    {
+        Train(Save("x,y\n1,=a\n2,=a\n3,@b\n4,c\n"), "y", "--l1", "10", "--holdout", "0");
+
+        Assert.Equal(["class", "'=a", "'@b", "c"], File.ReadLines(Path.Combine(Output, "coefficients.csv")).Take(4).Select(line => line.Split(',')[^1]));
+        Assert.StartsWith("x,Prediction,Probability.=a,Probability.@b,Probability.c\n1,'=a,", Predict("x\n1\n").Output);
     }
 
     [Fact]

@@ -17,6 +17,7 @@ public sealed class PredictTests : ToolTest
         Assert.Equal([18, -5, 2], run.Predictions().Select(value => Math.Round(value, 4)));
         Assert.StartsWith("who,CITY,X,Prediction\nAnn,rome,4,", run.Output);
         Assert.Contains("\n\"Cy, Jr\",Lima,1,", run.Output);
+        Assert.Contains("Missing values in x (1).", run.Error);
         Assert.Contains("in 1 row, first 'Lima' on line 4", run.Error);
     }
 
@@ -51,6 +52,19 @@ public sealed class PredictTests : ToolTest
         Predict(text).Refused(message);
     }
 
+    [Theory]
+    [InlineData("x;city\n1,25;Rome\n", "x,city,Prediction\n\"1,25\",Rome,12.5\n")]
+    [InlineData("x;city\n1,25;Rome\n", "x;city;Prediction\n1,25;Rome;12,5\n", "--keep-format")]
+    [InlineData("x;city\n1.25;Rome\n", "x;city;Prediction\n1.25;Rome;12.5\n", "--keep-format")]
+    [InlineData("x\tcity\n1,25\tRome\n", "x\tcity\tPrediction\n1,25\tRome\t12,5\n", "--keep-format")]
+    [InlineData("x,city\n\"1,25\",Rome\n", "x,city,Prediction\n\"1,25\",Rome,\"12,5\"\n", "--keep-format")]
+    public void Writes_commas_and_points_unless_asked_for_the_inputs_own_format(string text, string expected, params string[] options)
+    {
+        TrainExactly(Save(Cities), "y", "--constraint", "x = 2", "--constraint", "city.Rome = 10", "--constraint", "city.Oslo = -10");
+
+        Assert.Equal(expected, Predict(text, options).Succeeded().Output);
+    }
+
     [Fact]
     public void Writes_the_same_rows_to_a_file()
     {
@@ -64,7 +78,7 @@ public sealed class PredictTests : ToolTest
     }
 
     [Theory]
-    [InlineData("""{ "version": 2, "columns": "anything" }""", "has format version 2, but this tool reads up to 1")]
+    [InlineData("""{ "version": 3, "columns": "anything" }""", "has format version 3, but this tool reads up to 2")]
     [InlineData("""{ "version": 1 }""", "is damaged")]
     [InlineData("{", "is damaged")]
     [InlineData(null, "was not made by 'proximal train'")]
@@ -92,6 +106,4 @@ public sealed class PredictTests : ToolTest
     }
 
     private void TrainCities() => TrainExactly(Save(Cities), "y", "--constraint", "sum(city) = 0");
-
-    private ToolRun Predict(string text) => Run("predict", Model, Save(text, "new.csv"));
 }

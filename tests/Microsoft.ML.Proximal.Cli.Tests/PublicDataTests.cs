@@ -29,6 +29,19 @@ public sealed class PublicDataTests : ToolTest
         Assert.Equal(rows, Run("predict", Model, file).Predictions().Count(double.IsFinite));
     }
 
+    // Always guessing the commonest class is right for 10%, 36% and 40% of the rows.
+    [Theory]
+    [InlineData("digits", "digit", 10, 0.93, "--l1", "0.002")]
+    [InlineData("glass", "type", 6, 0.5)]
+    [InlineData("wine", "cultivar", 3, 0.9)]
+    public void Tells_several_classes_apart(string name, string label, int classes, double accuracy, params string[] options)
+    {
+        Trained trained = Train(Shipped($"data/{name}.csv"), label, ["--task", "multiclass", .. options]);
+
+        Assert.Equal(classes, trained.Confusion.Length);
+        Assert.InRange(trained.Metrics["MicroAccuracy"].Model, accuracy, 1);
+    }
+
     // The optima are CVXOPT's and glmnet's. Agreeing with them shows that flags and rules arrive in the file's own units.
     [Theory]
     [InlineData("elastic-net")]

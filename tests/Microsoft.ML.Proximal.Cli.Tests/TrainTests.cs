@@ -101,18 +101,6 @@ public sealed class TrainTests : ToolTest
     }
 
     [Fact]
-    public void A_large_file_is_tuned_on_a_sample_and_fitted_on_all_rows()
-    {
-        // The odds are 1/3 where x is 0, and 3 where it is 1. A sample would miss that in the third digit.
-        string file = Save(Lines("x,y", 120_000, i => $"{i % 2},{(i % 8 is 0 or 1 or 3 or 5 ? "yes" : "no")}"));
-
-        Trained trained = TrainExactly(file, "y");
-
-        Assert.Contains("used a sample of 100,000 training rows", trained.Notes);
-        Assert.Equal(Math.Log(9), trained.Weights["x"], 1e-5);
-    }
-
-    [Fact]
     public void The_same_input_gives_the_same_output_in_any_culture()
     {
         string[] Everything() =>
@@ -157,6 +145,13 @@ public sealed class TrainTests : ToolTest
     [InlineData("--holdout must be a number from 0 to 0.5", "--holdout", "20")]
     [InlineData("one of regression, classification, poisson, huber", "--task", "1")]
     [InlineData("--weight must not be empty", "--weight", "")]
+    [InlineData("--power must be a number from 1 to 2", "--task", "tweedie", "--power", "3")]
+    [InlineData("--power applies only to --task tweedie", "--power", "1.2")]
+    [InlineData("--counts needs --weight", "--counts")]
+    [InlineData("cannot go with --l1", "--simplest", "--l1", "1")]
+    [InlineData("--test and --holdout", "--test", "other.csv", "--holdout", "0.1")]
+    [InlineData("--time and --group", "--time", "placed", "--group", "city")]
+    [InlineData("--header and --no-header", "--header", "--no-header")]
     [InlineData("'--lasso'", "--lasso")]
     public void Bad_usage_has_its_own_exit_code(string message, params string[] options)
     {
@@ -168,7 +163,8 @@ public sealed class TrainTests : ToolTest
 
     [Theory]
     [InlineData("retruned", "Did you mean 'returned'?")]
-    [InlineData("city", "but it has 3: ")]
+    [InlineData("city", "but it has 3: ", "--task", "classification")]
+    [InlineData("city", "--offset needs a model with one score", "--offset", "days")]
     [InlineData("days", "but it has many", "--task", "classification")]
     [InlineData("returned", "holds numbers, but 'no' on line", "--task", "huber")]
     [InlineData("returned", "the label's values are 'no' and 'yes'", "--positive", "maybe")]

@@ -68,6 +68,14 @@ public sealed class ValueTests
     public void Knows_what_is_no_date(string text) => Assert.Null(DateText.Read(text));
 
     [Theory]
+    [InlineData(0.000012346, null, "0.00001235")]
+    [InlineData(-999.96, null, "-1,000")]
+    [InlineData(12_345_678_901.4, "€", "12,345,678,901 €")]
+    [InlineData(0.0125, "%", "1.25%")]
+    [InlineData(3e-20, null, "3e-20")]
+    public void Numbers_are_written_plainly_with_their_units(double value, string? unit, string expected) => Assert.Equal(expected, Wording.Quantity(value, unit));
+
+    [Theory]
     [InlineData("Oslo", "\e[32mＯＳＬＯ.\e[0m\0", true)]
     [InlineData("12", "12.0", true)]
     [InlineData("1", "1,000", false)]

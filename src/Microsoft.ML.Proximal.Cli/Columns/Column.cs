@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Microsoft.ML.Proximal.Cli;
 
 /// <summary>What a column holds. The first three reach the model as a float, the others as text.</summary>
@@ -24,4 +26,11 @@ internal sealed record Column(string Name, ColumnKind Kind)
 
     /// <summary>For categories: the one spelling of each that the model knows.</summary>
     public IReadOnlyList<string>? Categories { get; init; }
+
+    /// <summary>Whether it is added to the score as it stands. It must then have a value in every row.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsOffset { get; init; }
+
+    [JsonIgnore]
+    public bool IsText => Kind is ColumnKind.Category or ColumnKind.Text;
 }

@@ -19,6 +19,15 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
 
     public ColumnKind? GivenKind => givenKind;
 
+    /// <summary>Whether <see cref="Values"/> is to hold every number too, however many there are.</summary>
+    public bool CountsEveryValue { get; private init; } = givenKind == ColumnKind.Category;
+
+    /// <summary>The decimal mark, if an earlier pass has settled it.</summary>
+    public DecimalMark? Mark { get; private init; }
+
+    /// <summary>Whether some cell is a missing value under one decimal mark alone, so that the survey must be repeated with a <see cref="Mark"/>.</summary>
+    public bool NeedsMark { get; private set; }
+
     public long Present { get; private set; }
 
     public long Missing { get; private set; }
@@ -31,6 +40,9 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
 
     /// <summary>Whether <see cref="Values"/> lacks some numbers or dates, as there were many.</summary>
     public bool HasUncountedValues { get; private set; }
+
+    /// <summary>Whether some cell is all digits and starts with a needless 0, as a code may and a quantity does not.</summary>
+    public bool HasLeadingZeros { get; private set; }
 
     /// <summary>How many cells had been seen when <see cref="Values"/> overflowed.</summary>
     public long? PresentAtOverflow { get; private set; }
@@ -48,13 +60,25 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
 
     public double WordsPerCell => (double)_words / Present;
 
-    public void AddMissing() => Missing++;
+    /// <summary>An empty survey of the same column, which knows the decimal mark if it needs to.</summary>
+    public ColumnSurvey AgainWithMark(Conventions conventions) => new(name, index, givenKind) { Mark = NeedsMark && 2 * Numbers.Count >= Present ? conventions.MarkOf(this) : null };
 
-    public void Add(Cell cell)
+    /// <summary>An empty survey of the same column, which will count every value.</summary>
+    public ColumnSurvey AgainWithEveryValue() => new(name, index, givenKind) { Mark = Mark, CountsEveryValue = true };
+
+    public void Add(Cell cell, MissingValues missing)
     {
+        if (missing.Contains(cell, Mark))
+        {
+            Missing++;
+            return;
+        }
+
+        NeedsMark |= Mark is null && missing.DependsOnMark(cell);
         Present++;
         FirstNotYesOrNo ??= givenKind == ColumnKind.YesNo && CellText.YesOrNo(cell.Text) is null ? cell : null;
-        Reading? number = NumberText.Read(cell.Text), date = number is null ? DateText.Read(cell.Text) : null;
+        Reading? number = NumberText.Read(cell.Text);
+        Reading? date = number is null ? DateText.Read(cell.Text) : null;
         Numbers.Add(cell, number);
         Dates.Add(cell, date);
         if (number is { } reading)
@@ -64,7 +88,7 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
 
         bool isWords = number is null && date is null;
         _words += isWords ? 1 + cell.Text.AsSpan().Count(' ') : 1;
-        if (isWords || givenKind == ColumnKind.Category || (!HasUncountedValues && (Values.SpellingCount < NumbersCounted || Values.Contains(cell.Text))))
+        if (isWords || CountsEveryValue || (!HasUncountedValues && (Values.SpellingCount < NumbersCounted || Values.Contains(cell.Text))))
         {
             Values.Add(cell);
             PresentAtOverflow ??= Values.HasOverflowed ? Present : null;
@@ -77,7 +101,8 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
 
     private void AddNumber(Cell cell, Reading reading)
     {
-        double value = double.IsNaN(reading.First) ? reading.Second : reading.First;
+        double value = reading.Either;
+        HasLeadingZeros |= value != 0 && cell.Text[0] == '0' && !cell.Text.AsSpan().ContainsAnyExceptInRange('0', '9');
         _firstNumber = Numbers.Count == 1 ? value : _firstNumber;
         AreNumbersWhole &= double.IsInteger(value);
         CountsRows &= _firstNumber is 0 or 1 && value == _firstNumber + Numbers.Count - 1;

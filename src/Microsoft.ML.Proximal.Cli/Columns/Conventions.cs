@@ -29,13 +29,19 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
             }
         }
 
-        // Between commas, a bare 1.234 is what every program writes for a fraction.
-        int? usual = separator == ',' && column.Numbers.Ambiguous?.Text.Contains('.', StringComparison.Ordinal) == true ? (int)DecimalMark.Point : null;
         return new Column(column.Name, ColumnKind.Number)
         {
-            DecimalMark = (DecimalMark?)Settle(column, column.Numbers, Marks, (int?)options.DecimalMark, _fileMark ?? (int?)remembered ?? usual),
+            DecimalMark = MarkOf(column, remembered),
             Unit = column.Units.Select(seen => seen.Unit).FirstOrDefault(unit => unit is not null),
         };
+    }
+
+    /// <summary>A column's decimal mark, or null if it is unknown and makes no difference.</summary>
+    public DecimalMark? MarkOf(ColumnSurvey column, DecimalMark? remembered = null)
+    {
+        // Between commas, a bare 1.234 is what every program writes for a fraction.
+        int? usual = separator == ',' && column.Numbers.Ambiguous?.Text.Contains('.', StringComparison.Ordinal) == true ? (int)DecimalMark.Point : null;
+        return column.Mark ?? (DecimalMark?)Settle(column, column.Numbers, Marks, (int?)options.DecimalMark, _fileMark ?? (int?)remembered ?? usual);
     }
 
     /// <param name="column">A column of dates.</param>
@@ -51,7 +57,7 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
     {
         if (evidence.Stray is { } stray)
         {
-            string hint = evidence.StartsWithStray ? " If that line is a row of units, delete it." : "";
+            string hint = evidence.OnlyFirstCellStrays && !stray.Text.Any(char.IsAsciiDigit) ? " If that line is a row of units, delete it." : "";
             throw new InputException($"Column {Wording.Quote(column.Name)} holds {kind}, but {stray} is not one. {remedy}{hint}");
         }
     }

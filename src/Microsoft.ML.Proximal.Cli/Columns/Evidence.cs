@@ -9,8 +9,8 @@ internal sealed class Evidence
     /// <summary>The first cell that could not.</summary>
     public Cell? Stray { get; private set; }
 
-    /// <summary>Whether that was the column's first cell, as it is under a row of units.</summary>
-    public bool StartsWithStray { get; private set; }
+    /// <summary>Whether that was the column's first cell and the only one, as it is under a row of units.</summary>
+    public bool OnlyFirstCellStrays { get; private set; }
 
     /// <summary>The first cell that only the first convention can read.</summary>
     public Cell? OnlyFirst { get; private set; }
@@ -25,7 +25,8 @@ internal sealed class Evidence
     {
         if (reading is not var (first, second, _))
         {
-            (Stray, StartsWithStray) = (Stray ?? cell, StartsWithStray || Count == 0);
+            OnlyFirstCellStrays = Stray is null && Count == 0;
+            Stray ??= cell;
             return;
         }
 

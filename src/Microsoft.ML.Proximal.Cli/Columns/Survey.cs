@@ -3,6 +3,8 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>The pass over a file that fills in its column surveys.</summary>
 internal static class Survey
 {
+    private const int RowsBetweenChecks = 16;
+
     /// <summary>Returns the number of rows.</summary>
     public static long Run(IEnumerable<CsvRow> rows, ColumnSurvey[] columns, MissingValues missing)
     {
@@ -11,23 +13,15 @@ internal static class Survey
         {
             foreach (ColumnSurvey column in columns)
             {
-                Cell cell = row[column.Index];
-                if (missing.Contains(cell))
-                {
-                    column.AddMissing();
-                    continue;
-                }
-
-                column.Add(cell);
+                column.Add(row[column.Index], missing);
                 if (column.PresentAtOverflow == column.Present && KindInference.NeedsCategories(column))
                 {
-                    throw new InputException(cell.Text.Length > Limits.CategoryLength
-                        ? $"Column {Wording.Quote(column.Name)} has a category longer than the limit of {Limits.CategoryLength:N0} characters on line {row.Line}. Pass it to --text or --ignore."
-                        : $"Column {Wording.Quote(column.Name)} has more than the limit of {Limits.CategoriesPerColumn:N0} categories by line {row.Line}. Pass it to --text or --ignore.");
+                    throw new InputException($"Column {Wording.Quote(column.Name)} {column.Values.BrokenLimit}. Pass it to --text or --ignore.");
                 }
             }
 
-            if (++count % 16 == 0 && columns.Sum(column => column.Values.SpellingCount) > Limits.CategoriesPerFile)
+            count++;
+            if (count % RowsBetweenChecks == 0 && columns.Sum(column => column.Values.SpellingCount) > Limits.CategoriesPerFile)
             {
                 throw new InputException($"The columns have more than the limit of {Limits.CategoriesPerFile:N0} categories in all by line {row.Line}. Pass some to --ignore.");
             }

@@ -13,11 +13,15 @@ internal sealed record DistinctValue(IReadOnlyList<string> Spellings, long Count
 internal sealed class ValueCounts
 {
     private readonly Dictionary<string, (long Count, int FirstLine)> _spellings = [];
+    private DistinctValue[]? _distinct;
 
     public int SpellingCount => _spellings.Count;
 
     /// <summary>Whether it gave up and forgot them, for their number or their length.</summary>
-    public bool HasOverflowed { get; private set; }
+    public bool HasOverflowed => BrokenLimit is not null;
+
+    /// <summary>Why it gave up, in words that follow the column's name.</summary>
+    public string? BrokenLimit { get; private set; }
 
     public bool Contains(string text) => _spellings.ContainsKey(text);
 
@@ -28,17 +32,20 @@ internal sealed class ValueCounts
             return;
         }
 
+        _distinct = null;
         _spellings[cell.Text] = _spellings.TryGetValue(cell.Text, out (long Count, int FirstLine) seen) ? (seen.Count + 1, seen.FirstLine) : (1, cell.Line);
         if (_spellings.Count > Limits.CategoriesPerColumn || cell.Text.Length > Limits.CategoryLength)
         {
-            HasOverflowed = true;
+            BrokenLimit = cell.Text.Length > Limits.CategoryLength
+                ? $"has a category longer than the limit of {Limits.CategoryLength:N0} characters on line {cell.Line}"
+                : $"has more than the limit of {Limits.CategoriesPerColumn:N0} categories by line {cell.Line}";
             _spellings.Clear();
             _spellings.TrimExcess();
         }
     }
 
     /// <summary>The values, in the order of their keys.</summary>
-    public DistinctValue[] Distinct() =>
+    public DistinctValue[] Distinct() => _distinct ??=
     [
         .. _spellings
             .OrderByDescending(spelling => spelling.Value.Count)

@@ -22,13 +22,19 @@ internal static class Flags
 
     public static Option<string[]> Repeated(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
 
-    public static Option<double?> Number(string name, double most, string help) => new(name)
+    public static Option<bool> Switch(string name, string help) => new(name) { Description = help };
+
+    public static Option<bool> Json() => Switch("--json", "Print the results as JSON.");
+
+    public static Argument<string> Model() => new("model") { Description = $"The {SavedModel.FileName} that 'proximal train' wrote." };
+
+    public static Option<double?> Number(string name, double least, double most, string help) => new(name)
     {
         HelpName = "number",
         Description = help,
-        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= 0 && value <= most
+        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most
             ? value
-            : Refuse<double>(result, name, $"a number {(most == double.MaxValue ? "of at least 0" : $"from 0 to {most}")}, written with a decimal point"),
+            : Refuse<double>(result, name, $"a number {(most == double.MaxValue ? $"of at least {least}" : $"from {least} to {most}")}, written with a decimal point"),
     };
 
     public static Option<T?> Choice<T>(string name, string help)

@@ -38,6 +38,9 @@ internal sealed class StagedFiles : IDisposable
         _staging = Directory.CreateDirectory(Path.Combine(_folder, $".proximal-{Guid.NewGuid():N}")).FullName;
     }
 
+    /// <summary>The hidden folder. Whatever else is written there is deleted with it.</summary>
+    public string Folder => _staging;
+
     public string PathOf(string name) => Path.Combine(_staging, name);
 
     public void Commit()

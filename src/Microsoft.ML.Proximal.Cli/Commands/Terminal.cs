@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Spectre.Console;
 
 namespace Microsoft.ML.Proximal.Cli;
@@ -14,7 +15,20 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, Cancellatio
 
     public bool ErrorIsScreen { get; init; }
 
-    public IAnsiConsole OutputConsole() => ConsoleOn(Output, OutputIsScreen);
+    /// <summary>Prints a command's result, as JSON or for a person.</summary>
+    public void Print<T>(T result, bool asJson, Action<IAnsiConsole, T> forPerson)
+    {
+        if (asJson)
+        {
+            Output.WriteLine(JsonSerializer.Serialize(result, Json.Options));
+        }
+        else
+        {
+            forPerson(ConsoleOn(Output, OutputIsScreen), result);
+        }
+
+        Output.Flush();
+    }
 
     /// <summary>Runs work under a progress bar on a screen, and with a line for each step elsewhere.</summary>
     public T WithProgress<T>(Func<Job, T> work)

@@ -37,18 +37,27 @@ internal static class Tool
 
     private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal)
     {
-        var root = new RootCommand("Explainable linear models from CSV files, for ML.NET.") { new TrainCommand(terminal), new PredictCommand(terminal) };
+        var root = new RootCommand("Explainable linear models from CSV files, for ML.NET.")
+        {
+            new TrainCommand(terminal),
+            new PredictCommand(terminal),
+            new EvaluateCommand(terminal),
+        };
 
         // With response files, a column called @home could not be named.
         ParseResult parsed = root.Parse(arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Errors.Count > 0)
+        try
+        {
+            return parsed.Errors.Count > 0
+                ? throw new UsageException(parsed.Errors[0].Message)
+                : parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        }
+        catch (UsageException error)
         {
             string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
-            terminal.Error.WriteLine($"Error: {parsed.Errors[0].Message}\nSee 'proximal{command} --help'.");
+            terminal.Error.WriteLine($"Error: {error.Message}\nSee 'proximal{command} --help'.");
             return BadUsage;
         }
-
-        return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
     }
 
     // ML.NET wraps what is thrown on its worker threads.

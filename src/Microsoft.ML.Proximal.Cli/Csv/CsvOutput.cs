@@ -5,10 +5,10 @@ using CsvHelper.Configuration;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Writes comma-separated rows in which no text can run as a formula in a spreadsheet.</summary>
-internal sealed class CsvOutput(TextWriter destination) : IDisposable
+/// <summary>Writes rows in which no text can run as a formula in a spreadsheet.</summary>
+internal sealed class CsvOutput(TextWriter destination, char separator = ',') : IDisposable
 {
-    // A spreadsheet in another locale splits at semicolons or tabs, which must not start a cell of their own.
+    // A spreadsheet in another locale splits at another separator, which must not start a cell of its own.
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
     private readonly CsvWriter _writer = new(
@@ -16,7 +16,8 @@ internal sealed class CsvOutput(TextWriter destination) : IDisposable
         new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             NewLine = "\n",
-            ShouldQuote = cell => cell.Field.AsSpan().ContainsAny(NeedQuotes),
+            Delimiter = separator.ToString(),
+            ShouldQuote = cell => MustQuote(cell.Field ?? "", separator),
         },
         leaveOpen: true);
 
@@ -33,4 +34,8 @@ internal sealed class CsvOutput(TextWriter destination) : IDisposable
     public void Dispose() => _writer.Dispose();
 
     private static bool IsFormula(string field) => field.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] && NumberText.Read(field) is null;
+
+    private static bool MustQuote(string field, char separator) => field.Contains(separator) || (field.AsSpan().ContainsAny(NeedQuotes) && !IsNumberWithComma(field));
+
+    private static bool IsNumberWithComma(string field) => !field.AsSpan().ContainsAny("\t\r\n") && NumberText.Read(field) is not null;
 }

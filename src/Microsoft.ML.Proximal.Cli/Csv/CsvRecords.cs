@@ -8,14 +8,15 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>Splits a file into records, in bounded memory. It knows nothing of headers.</summary>
 internal static class CsvRecords
 {
-    /// <summary>Streams the records that are not blank.</summary>
-    public static IEnumerable<CsvRow> Read(string path, Encoding encoding, char separator, Job job)
+    /// <summary>Streams the records, blank ones too, without the code fences of a table that was copied from Markdown.</summary>
+    public static IEnumerable<CsvRow> Read(CsvSource source, Job job)
     {
         bool hasBrokenQuote = false;
-        using var text = new BoundedReader(path, encoding, job);
+        using var text = new BoundedReader(source.Path, source.Encoding, job);
         using var parser = new CsvParser(text, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
-            Delimiter = separator.ToString(),
+            Delimiter = source.Separator.ToString(),
+            Mode = source.QuotesAreText ? CsvMode.NoEscape : CsvMode.RFC4180,
             IgnoreBlankLines = false,
             TrimOptions = TrimOptions.Trim,
             MaxFieldSize = Limits.FieldLength,
@@ -25,12 +26,14 @@ internal static class CsvRecords
             BadDataFound = bad => hasBrokenQuote |= bad.Field.AsSpan().TrimStart().StartsWith('"'),
         });
 
-        for (int line = 1; Next(parser, text, line); line = parser.RawRow + 1, hasBrokenQuote = false)
+        for (int line = 1; Next(parser, text, line); line = parser.RawRow + 1)
         {
+            hasBrokenQuote = false;
             string[] fields = parser.Record!;
-            if (new CsvRow(line, fields, hasBrokenQuote) is { IsBlank: false } row)
+            bool isFence = fields is [var only] && only.StartsWith("```", StringComparison.Ordinal);
+            if (!isFence)
             {
-                yield return row;
+                yield return new CsvRow(line, fields) { HasBrokenQuote = hasBrokenQuote, IsEmptyLine = fields.Length == 1 && string.IsNullOrWhiteSpace(parser.RawRecord) };
             }
         }
     }

@@ -10,25 +10,17 @@ internal static class HeaderSearch
     private static readonly char[] Separators = [',', ';', '\t', '|'];
 
     /// <summary>Returns the likeliest header even if it has none of the names, so that the caller can say what it has instead.</summary>
-    public static (char Separator, CsvRow Header, int RowsAbove) Find(string path, Encoding encoding, IEnumerable<string> expected, Job job)
+    public static (CsvSource Source, CsvRow Header, int RowsAbove) Find(string path, Encoding encoding, IEnumerable<string> expected, Job job)
     {
         HashSet<string> wanted = [.. expected.Select(CellText.NameKey)];
-        var candidates = new List<(char Separator, CsvRow Row, int RowsAbove, (int, bool, int) Merit)>();
+        var candidates = new List<(CsvSource Source, CsvRow Row, int RowsAbove, (int, bool, int) Merit)>();
         InputException? failure = null;
         foreach (char separator in Separators)
         {
-            var rows = new List<CsvRow>();
-            try
-            {
-                rows.AddRange(CsvRecords.Read(path, encoding, separator, job).Take(RowsSearched));
-            }
-            catch (InputException error)
-            {
-                // Under the wrong separator a whole line is one field, and may break a limit that the real fields keep.
-                failure ??= error;
-            }
-
-            candidates.AddRange(rows.Select((row, index) => (separator, row, index, Merit(row, rows.ElementAtOrDefault(index + 1), wanted))));
+            var source = new CsvSource(path, encoding, separator);
+            (List<CsvRow> rows, InputException? fault) = source.Peek(RowsSearched, job);
+            failure ??= fault;
+            candidates.AddRange(rows.Select((row, index) => (source, row, index, Merit(row, rows.ElementAtOrDefault(index + 1), wanted))));
         }
 
         if (failure is not null && candidates.TrueForAll(candidate => candidate.Merit is (0, _, _)))
@@ -36,7 +28,7 @@ internal static class HeaderSearch
             throw failure;
         }
 
-        (char best, CsvRow header, int above, _) = candidates.Count > 0 ? candidates.MaxBy(candidate => candidate.Merit) : throw new InputException($"'{path}' is empty.");
+        (CsvSource best, CsvRow header, int above, _) = candidates.Count > 0 ? candidates.MaxBy(candidate => candidate.Merit) : throw new InputException($"'{path}' is empty.");
         return (best, header, above);
     }
 

@@ -11,9 +11,11 @@ internal static class TextEncodings
     private static readonly Encoding Utf8 = new UTF8Encoding(true, true);
     private static readonly Encoding Utf16 = new UnicodeEncoding(false, true, true);
     private static readonly Encoding Utf16BigEndian = new UnicodeEncoding(true, true, true);
+    private static readonly Encoding Utf32 = new UTF32Encoding(false, true, true);
+    private static readonly Encoding Utf32BigEndian = new UTF32Encoding(true, true, true);
 
     // UTF-32's mark starts with UTF-16's, so it is tried first.
-    private static readonly Encoding[] Marked = [Utf8, new UTF32Encoding(false, true, true), Utf16, Utf16BigEndian];
+    private static readonly Encoding[] Marked = [Utf8, Utf32, Utf32BigEndian, Utf16, Utf16BigEndian];
 
     static TextEncodings() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -23,7 +25,7 @@ internal static class TextEncodings
     /// <summary>A byte-order mark decides; failing that, the user; failing that, the bytes.</summary>
     public static Encoding Detect(string path, string? name, Job job, List<string> notes)
     {
-        using FileStream stream = Open(path);
+        using FileStream stream = File.Exists(path) ? Open(path) : throw new InputException($"There is no file '{path}'.");
         if (!stream.CanSeek)
         {
             throw new InputException($"'{path}' is a pipe, but the data is read more than once. Save it to a file first.");
@@ -38,7 +40,7 @@ internal static class TextEncodings
 
         stream.Position = 0;
         return Array.Find(Marked, encoding => head.AsSpan().StartsWith(encoding.Preamble))
-            ?? (name is null ? UnmarkedUtf16(head) ?? Utf8OrWestern(stream, job, notes) : Named(name));
+            ?? (name is null ? UnmarkedUtf32(head) ?? UnmarkedUtf16(head) ?? Utf8OrWestern(stream, job, notes) : Named(name));
     }
 
     private static Encoding Named(string name)
@@ -52,6 +54,14 @@ internal static class TextEncodings
             throw new InputException($"There is no encoding called {Wording.Quote(name)}. Examples are utf-8, windows-1251 and shift_jis.");
         }
     }
+
+    // Three zeros in a row occur in no other encoding of text.
+    private static Encoding? UnmarkedUtf32(byte[] head) => head switch
+    {
+        [_, _, 0, 0, _, _, 0, 0, ..] when head.AsSpan().IndexOf("\0\0\0"u8) > 0 => Utf32,
+        [0, 0, _, _, 0, 0, _, _, ..] when head.AsSpan().IndexOf("\0\0\0"u8) >= 0 => Utf32BigEndian,
+        _ => null,
+    };
 
     // Digits and separators have a zero in every other byte.
     private static Encoding? UnmarkedUtf16(byte[] head)

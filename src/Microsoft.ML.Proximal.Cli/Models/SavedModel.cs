@@ -12,6 +12,9 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
 
     private const string EntryName = "proximal.json";
 
+    /// <summary>ML.NET takes 50 KB of memory for each column of an input schema that it saves. A model loads and scores without one.</summary>
+    private const int MostColumnsInSchema = 4_000;
+
     private static readonly JsonSerializerOptions Format = new(Json.Options)
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
@@ -19,8 +22,23 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
         RespectRequiredConstructorParameters = true,
     };
 
-    /// <summary>The columns that the model takes. The label is not among them.</summary>
-    public DataViewSchema InputSchema => new CsvDataView([], [.. Info.Columns.Select(column => CsvDataView.Field.Of(new ColumnReader(column, 0, new MissingValues([]))))]).Schema;
+    /// <summary>Wraps a model of the prepared rows so that it takes the user's own columns, and names the class that it predicts.</summary>
+    public static SavedModel Of(MLContext ml, TransformerChain<ITransformer> ofPrepared, DataColumns columns, ModelInfo info)
+    {
+        IDataView inputs = NoRows(info);
+        TransformerChain<ITransformer> chain = ofPrepared;
+        if (columns.Pack is not null)
+        {
+            chain = new TransformerChain<ITransformer>([ml.Transforms.Concatenate(columns.Pack, [.. columns.Packed.Select(column => column.Name)]).Fit(inputs), .. chain]);
+        }
+
+        if (info.Task == TaskKind.Multiclass)
+        {
+            chain = chain.Append<ITransformer>(ml.Transforms.Conversion.MapKeyToValue("PredictedLabel").Fit(chain.Transform(inputs)));
+        }
+
+        return new SavedModel(chain, info);
+    }
 
     public static SavedModel Load(string path)
     {
@@ -42,10 +60,17 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
 
     public void Save(string path)
     {
-        new MLContext().Model.Save(Transformer, InputSchema, path);
+        new MLContext().Model.Save(Transformer, Info.Columns.Count <= MostColumnsInSchema ? NoRows(Info).Schema : null, path);
         using ZipArchive archive = ZipFile.Open(path, ZipArchiveMode.Update);
         using Stream entry = archive.CreateEntry(EntryName).Open();
         JsonSerializer.Serialize(entry, Info, Format);
+    }
+
+    /// <summary>The columns that the model takes. The label is not among them.</summary>
+    private static RowView<CsvRow> NoRows(ModelInfo info)
+    {
+        var missing = new MissingValues([]);
+        return new RowView<CsvRow>([], [.. info.Columns.Select(column => new ColumnReader(column, 0, missing).Field)]);
     }
 
     private static ModelInfo ReadInfo(string path)

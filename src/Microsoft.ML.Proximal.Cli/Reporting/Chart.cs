@@ -19,17 +19,20 @@ internal sealed class Chart
         DefaultFontSize = 13,
         TextColor = OxyColor.Parse("#57606A"),
         PlotAreaBorderColor = OxyColor.Parse("#D0D7DE"),
-        PlotMargins = new OxyThickness(66, 0, 4, 38),
+        PlotMargins = new OxyThickness(66, 0, 22, 38),
     };
 
     public Chart(Axis x, string xTitle, Axis y, string yTitle)
     {
         Add(x, AxisPosition.Bottom, xTitle);
         Add(y, AxisPosition.Left, yTitle);
+        y.IntervalLength = 40;
     }
 
     /// <summary>Okabe and Ito's colours, which stay apart for colour-blind readers.</summary>
     public static IReadOnlyList<string> Colors { get; } = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"];
+
+    public static string Blue => Colors[0];
 
     public static string Grey => "#C4CBD3";
 
@@ -38,6 +41,18 @@ internal sealed class Chart
         var series = new LineSeries { Color = OxyColor.Parse(color), StrokeThickness = thickness, MarkerType = marked ? MarkerType.Circle : MarkerType.None, MarkerFill = OxyColor.Parse(color) };
         series.Points.AddRange(points);
         return With(series);
+    }
+
+    /// <summary>Draws the first lines in <see cref="Colors"/>, on top of the others in grey.</summary>
+    public Chart Lines(IEnumerable<IEnumerable<DataPoint>> lines, bool marked = false)
+    {
+        foreach ((int rank, IEnumerable<DataPoint> points) in lines.Index().Reverse())
+        {
+            bool leads = rank < Colors.Count;
+            Line(points, leads ? Colors[rank] : Grey, leads ? 2 : 1, marked && leads);
+        }
+
+        return this;
     }
 
     public Chart Band(IEnumerable<DataPoint> lower, IEnumerable<DataPoint> upper, string color)
@@ -55,11 +70,9 @@ internal sealed class Chart
         return With(series);
     }
 
-    public Chart DashedAt(double x)
-    {
-        _plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = x, Color = OxyColor.Parse("#1F2328"), LineStyle = LineStyle.Dash });
-        return this;
-    }
+    public Chart DashedAt(double x) => MarkedAt(x, LineStyle.Dash, "#1F2328");
+
+    public Chart OrangeAt(double x) => MarkedAt(x, LineStyle.Solid, Colors[1]);
 
     /// <param name="id">Sets this chart's clip paths apart from those of the page's other charts.</param>
     public string ToSvg(string id)
@@ -73,6 +86,22 @@ internal sealed class Chart
         return svg.ToString(SaveOptions.DisableFormatting);
     }
 
+    // Ticks can differ in a late digit alone, and there is room for about eight characters.
+    private static string Tick(double value) => Math.Abs(value) switch
+    {
+        0 => "0",
+        < 1e-7 or >= 1e12 => $"{value:0.###e0}",
+        >= 1e9 => $"{value / 1e9:0.####} bn",
+        >= 1e6 => $"{value / 1e6:0.####} M",
+        _ => $"{value:#,0.#########}",
+    };
+
+    private Chart MarkedAt(double x, LineStyle style, string color)
+    {
+        _plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = x, Color = OxyColor.Parse(color), LineStyle = style });
+        return this;
+    }
+
     private Chart With(Series series)
     {
         _plot.Series.Add(series);
@@ -83,8 +112,8 @@ internal sealed class Chart
     {
         (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, title, position == AxisPosition.Left ? 22 : 9);
         (axis.TickStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (TickStyle.None, LineStyle.Solid, OxyColor.Parse("#EEF1F4"));
-        (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength) = (0.03, 0.03, position == AxisPosition.Left ? 40 : 60);
-        axis.LabelFormatter = value => Math.Abs(value) is 0 or (>= 1e-3 and < 1e5) ? $"{value:0.######}" : $"{value:0.###e0}";
+        (axis.MinimumPadding, axis.MaximumPadding) = (0.03, 0.03);
+        axis.LabelFormatter ??= Tick;
         _plot.Axes.Add(axis);
     }
 }

@@ -5,38 +5,53 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
 {
     public const string FileName = "report.html";
 
-    private const int CoefficientsShown = 15;
-    private const int CoefficientsListed = 1_000;
+    /// <summary>A longer list of names is folded away, whole.</summary>
+    private const int NamesUnfolded = 40;
+
+    /// <summary>A confusion matrix of more classes takes the page's whole width.</summary>
+    private const int ClassesInCard = 4;
 
     private readonly Narrative _words = new(summary);
+    private int _figures;
 
-    public string Render() => Html.Of($"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-        <title>Predicting {summary.Label.Name} from {trained.FileName}</title>
-        <style>{Style()}</style>
-        </head>
-        <body>
-        <header>
-        <h1>Predicting {summary.Label.Name} from {trained.FileName}</h1>
-        <p>{_words.Method} that uses {_words.Selection}. L1 penalty {_words.Penalty}.</p>
-        </header>
-        {summary.Warnings.Select(warning => Html.Of($"<p class=\"warning\"><b>Warning.</b> {warning}</p>"))}
-        {Metrics()}
-        <div class="cards">
-        {Coefficients()}
-        {Rules()}
-        {Data()}
-        {Figures.Of(trained).Select(Figure)}
-        </div>
-        </body>
-        </html>
+    public string Render()
+    {
+        string title = $"Predicting {(trained.Table.PositionCount is null ? "" : "column ")}{summary.Label.Name} from {Wording.FileName(trained.Options.File)}";
+        Html confusion = ConfusionSection.Render(summary.Confusion, summary.Label);
+        bool isConfusionWide = summary.Label.AllClasses.Count > ClassesInCard;
+        Figure?[] ofFit = [FitFigures.CrossValidation(trained, _words.Flatness), FitFigures.Path(trained)];
+        return Html.Of($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+            <title>{title}</title>
+            <style>{Style()}</style>
+            </head>
+            <body>
+            <header>
+            <h1>{title}</h1>
+            <p>{_words.Method} that uses {_words.Selection}. {_words.Penalty}.</p>
+            </header>
+            {summary.Warnings.Select(warning => Html.Of($"<p class=\"warning\"><b>Warning.</b> {warning}</p>"))}
+            {Metrics()}
+            {(isConfusionWide ? confusion : Html.Empty)}
+            {CurvesSection.Render(summary, _words, Plot)}
+            <div class="cards">
+            {new CoefficientsSection(summary, _words).Render()}
+            {Rules()}
+            {Data()}
+            {(isConfusionWide ? Html.Empty : confusion)}
+            {OutcomeFigures.Of(trained.Evaluation, trained.Model.Info).Concat(ofFit.OfType<Figure>()).Select(Card)}
+            {Convergence()}
+            </div>
+            </body>
+            </html>
 
-        """).Markup;
+            """).Markup;
+    }
 
     private static Html Style()
     {
@@ -44,57 +59,33 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         return new Html(reader.ReadToEnd());
     }
 
-    private static Html Figure(Figure figure, int index) => Html.Of($"""
-        <section>
-        <h2>{figure.Title}</h2>
-        {new Html(figure.Chart.ToSvg($"figure{index}-"))}
-        <p class="legend">{figure.Legend.Zip(Chart.Colors, (name, color) => Html.Of($"<span><i style=\"background:{color}\"></i>{name}</span>"))}</p>
-        <p class="hint">{figure.Caption}</p>
-        </section>
-        """);
-
-    private static Html CoefficientRow(CoefficientSummary coefficient, double largest)
+    private static Html Names(string heading, string[] names, string remark)
     {
-        double length = largest == 0 ? 0 : Math.Round(50 * Math.Abs(coefficient.Effect) / largest, 1);
-
-        // On a narrow page a name breaks between its column and its category.
-        var name = new Html(Html.Of($"{coefficient.Name}").Markup.Replace(".", ".<wbr>", StringComparison.Ordinal));
-        return Html.Of($"""
-            <tr><th scope="row">{name}</th><td>{Wording.Number(coefficient.Weight)}</td><td>{Wording.Number(coefficient.Effect)}</td>
-            <td class="bar"><i class="{(coefficient.Weight > 0 ? "up" : "down")}" style="width:{length}%"></i></td></tr>
-            """);
+        Html all = Html.Of($"{string.Join(", ", names)}");
+        return names.Length <= NamesUnfolded
+            ? Html.Of($"<dt>{heading}</dt><dd>{all}{remark}</dd>")
+            : Html.Of($"<dt>{heading}</dt><dd>{Html.Folded($"{names.Length:N0} names{remark}", all)}</dd>");
     }
 
-    private static Html CoefficientTable(IEnumerable<Html> rows) => Html.Of($"""
-        <table class="coefficients">
-        <thead><tr><th>Feature</th><th>Weight</th><th>Effect</th><th class="bar">lowers · raises</th></tr></thead>
-        <tbody>{rows}</tbody>
-        </table>
+    private Html Card(Figure figure) => Html.Of($"<section><h2>{figure.Title}</h2>{Plot(figure)}</section>");
+
+    private Html Plot(Figure figure) => Html.Of($"""
+        {(figure.Finding is null ? Html.Empty : Html.Of($"<p class=\"finding\">{figure.Finding}</p>"))}
+        {new Html(figure.Chart.ToSvg($"figure{_figures++}-"))}
+        <p class="legend">{figure.Legend.Zip(Chart.Colors, (name, color) => Html.Of($"<span><i style=\"background:{color}\"></i>{name}</span>"))}</p>
+        <p class="hint">{figure.Caption}</p>
         """);
 
-    private Html Metrics() => summary.Metrics.Count == 0 ? Html.Empty : Html.Of($"""
-        <section>
-        <h2>On {Wording.Count(summary.HeldOutRows, "held-out row")}</h2>
-        <div class="metrics">{summary.Metrics.Select(metric => Html.Of(
-            $"<div><b>{Wording.Number(metric.Model)}</b>{Narrative.Title(metric)}<br><span class=\"hint\">baseline {Wording.Number(metric.Baseline)}</span></div>"))}</div>
-        <p class="hint">{_words.Baseline}</p>
-        </section>
-        """);
-
-    private Html Coefficients()
+    private Html Metrics()
     {
-        CoefficientSummary[] ranked = summary.Ranked();
-        Html[] rows = [.. ranked.Take(CoefficientsListed).Select(coefficient => CoefficientRow(coefficient, Math.Abs(ranked[0].Effect)))];
-        Html intercept = Html.Of($"<tr><th scope=\"row\">(intercept)</th><td>{Wording.Number(summary.Intercept)}</td><td></td><td></td></tr>");
-        string[] zeros = [.. summary.Coefficients.Where(coefficient => coefficient.Weight == 0).Select(coefficient => coefficient.Name)];
-        Html more = Html.Of($"<details><summary>The next {rows.Length - CoefficientsShown}</summary><div>{CoefficientTable(rows.Skip(CoefficientsShown))}</div></details>");
-        return Html.Of($"""
+        var words = new MetricWording(summary.Task, summary.Label);
+        Html Tile(Metric metric) =>
+            Html.Of($"<div><b>{words.Value(metric, metric.Model)}</b>{words.Title(metric)}<br><span class=\"hint\">baseline {words.Value(metric, metric.Baseline)}</span></div>");
+        return summary.Metrics.Count == 0 ? Html.Empty : Html.Of($"""
             <section>
-            <h2>Coefficients</h2>
-            {CoefficientTable(rows.Take(CoefficientsShown).Append(intercept))}
-            {(rows.Length > CoefficientsShown ? more : Html.Empty)}
-            <p class="hint">{_words.WeightMeaning}</p>
-            <p class="hint">{(zeros.Length > 0 ? $"Left at 0: {Wording.List(zeros)}. " : "")}Every feature is in {CoefficientsFile.FileName}.</p>
+            <h2>On {Wording.Count(summary.HeldOutRows, "held-out row")}</h2>
+            <div class="metrics">{summary.Metrics.Select(Tile)}</div>
+            <p class="hint">{words.Baseline}</p>
             </section>
             """);
     }
@@ -108,11 +99,32 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         </section>
         """);
 
-    private Html Data() => Html.Of($"""
-        <section>
-        <h2>Data</h2>
-        <dl>{_words.Data.Select(fact => Html.Of($"<dt>{fact.Heading}</dt><dd>{fact.Text}</dd>"))}</dl>
-        {summary.Notes.Select(note => Html.Of($"<p class=\"hint\">{note}</p>"))}
-        </section>
-        """);
+    private Html Data()
+    {
+        IEnumerable<string> used = summary.Coefficients.Where(coefficient => coefficient.Weight != 0).Select(coefficient => coefficient.Column.Name);
+        string[] unused = [.. summary.Columns.Select(column => column.Name).Except(used)];
+        return Html.Of($"""
+            <section>
+            <h2>Data</h2>
+            <dl>
+            {_words.Facts.Select(fact => Html.Of($"<dt>{fact.Heading}</dt><dd>{fact.Text}</dd>"))}
+            {_words.Lists.Select(list => Names(list.Heading, list.Names, list.Remark))}
+            {(unused.Length == 0 ? Html.Empty : Names("Left at 0", unused, ""))}
+            </dl>
+            {summary.Notes.Select(note => Html.Of($"<p class=\"hint\">{note}</p>"))}
+            </section>
+            """);
+    }
+
+    private Html Convergence()
+    {
+        string verdict = summary.Converged ? "The solver found the best weights for this penalty." : "The solver stopped short of the best weights, and a warning above says why.";
+        return Html.Of($"""
+            <section>
+            <h2>Convergence</h2>
+            <p class="finding">{verdict}</p>
+            <details><summary>Details</summary>{Plot(FitFigures.Convergence(trained.Report))}</details>
+            </section>
+            """);
+    }
 }

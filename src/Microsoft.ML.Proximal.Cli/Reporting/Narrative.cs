@@ -3,57 +3,125 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>A summary in words. The terminal and the HTML report say the same things, and differ in layout alone.</summary>
 internal sealed class Narrative(Summary summary)
 {
+    public const string RowsMeaning = "Rows counts the training rows in which the feature is not 0, such as those of a category.";
+
     public string Method => summary.Task switch
     {
         TaskKind.Classification => "Classification (logistic regression)",
+        TaskKind.Multiclass => "Multiclass classification (maximum entropy)",
         TaskKind.Poisson => "Poisson regression",
+        TaskKind.Tweedie => $"Tweedie regression (power {summary.Power})",
+        TaskKind.Gamma => "Gamma regression",
         TaskKind.Huber => "Huber regression",
         _ => "Regression (least squares)",
     };
 
-    public string Goal => summary.Label is { Positive: { } positive, Negative: { } negative }
-        ? $"{summary.Label.Name}: {Wording.Quote(positive)} (positive) against {Wording.Quote(negative)}"
-        : summary.Label.Name;
+    public string Penalty
+    {
+        get
+        {
+            string penalties = Penalties(summary.L1, summary.L2) + (summary.Standardized ? "" : " on unstandardized weights");
+            return summary switch
+            {
+                { IsSimplest: true } => $"{penalties}: the simplest model within one standard error of the best in cross-validation",
+                { CrossValidated: true } => $"{penalties}, chosen by cross-validation",
+                _ => penalties,
+            };
+        }
+    }
 
-    public string Rows =>
-        $"{summary.TrainingRows:N0} for training, {summary.HeldOutRows:N0} held out" + (summary.Weight is null ? "" : $"; training is weighted by {summary.Weight}, metrics are not");
+    public string Selection => $"{summary.FeaturesUsed:N0} of {Wording.Count(summary.FeatureCount, "feature")}";
 
-    public string Penalty => Wording.Number(summary.L1) + (summary.CrossValidated ? ", chosen by cross-validation" : "");
+    /// <summary>What a flat cross-validation curve means for this model, or null if no simpler model is as good.</summary>
+    public string? Flatness => summary.Simpler switch
+    {
+        null => null,
+        { NonZeros: 0 } => "The cross-validation curve is flat: a model with no features is as good, within one standard error.",
+        var simpler => $"The cross-validation curve is flat around its lowest point: a simpler model, with {Wording.Count(simpler.NonZeros, "weight")} "
+            + $"instead of {summary.Ranked().Length:N0} ({Penalties(simpler.L1, simpler.L2)}), is as good, within one standard error. --simplest chooses it.",
+    };
 
-    public string Selection => $"{summary.Coefficients.Count(coefficient => coefficient.Weight != 0):N0} of {Wording.Count(summary.Coefficients.Count, "feature")}";
-
-    public string Baseline => summary.Task == TaskKind.Classification
-        ? "The baseline gives every row the training rows' share of positives."
-        : "The baseline predicts the training rows' mean for every row.";
-
-    public string WeightMeaning => "A weight is the change in " + summary.Task switch
+    /// <summary>What the weights add up to.</summary>
+    public string Score => summary.Task switch
     {
         TaskKind.Classification => $"the log-odds of {Wording.Quote(summary.Label.Positive!)}",
-        TaskKind.Poisson => $"the logarithm of {summary.Label.Name}",
-        _ => summary.Label.Name,
-    } + " for one unit of the feature; an effect, for one standard deviation.";
+        TaskKind.Multiclass => "a class's score",
+        _ when summary.Task.HasLogLink() => $"the logarithm of {summary.Label.Name}",
+        _ => WithUnit(summary.Label.Name, summary.Label.Unit),
+    };
 
-    /// <summary>The label, the rows, the columns of each kind, and those that were set aside.</summary>
-    public (string Heading, string Text)[] Data =>
+    public string WeightMeaning => $"A weight is the change in {Score} for one unit of the feature; an effect, for one standard deviation."
+        + (summary.Curves.Count > 0 ? " On a curve, the weight is the slope in the named range." : "")
+        + (summary.Task == TaskKind.Multiclass ? " The difference between two classes' scores is their log-odds." : "");
+
+    /// <summary>The label, the rows and how they were split.</summary>
+    public IEnumerable<(string Heading, string Text)> Facts
+    {
+        get
+        {
+            yield return ("Label", Goal);
+            yield return ("Rows", Rows);
+            if (summary.Time is { } time)
+            {
+                yield return ("Split", $"By {time}: each model is judged on later rows than it was trained on");
+            }
+
+            if (summary.Group is { } group)
+            {
+                yield return ("Split", $"By {group}: rows with the same value stay together");
+            }
+
+            if (summary.Offset is { } offset)
+            {
+                yield return ("Offset", $"{offset} is added to {Score} with a weight of 1");
+            }
+        }
+    }
+
+    /// <summary>Several classes, the columns of each kind, and those that were set aside, each list with what is to be said after it.</summary>
+    public IEnumerable<(string Heading, string[] Names, string Remark)> Lists => AllLists.Where(list => list.Names.Length > 0);
+
+    private (string Heading, string[] Names, string Remark)[] AllLists =>
     [
-        ("Label", Goal),
-        ("Rows", Rows),
-        .. summary.Columns.GroupBy(column => column.Kind).OrderBy(kind => kind.Key).Select(kind => (Heading(kind.Key), Wording.List(kind.Select(Describe), most: 12))),
-        .. summary.SetAside.GroupBy(column => column.Reason).Select(reason => ("Set aside", $"{Wording.List(reason.Select(column => column.Name))} ({reason.Key})")),
+        ("Classes", [.. summary.Label.Classes ?? []], ""),
+        .. from column in summary.Columns
+           where column.Name != summary.Offset
+           group WithUnit(column.Name, column.Unit) by column.Kind into kind
+           orderby kind.Key
+           select (Heading(kind.Key), kind.ToArray(), ""),
+        ("Curves", [.. summary.Curves.Select(curve => curve.Name).Distinct()], ""),
+        .. from column in summary.SetAside
+           group column.Name by column.Reason into reason
+           select ("Set aside", reason.ToArray(), $" ({reason.Key})"),
     ];
+
+    private string Goal => summary.Label is { Positive: { } positive, Negative: { } negative }
+        ? $"{summary.Label.Name}: {Wording.Quote(positive)} (positive) against {Wording.Quote(negative)}"
+        : WithUnit(summary.Label.Name, summary.Label.Unit);
+
+    private string Rows => $"{summary.TrainingRows:N0} for training, {summary.HeldOutRows:N0} held out"
+        + (summary.Test is null ? "" : $" in {summary.Test}")
+        + (summary.Weight is null ? "" : $"; training is weighted by {summary.Weight}, metrics are not");
 
     public static string State(RuleSummary rule) => rule.Binds ? "binds" : $"has slack {Wording.Number(rule.Slack)}";
 
-    public static string Title(Metric metric) => metric.Name switch
+    /// <summary>What one unit of a column is, as in "per kg", or nothing if the file does not say.</summary>
+    public static string PerUnit(Column column) => column switch
     {
-        "AreaUnderRocCurve" => "Area under ROC curve",
-        "F1Score" => "F1 score",
-        "LogLoss" => "Log loss (bits)",
-        "RSquared" => "R squared",
-        "RootMeanSquaredError" => "Root mean squared error",
-        "MeanAbsoluteError" => "Mean absolute error",
-        var plain => plain,
+        { Kind: ColumnKind.Date } => "per day",
+        { Unit: NumberText.Percent } => "per 100%",
+        { Unit: { } unit } => $"per {unit}",
+        _ => "",
     };
+
+    public static string WithUnit(string name, string? unit) => unit switch
+    {
+        null => name,
+        NumberText.Percent => $"{name} (100% is 1)",
+        _ => $"{name} ({unit})",
+    };
+
+    private static string Penalties(double l1, double l2) => $"L1 penalty {Wording.Number(l1)}" + (l2 > 0 ? $" and L2 penalty {Wording.Number(l2)}" : "");
 
     private static string Heading(ColumnKind kind) => kind switch
     {
@@ -62,12 +130,5 @@ internal sealed class Narrative(Summary summary)
         ColumnKind.YesNo => "Yes/no",
         ColumnKind.Category => "Categories",
         _ => "Free text",
-    };
-
-    private static string Describe(ColumnSummary column) => column.Unit switch
-    {
-        null => column.Name,
-        NumberText.Percent => $"{column.Name} (100% is 1)",
-        var unit => $"{column.Name} ({unit})",
     };
 }

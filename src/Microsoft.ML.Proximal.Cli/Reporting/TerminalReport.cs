@@ -2,57 +2,125 @@ using Spectre.Console;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Prints a summary for a person. All text goes through <see cref="Text"/>, so none of the user's is read as markup.</summary>
+/// <summary>Prints results for a person. All text goes through <see cref="Text"/>, so none of the user's is read as markup.</summary>
 internal static class TerminalReport
 {
     private const int CoefficientsShown = 25;
 
+    /// <summary>A longer list of names would push the rest off the screen.</summary>
+    private const int NamesShown = 200;
+
+    /// <summary>A confusion matrix of more classes is too wide for a terminal.</summary>
+    private const int ClassesInMatrix = 6;
+
     public static void Print(IAnsiConsole console, Summary summary)
     {
         var words = new Narrative(summary);
-        Grid facts = new Grid().AddColumn(new GridColumn().NoWrap()).AddColumn();
-        foreach ((string heading, string text) in words.Data.Prepend(("Task", words.Method)).Append(("L1 penalty", words.Penalty)))
-        {
-            facts.AddRow(new Text(heading, new Style(decoration: Decoration.Bold)), new Text(text));
-        }
-
-        console.Write(facts);
-        Lines(console, summary.Notes.Select(note => $"Note: {note}"), Style.Plain);
-        if (summary.Metrics.Count > 0)
-        {
-            Table(console, ["Held-out metric", "Model", "Baseline"],
-                summary.Metrics.Select(metric => new[] { Narrative.Title(metric), Wording.Number(metric.Model), Wording.Number(metric.Baseline) }));
-            console.WriteLine(words.Baseline);
-        }
-
-        CoefficientSummary[] ranked = summary.Ranked();
-        Table(console, ["Feature", "Weight", "Effect"],
-        [
-            .. ranked.Take(CoefficientsShown).Select(coefficient => new[] { coefficient.Name, Wording.Number(coefficient.Weight), Wording.Number(coefficient.Effect) }),
-            ["(intercept)", Wording.Number(summary.Intercept), ""],
-        ]);
-        console.WriteLine($"The model uses {words.Selection}{(ranked.Length > CoefficientsShown ? $"; these {CoefficientsShown} have the largest effects" : "")}.");
-        console.WriteLine(words.WeightMeaning);
+        Facts(console, [("Task", words.Method), .. words.Facts, .. words.Lists.Select(list => (list.Heading, Names(list.Names) + list.Remark)), ("Penalty", words.Penalty)]);
+        Notes(console, summary.Notes);
+        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label));
+        Confusion(console, summary.Confusion, summary.Label);
+        Coefficients(console, summary, words);
         if (summary.Constraints.Count > 0)
         {
             Table(console, ["Rule", "State"], summary.Constraints.Select(rule => new[] { rule.Rule, Narrative.State(rule) }));
         }
 
-        Lines(console, summary.Warnings.Select(warning => $"Warning: {warning}"), new Style(Color.Yellow));
+        Warnings(console, summary.Warnings);
     }
 
-    private static void Lines(IAnsiConsole console, IEnumerable<string> lines, Style style)
+    public static void Print(IAnsiConsole console, EvaluationSummary summary)
     {
-        if (lines.Any())
+        Facts(console, [("Label", summary.Label.Name), ("Rows", $"{summary.HeldOutRows:N0}")]);
+        Notes(console, summary.Notes);
+        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label));
+        Confusion(console, summary.Confusion, summary.Label);
+        Warnings(console, summary.Warnings);
+    }
+
+    private static string Names(string[] names) =>
+        string.Join(", ", names.Take(NamesShown)) + (names.Length > NamesShown ? $", ... ({HtmlReport.FileName} lists all {names.Length:N0})" : "");
+
+    private static void Facts(IAnsiConsole console, (string Heading, string Text)[] facts)
+    {
+        Grid grid = new Grid().AddColumn(new GridColumn().NoWrap()).AddColumn();
+        foreach ((string heading, string text) in facts)
         {
-            console.Write(new Text($"\n{string.Join('\n', lines)}\n", style));
+            grid.AddRow(new Text(heading, new Style(decoration: Decoration.Bold)), new Text(text));
+        }
+
+        console.Write(grid);
+    }
+
+    private static void Metrics(IAnsiConsole console, IReadOnlyList<Metric> metrics, MetricWording words)
+    {
+        if (metrics.Count == 0)
+        {
+            return;
+        }
+
+        Table(console, ["Held-out metric", "Model", "Baseline"],
+            metrics.Select(metric => new[] { words.Title(metric), words.Value(metric, metric.Model), words.Value(metric, metric.Baseline) }));
+        console.WriteLine(metrics.Any(metric => metric.Baseline is not null) ? words.Baseline : "The model was saved without a baseline.");
+    }
+
+    private static void Confusion(IAnsiConsole console, IReadOnlyList<ClassResult> confusion, LabelInfo label)
+    {
+        if (confusion.Count == 0)
+        {
+            return;
+        }
+
+        int shown = label.AllClasses.Count <= ClassesInMatrix ? label.AllClasses.Count : 0;
+        string[] Row(ClassResult result) =>
+            [result.Name, $"{result.Rows:N0}", .. result.Predicted.Take(shown).Select(count => $"{count:N0}"), Wording.Share(result.Precision), Wording.Share(result.Recall)];
+        Table(console, ["Class", "Rows", .. label.AllClasses.Take(shown).Select(name => $"Put in {name}"), "Precision", "Recall"], confusion.Select(Row));
+    }
+
+    private static void Coefficients(IAnsiConsole console, Summary summary, Narrative words)
+    {
+        static string[] Row(CoefficientSummary coefficient) =>
+        [
+            coefficient.Class is null ? coefficient.Name : $"{coefficient.Class}: {coefficient.Name}",
+            $"{Wording.Number(coefficient.Weight)} {Narrative.PerUnit(coefficient.Column)}".TrimEnd(),
+            Wording.Number(coefficient.Effect),
+            $"{coefficient.Rows:N0}",
+        ];
+
+        CoefficientSummary[] ranked = summary.Ranked();
+        List<string[]> rows = [.. ranked.Take(CoefficientsShown).Select(Row)];
+        bool hasOneScore = summary.Label.Classes is null;
+        if (hasOneScore)
+        {
+            rows.Add(["(intercept)", Wording.Number(summary.Intercept), "", ""]);
+        }
+
+        Table(console, [hasOneScore ? "Feature" : "Class: feature", "Weight", "Effect", "Rows"], rows);
+        console.WriteLine($"The model uses {words.Selection}{(ranked.Length > CoefficientsShown ? $"; these {CoefficientsShown} weights have the largest effects" : "")}.");
+        console.WriteLine(words.WeightMeaning);
+        console.WriteLine(Narrative.RowsMeaning);
+        if (words.Flatness is { } flatness)
+        {
+            console.WriteLine(flatness);
+        }
+    }
+
+    private static void Notes(IAnsiConsole console, IReadOnlyList<string> notes) => Lines(console, "Note", notes, Style.Plain);
+
+    private static void Warnings(IAnsiConsole console, IReadOnlyList<string> warnings) => Lines(console, "Warning", warnings, new Style(Color.Yellow));
+
+    private static void Lines(IAnsiConsole console, string kind, IReadOnlyList<string> lines, Style style)
+    {
+        if (lines.Count > 0)
+        {
+            console.Write(new Text($"\n{string.Concat(lines.Select(line => $"{kind}: {line}\n"))}", style));
         }
     }
 
     private static void Table(IAnsiConsole console, string[] headings, IEnumerable<string[]> rows)
     {
         Table table = new Table().Border(TableBorder.Rounded);
-        table.AddColumns([.. headings.Select((heading, index) => new TableColumn(heading) { Alignment = index == 0 ? Justify.Left : Justify.Right })]);
+        table.AddColumns([.. headings.Select((heading, index) => new TableColumn(new Text(heading)) { Alignment = index == 0 ? Justify.Left : Justify.Right })]);
         foreach (string[] row in rows)
         {
             table.AddRow(row.Select(cell => new Text(cell)));

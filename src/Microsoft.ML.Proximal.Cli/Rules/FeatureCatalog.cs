@@ -21,22 +21,33 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     /// <summary>Knows only the header, which is enough to point at most mistakes before a large file is read.</summary>
     public static FeatureCatalog OfHeader(IEnumerable<string> names) => new([.. names.Select(name => new Feature(name, name, name))]) { AcceptsAnyCategory = true };
 
-    /// <summary>The slots of a feature vector that joins the given columns.</summary>
-    public static FeatureCatalog Of(DataViewSchema schema, string vector, IReadOnlyList<Column> columns)
+    /// <summary>The features that the featurizer's output has, in slot order.</summary>
+    public static Feature[] SlotsOf(DataViewSchema schema, DataColumns columns)
     {
         VBuffer<ReadOnlyMemory<char>> names = default;
-        if (schema[vector].HasSlotNames())
+        if (schema[columns.Features].HasSlotNames())
         {
-            schema[vector].GetSlotNames(ref names);
+            schema[columns.Features].GetSlotNames(ref names);
         }
 
-        IEnumerable<Column> owners = columns.SelectMany(column => Enumerable.Repeat(column, (schema[column.Name].Type as VectorDataViewType)?.Size ?? 1));
-        bool lacksPrefix = columns is [{ Kind: ColumnKind.Category or ColumnKind.Text }];
+        (string Column, bool HasSeveral)[] owners =
+        [
+            .. columns.Packed.Select(column => (column.Name, false)),
+            .. columns.Separate.SelectMany(column => schema[column.Name].Type is VectorDataViewType vector ? Enumerable.Repeat((column.Name, true), vector.Size) : [(column.Name, false)]),
+        ];
+        bool lacksPrefix = columns.Joined.Length == 1;
+        return [.. owners.Select((owner, slot) =>
+        {
+            // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
+            string slotName = slot < names.Length ? names.GetItemOrDefault(slot).ToString() : "";
+            if (slotName.Length == 0)
+            {
+                return new Feature(owner.Column, owner.Column, $"{columns.Features}[{slot}]");
+            }
 
-        // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
-        return new([.. owners.Select((column, slot) => slot < names.Length && names.GetItemOrDefault(slot).ToString() is { Length: > 0 } name
-            ? new Feature(lacksPrefix ? $"{column.Name}.{name}" : name, column.Name, name)
-            : new Feature(column.Name, column.Name, $"{vector}[{slot}]"))]);
+            string name = lacksPrefix ? $"{owner.Column}.{slotName}" : slotName;
+            return new Feature(owner.HasSeveral ? name : owner.Column, owner.Column, slotName);
+        })];
     }
 
     /// <summary>The feature of that name in any letter case; failing that, all features of the column of that name.</summary>

@@ -9,43 +9,61 @@ internal sealed class ColumnRoles
     public ColumnRoles(CsvFile file, TrainOptions options)
     {
         _file = file;
-        Label = Assign(options.Label, "--label", null);
-        Weight = options.Weight is null ? null : Assign(options.Weight, "--weight", ColumnKind.Number);
+        Label = Assign(file.Require(options.Label, "--label"), "--label", null);
+        Weight = AssignIfGiven(options.Weight, "--weight", ColumnKind.Number);
+        Offset = AssignIfGiven(options.Offset, "--offset", ColumnKind.Number);
         foreach ((string option, string names, ColumnKind? kind) in options.Kinds)
         {
-            // A name may itself hold a comma.
-            foreach (string name in file.Find(names) is null ? names.Split(',') : [names])
+            foreach (int column in Listed(names, option))
             {
-                Assign(name, option, kind);
+                Assign(column, option, kind);
             }
         }
 
-        int[] others = [.. Enumerable.Range(0, file.Names.Count).Where(column => column != Label && column != Weight)];
+        // A group is no feature in any case, so it may as well be ignored.
+        Group = options.Group is null ? null : file.Require(options.Group, "--group");
+        if (Group is { } group && _given.GetValueOrDefault(group).Option != "--ignore")
+        {
+            Assign(group, "--group", null);
+        }
+
+        // These two leave a column's other role as it is.
+        Time = options.Time is null ? null : file.Require(options.Time, "--time");
+        Curves = options.Curves?.SelectMany(names => Listed(names, "--curves")).Distinct().ToArray();
+
+        int[] others = [.. Enumerable.Range(0, file.Names.Count).Where(column => column != Label && column != Weight && column != Group)];
         Ignored = Array.FindAll(others, column => _given.ContainsKey(column) && KindOf(column) is null);
-        Unnamed = Array.FindAll(others, column => file.Names[column].Length == 0);
 
         // Looking each name up refuses one that stands twice.
-        Candidates = [.. others.Except(Ignored).Except(Unnamed).Select(column => file.Find(file.Names[column])!.Value)];
+        Candidates = [.. others.Except(Ignored).Where(column => file.Names[column].Length > 0).Select(column => file.Find(file.Names[column])!.Value)];
     }
 
     public int Label { get; }
 
     public int? Weight { get; }
 
+    public int? Offset { get; }
+
+    public int? Group { get; }
+
+    public int? Time { get; }
+
+    /// <summary>The columns to fit curves to. It is empty for all number columns, and null for none.</summary>
+    public int[]? Curves { get; }
+
     public int[] Ignored { get; }
 
-    public int[] Unnamed { get; }
-
-    /// <summary>The columns that may become features.</summary>
+    /// <summary>The columns that may become features, the offset among them.</summary>
     public int[] Candidates { get; }
 
     public ColumnKind? KindOf(int column) => _given.GetValueOrDefault(column).Kind;
 
-    private int Assign(string name, string option, ColumnKind? kind)
-    {
-        int column = _file.Require(name, option);
-        return _given.TryAdd(column, (option, kind)) || _given[column].Option == option
-            ? column
-            : throw new InputException($"Column {Wording.Quote(_file.Names[column])} is given to both {_given[column].Option} and {option}.");
-    }
+    // A name may itself hold a comma.
+    private IEnumerable<int> Listed(string names, string option) => _file.Find(names) is { } column ? [column] : names.Split(',').Select(name => _file.Require(name, option));
+
+    private int? AssignIfGiven(string? name, string option, ColumnKind? kind) => name is null ? null : Assign(_file.Require(name, option), option, kind);
+
+    private int Assign(int column, string option, ColumnKind? kind) => _given.TryAdd(column, (option, kind)) || _given[column].Option == option
+        ? column
+        : throw new InputException($"Column {Wording.Quote(_file.Names[column])} is given to both {_given[column].Option} and {option}.");
 }

@@ -1,15 +1,51 @@
 namespace Microsoft.ML.Proximal.Cli;
 
 /// <summary>The names of the columns that ML.NET sees. Features keep the user's names, and the tool's own columns give way to them.</summary>
-internal sealed record DataColumns(IReadOnlyList<Column> Inputs, string Label, string? Weight, string Split, string Features)
+internal sealed class DataColumns
 {
+    /// <summary>Each column costs ML.NET about 100 KB and a millisecond in every pass, so more numbers than this travel as one vector.</summary>
+    private const int MostSeparateNumbers = 256;
+
     private static readonly string[] ModelOutputs = ["Score", "Probability", "PredictedLabel"];
 
-    public static DataColumns Of(TrainingTable table)
+    public DataColumns(TrainingTable table)
     {
         // Features that always move together can share their weight in many ways. In this order, the file's own plays no part.
-        Column[] inputs = [.. table.Features.Select(reader => reader.Column).OrderBy(column => CellText.NameKey(column.Name), StringComparer.Ordinal)];
+        Column[] inputs = [.. table.Features.Readers.Select(reader => reader.Column).OrderBy(column => CellText.NameKey(column.Name), StringComparer.Ordinal)];
+        Curves = [.. inputs.Select(column => column.Name).Where(table.Features.Curves.Contains)];
+        Column[] numbers = Array.FindAll(inputs, column => !column.IsText && !column.IsOffset && !table.Features.Curves.Contains(column.Name));
+        Packed = numbers.Length > MostSeparateNumbers ? numbers : [];
+        Separate = [.. inputs.ExceptBy(Packed.Select(column => column.Name), column => column.Name)];
+
         var names = new FreeNames(inputs.Select(column => column.Name).Concat(ModelOutputs), StringComparer.Ordinal);
-        return new DataColumns(inputs, names.Take(table.Label.Column.Name), table.Weight is null ? null : names.Take(table.Weight.Column.Name), names.Take("Split"), names.Take("Features"));
+        Label = names.Take(table.Target.Column.Name);
+        Weight = table.Weight is null ? null : names.Take(table.Weight.Column.Name);
+        Split = names.Take("Split");
+        Features = names.Take("Features");
+        Group = table.Group is null ? null : names.Take("Group");
+        Pack = Packed.Count == 0 ? null : names.Take("Numbers");
     }
+
+    /// <summary>The inputs that are columns of their own.</summary>
+    public IReadOnlyList<Column> Separate { get; }
+
+    /// <summary>The inputs that are slots of <see cref="Pack"/>.</summary>
+    public IReadOnlyList<Column> Packed { get; }
+
+    public string? Pack { get; }
+
+    public IReadOnlyList<string> Curves { get; }
+
+    public string Label { get; }
+
+    public string? Weight { get; }
+
+    public string? Group { get; }
+
+    public string Split { get; }
+
+    public string Features { get; }
+
+    /// <summary>The columns that are joined into <see cref="Features"/>, in their order.</summary>
+    public string[] Joined => [.. Separate.Select(column => column.Name).Prepend(Pack).OfType<string>()];
 }

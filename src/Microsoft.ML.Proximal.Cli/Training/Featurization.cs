@@ -4,9 +4,18 @@ using static Microsoft.ML.Proximal.Cli.CSharp;
 
 namespace Microsoft.ML.Proximal.Cli;
 
+/// <summary>The fitted transforms.</summary>
+/// <param name="ForScoring">Those that make the features.</param>
+/// <param name="ForTraining">The same, after the one that turns several classes into keys. A row to score has no label for it.</param>
+internal sealed record Featurizer(TransformerChain<ITransformer> ForScoring, ITransformer ForTraining)
+{
+    public IReadOnlyDictionary<string, IReadOnlyList<float>> Knots =>
+        ForScoring.OfType<PiecewiseLinearTransformer>().SingleOrDefault()?.Knots ?? new Dictionary<string, IReadOnlyList<float>>();
+}
+
 /// <summary>
-/// The stock ML.NET transforms that turn the columns into one vector. Each stands beside the C# that makes it, so that the two change
-/// together. Nothing is normalized: weights and rules stay in the file's own units.
+/// The transforms that turn the columns into one vector. All are saved as ML.NET's own. Each stands beside the C# that makes it,
+/// so that the two change together. Nothing is normalized: weights and rules stay in the file's own units.
 /// </summary>
 internal sealed class Featurization
 {
@@ -15,10 +24,19 @@ internal sealed class Featurization
     private const string WordSeparators = " .,;:!?\"()[]{}<>/";
 
     private readonly List<(IEstimator<ITransformer> Estimator, string Code)> _steps = [];
+    private readonly int _labelSteps;
 
-    public Featurization(MLContext ml, DataColumns columns)
+    public Featurization(MLContext ml, DataColumns columns, TaskKind task)
     {
-        string[] NamesOf(ColumnKind? kind) => [.. columns.Inputs.Where(column => column.Kind == (kind ?? column.Kind)).Select(column => column.Name)];
+        if (task == TaskKind.Multiclass)
+        {
+            _steps.Add((
+                ml.Transforms.Conversion.MapValueToKey(columns.Label, keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue),
+                $"ml.Transforms.Conversion.MapValueToKey({Literal(columns.Label)}, keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
+        }
+
+        _labelSteps = _steps.Count;
+        string[] NamesOf(ColumnKind kind) => [.. columns.Separate.Where(column => column.Kind == kind).Select(column => column.Name)];
         if (NamesOf(ColumnKind.Category) is { Length: > 0 } categories)
         {
             _steps.Add((
@@ -27,14 +45,21 @@ internal sealed class Featurization
                 + "        keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
         }
 
+        if (columns.Curves.Count > 0)
+        {
+            _steps.Add((
+                ml.Transforms.PiecewiseLinear([.. columns.Curves.Select(name => new InputOutputColumnPair(name))]),
+                $"ml.Transforms.PiecewiseLinear(\n        [{List(columns.Curves.Select(name => $"new({Literal(name)})"), indent: 8)}])"));
+        }
+
         foreach (string name in NamesOf(ColumnKind.Text))
         {
             AddWordCounts(ml, name);
         }
 
         _steps.Add((
-            ml.Transforms.Concatenate(columns.Features, NamesOf(null)),
-            $"ml.Transforms.Concatenate({Literal(columns.Features)},\n        {List(NamesOf(null).Select(Literal), indent: 8)})"));
+            ml.Transforms.Concatenate(columns.Features, columns.Joined),
+            $"ml.Transforms.Concatenate({Literal(columns.Features)},\n        {List(columns.Joined.Select(Literal), indent: 8)})"));
         _steps.Add((
             ml.Transforms.ReplaceMissingValues(columns.Features, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean),
             $"ml.Transforms.ReplaceMissingValues({Literal(columns.Features)}, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean)"));
@@ -42,7 +67,7 @@ internal sealed class Featurization
 
     public IEnumerable<string> Code => _steps.Select(step => step.Code);
 
-    public TransformerChain<ITransformer> Fit(IDataView rows, Job job)
+    public Featurizer Fit(IDataView rows, Job job)
     {
         var chain = new TransformerChain<ITransformer>();
         foreach ((int index, (IEstimator<ITransformer> estimator, _)) in _steps.Index())
@@ -52,7 +77,7 @@ internal sealed class Featurization
             rows = chain.LastTransformer.Transform(rows);
         }
 
-        return chain;
+        return new Featurizer(new TransformerChain<ITransformer>([.. chain.Skip(_labelSteps)]), chain);
     }
 
     // Unlike FeaturizeText's character n-grams, each slot is a word, and its weight is the effect of one more use of that word.

@@ -1,42 +1,91 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>The library's trainer for a task, set up with the user's rules.</summary>
-internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, Rule[] rules, double l2, Job job)
+/// <summary>The library's trainer for a task, set up with the user's options and rules.</summary>
+internal sealed class Learner
 {
-    /// <summary>Rows beyond this are streamed from the prepared file, so that memory does not grow with the data.</summary>
-    private const long MemoryLimit = 128 << 20;
-
     private const int PathLength = 50;
 
-    private readonly Constraint[] _constraints = Array.ConvertAll(rules, rule => rule.ToConstraint());
+    /// <summary>The path is only drawn, and has its features counted, so it need not be as exact as the model.</summary>
+    private const double PathTolerance = 1e-6;
 
-    /// <summary>Fits at a penalty, or at the one that cross-validation chooses if it is null.</summary>
-    public ITransformer Fit(IDataView rows, double? l1) => Explained(() => Trainer(l1).Estimator.Fit(rows));
+    /// <summary>Past a given penalty the path goes on to this share of it, within these shares of the strongest.</summary>
+    private const double PathOvershoot = 1.0 / 3;
+    private const double LongestPath = 1e-4;
+    private const double ShortestPath = 0.1;
 
-    public FitReport[] FitPath(IDataView rows, double[] penalties) => Explained(() => Trainer(null).PathAt(rows, penalties));
+    private readonly MLContext _ml;
+    private readonly TrainingTable _table;
+    private readonly Rule[] _rules;
+    private readonly Constraint[] _constraints;
+    private readonly TrainerSettings _settings;
+    private readonly Job _job;
 
-    /// <summary>Fits from the strongest useful penalty to somewhat below a given one. Weaker ones take longest and matter least.</summary>
-    public FitReport[] FitPathPast(IDataView rows, double l1) => Explained(() =>
+    public Learner(MLContext ml, TrainingTable table, TrainerSettings settings, Rule[] rules, Job job)
     {
-        FitReport[] start = Trainer(null).PathDownTo(rows, 1, null);
-        double strongest = start[0].L1Regularization;
-        return strongest == 0 ? start : Trainer(null).PathDownTo(rows, PathLength, l1 == 0 ? null : Math.Clamp(l1 / 3 / strongest, 1e-4, 0.1));
-    });
+        _ml = ml;
+        _table = table;
+        _rules = rules;
+        _constraints = Array.ConvertAll(rules, rule => rule.ToConstraint());
+        _settings = settings;
+        _job = job;
+    }
 
     /// <summary>The C# that makes the same trainer.</summary>
-    public string Code(double? l1)
+    public string Code
     {
-        string?[] settings =
-        [
-            $"LabelColumnName = {CSharp.Literal(columns.Label)},",
-            $"FeatureColumnName = {CSharp.Literal(columns.Features)},",
-            columns.Weight is null ? null : $"ExampleWeightColumnName = {CSharp.Literal(columns.Weight)},",
-            l1 is { } given ? $"L1Regularization = {CSharp.Literal(given)}," : "L1Regularization = null, // Chosen by cross-validation.",
-            l2 == 0 ? null : $"L2Regularization = {CSharp.Literal(l2)},",
-            $"MemoryLimitInBytes = {MemoryLimit >> 20} << 20,",
-            rules.Length == 0 ? null : $"Constraints =\n[\n{string.Concat(rules.Select(rule => $"    {rule.ToCode()},\n"))}],",
-        ];
-        return $"{Trainer(l1).Call}\n    {{\n        {string.Join('\n', settings.OfType<string>()).ReplaceLineEndings("\n        ")}\n    }})";
+        get
+        {
+            List<string> lines = [.. _settings.Code];
+            if (_rules.Length > 0)
+            {
+                lines.Add($"Constraints =\n[\n{string.Concat(_rules.Select(rule => $"    {rule.ToCode()},\n"))}],");
+            }
+
+            return $"{Trainer(_settings.ForModel).Call}\n    {{\n        {string.Join('\n', lines).ReplaceLineEndings("\n        ")}\n    }})";
+        }
+    }
+
+    /// <summary>The library's default call, with whatever the user has settled.</summary>
+    public ITransformer Fit(IDataView rows) => Explained(() => Trainer(_settings.ForModel).Estimator.Fit(rows));
+
+    /// <summary>Fits the penalties that cross-validation tried, or from the strongest to somewhat below the model's. Weaker ones take longest and matter least.</summary>
+    public FitReport[] FitPath(IDataView rows, FitReport model) => Explained(() =>
+    {
+        AnyTrainer trainer = Trainer(options =>
+        {
+            _settings.ForPath(options, model);
+            options.Tolerance = PathTolerance;
+        });
+        if (model.CrossValidation?.Curve.Select(point => point.L1Regularization).Distinct().ToArray() is { Length: > 1 } tried)
+        {
+            return trainer.PathAt(rows, tried);
+        }
+
+        FitReport[] start = trainer.PathDownTo(rows, 1, null);
+        double strongest = start[0].L1Regularization;
+        double l1 = model.L1Regularization;
+        return strongest == 0 ? start : trainer.PathDownTo(rows, PathLength, l1 == 0 ? null : Math.Clamp(PathOvershoot * l1 / strongest, LongestPath, ShortestPath));
+    });
+
+    /// <summary>The fit that the one-standard-error rule would choose, or null if that is the model itself. The path has it unless more than L1 was tuned.</summary>
+    public FitReport? FitWithinOneStandardError(IDataView rows, FitReport model, FitReport[] path)
+    {
+        if (model.CrossValidation is not { OneStandardError: var point } validation || point == validation.Selected)
+        {
+            return null;
+        }
+
+        void Configure(ProximalOptions options)
+        {
+            _settings.ForPath(options, model);
+            options.L1Regularization = point.L1Regularization;
+            options.L2Regularization = point.L2Regularization;
+            options.Standardize = point.Standardized;
+            options.Tolerance = PathTolerance;
+        }
+
+        return Array.Find(path, fit => (fit.L1Regularization, fit.L2Regularization, fit.Standardized) == (point.L1Regularization, point.L2Regularization, point.Standardized))
+            ?? Explained(() => Trainer(Configure).Estimator.Fit(rows).GetFitReport());
     }
 
     private static AnyTrainer Wrap<TTransformer, TModel>(ProximalTrainer<TTransformer, TModel> trainer, string method)
@@ -47,28 +96,33 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
             (rows, count, ratio) => [.. trainer.FitPath(rows, count, ratio).Select(point => point.Report)],
             $"ml.{method}(new {trainer.GetType().Name}.Options");
 
-    private AnyTrainer Trainer(double? l1) => task switch
+    private AnyTrainer Trainer(Action<ProximalOptions> configure)
     {
-        TaskKind.Classification => Wrap(
-            ml.BinaryClassification.Trainers.ProximalLogisticRegression(Options<ProximalLogisticRegressionTrainer.Options>(l1)), "BinaryClassification.Trainers.ProximalLogisticRegression"),
-        TaskKind.Poisson => Wrap(ml.Regression.Trainers.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>(l1)), "Regression.Trainers.ProximalPoissonRegression"),
-        TaskKind.Huber => Wrap(ml.Regression.Trainers.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>(l1)), "Regression.Trainers.ProximalHuberRegression"),
-        _ => Wrap(ml.Regression.Trainers.Proximal(Options<ProximalRegressionTrainer.Options>(l1)), "Regression.Trainers.Proximal"),
-    };
-
-    private T Options<T>(double? l1)
-        where T : ProximalOptions, new() => new()
+        T Options<T>()
+            where T : ProximalOptions, new()
         {
-            LabelColumnName = columns.Label,
-            FeatureColumnName = columns.Features,
-            ExampleWeightColumnName = columns.Weight,
-            L1Regularization = l1,
-            L2Regularization = l2,
-            MemoryLimitInBytes = MemoryLimit,
-            Constraints = _constraints,
-            Progress = new PathProgress(job),
-            CancellationToken = job.Cancellation,
+            var options = new T { Constraints = _constraints, Progress = new PathProgress(_job), CancellationToken = _job.Cancellation };
+            configure(options);
+            return options;
+        }
+
+        RegressionCatalog.RegressionTrainers regression = _ml.Regression.Trainers;
+        return _table.Target.Task switch
+        {
+            TaskKind.Classification => Wrap(
+                _ml.BinaryClassification.Trainers.ProximalLogisticRegression(Options<ProximalLogisticRegressionTrainer.Options>()),
+                "BinaryClassification.Trainers.ProximalLogisticRegression"),
+            TaskKind.Multiclass => Wrap(
+                _ml.MulticlassClassification.Trainers.ProximalMaximumEntropy(Options<ProximalMaximumEntropyTrainer.Options>()),
+                "MulticlassClassification.Trainers.ProximalMaximumEntropy"),
+            TaskKind.Poisson => Wrap(regression.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>()), "Regression.Trainers.ProximalPoissonRegression"),
+            TaskKind.Tweedie or TaskKind.Gamma => Wrap(
+                regression.ProximalTweedieRegression(Options<ProximalTweedieRegressionTrainer.Options>()),
+                "Regression.Trainers.ProximalTweedieRegression"),
+            TaskKind.Huber => Wrap(regression.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>()), "Regression.Trainers.ProximalHuberRegression"),
+            _ => Wrap(regression.Proximal(Options<ProximalRegressionTrainer.Options>()), "Regression.Trainers.Proximal"),
         };
+    }
 
     // The library's messages name its own options and constraints. The user knows theirs.
     private T Explained<T>(Func<T> fit)
@@ -79,12 +133,12 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
         }
         catch (InfeasibleConstraintsException conflict)
         {
-            IEnumerable<string> texts = conflict.Constraints.Select(constraint => rules[Array.IndexOf(_constraints, constraint)].Text);
+            IEnumerable<string> texts = conflict.Constraints.Select(constraint => _rules[Array.IndexOf(_constraints, constraint)].Text);
             throw new InputException($"No weights were found that satisfy these rules together: {string.Join("; ", texts)}.");
         }
         catch (InvalidOperationException error) when (error.InnerException is null)
         {
-            throw new InputException(error.Message);
+            throw new InputException(LibraryWording.Translate(error.Message));
         }
     }
 
@@ -92,17 +146,14 @@ internal sealed class Learner(MLContext ml, TaskKind task, DataColumns columns, 
     private sealed record AnyTrainer(
         IEstimator<ITransformer> Estimator, Func<IDataView, double[], FitReport[]> PathAt, Func<IDataView, int, double?, FitReport[]> PathDownTo, string Call);
 
-    /// <summary>The share of all folds' paths that is done. Folds may run side by side.</summary>
+    /// <summary>The share of the path that is done. The folds advance together.</summary>
     private sealed class PathProgress(Job job) : IProgress<FitProgress>
     {
-        private readonly Dictionary<int, int> _positions = [];
-
         public void Report(FitProgress value)
         {
             if (value is { PathPosition: { } position, PathLength: > 1 and { } length })
             {
-                _positions[value.Fold ?? 0] = position;
-                job.Advance((double)_positions.Values.Sum() / (length * (value.FoldCount ?? 1)));
+                job.Advance(Math.Min(1, (double)position / length));
             }
         }
     }

@@ -1,51 +1,63 @@
-using Microsoft.ML.Data;
-
 namespace Microsoft.ML.Proximal.Cli;
 
 /// <summary>Weighted moments of the featurized training rows, from one pass.</summary>
 /// <param name="Count">The number of rows.</param>
-/// <param name="ValuesPerRow">How many values a row stores on average, which is less than its length if it is sparse.</param>
-/// <param name="LabelMean">The mean label, or the share of the positive class: what the trivial baseline predicts.</param>
+/// <param name="Baseline">What the trivial baseline predicts: the mean label, the share of the positive class, or the share of each of several.</param>
 /// <param name="Deviations">Each feature's standard deviation.</param>
-internal sealed record RowStatistics(long Count, double ValuesPerRow, double LabelMean, double[] Deviations)
+/// <param name="NonZeroRows">For each feature, the number of rows that have some weight and in which it is not 0.</param>
+internal sealed record RowStatistics(long Count, double[] Baseline, double[] Deviations, long[] NonZeroRows)
 {
-    public static RowStatistics Measure(IDataView rows, DataColumns columns, Job job)
+    /// <param name="rows">The rows.</param>
+    /// <param name="classes">The number of classes if the task is multiclass, and otherwise 0.</param>
+    /// <param name="job">Where progress goes.</param>
+    public static RowStatistics Measure(FeatureRows rows, int classes, Job job)
     {
-        DataViewSchema schema = rows.Schema;
-        using DataViewRowCursor cursor = rows.GetRowCursor(new[] { columns.Features, columns.Label, columns.Weight }.OfType<string>().Select(name => schema[name]));
-        ValueGetter<VBuffer<float>> getFeatures = cursor.GetGetter<VBuffer<float>>(schema[columns.Features]);
-        Func<float> label = cursor.Number(columns.Label), weightOfRow = columns.Weight is null ? () => 1 : cursor.Number(columns.Weight);
-
-        int width = ((VectorDataViewType)schema[columns.Features].Type).Size;
-        var moments = new Moments[width];
-        (long count, double values, double total, double labels) = (0, 0, 0, 0);
-        for (VBuffer<float> features = default; cursor.MoveNext(); count++)
+        var moments = new Moments[rows.Width];
+        double[] labelSums = new double[Math.Max(1, classes)];
+        double total = 0;
+        foreach (FeatureRow row in rows.Read().Where(row => row.Weight > 0))
         {
             job.Cancellation.ThrowIfCancellationRequested();
-            getFeatures(ref features);
-            ReadOnlySpan<float> stored = features.GetValues();
-            ReadOnlySpan<int> slots = features.GetIndices();
-            double weight = weightOfRow();
-            (values, total, labels) = (values + stored.Length, total + weight, labels + (weight * label()));
+            total += row.Weight;
+            if (classes > 0)
+            {
+                labelSums[(int)row.Label] += row.Weight;
+            }
+            else
+            {
+                labelSums[0] += (double)row.Weight * row.Label;
+            }
+
+            ReadOnlySpan<float> stored = row.Features.GetValues();
+            ReadOnlySpan<int> slots = row.Features.GetIndices();
             for (int i = 0; i < stored.Length; i++)
             {
-                moments[features.IsDense ? i : slots[i]].Add(stored[i], weight);
+                moments[slots.IsEmpty ? i : slots[i]].Add(stored[i], row.Weight);
             }
         }
 
-        return new RowStatistics(count, values / count, labels / total, Array.ConvertAll(moments, slot => slot.Deviation(total)));
+        return new RowStatistics(
+            rows.Count, Array.ConvertAll(labelSums, sum => sum / total), Array.ConvertAll(moments, slot => slot.Deviation(total)), Array.ConvertAll(moments, slot => slot.NonZeroRows));
     }
 
     /// <summary>Sums about the first value, which keeps the digits of a feature that lies far from 0.</summary>
     private struct Moments
     {
-        private double _origin, _weight, _sum, _squares;
+        private double _origin;
+        private double _weight;
+        private double _sum;
+        private double _squares;
+
+        public long NonZeroRows { get; private set; }
 
         public void Add(double value, double weight)
         {
             _origin = _weight == 0 ? value : _origin;
             double offset = value - _origin;
-            (_weight, _sum, _squares) = (_weight + weight, _sum + (weight * offset), _squares + (weight * offset * offset));
+            _weight += weight;
+            _sum += weight * offset;
+            _squares += weight * offset * offset;
+            NonZeroRows += value == 0 ? 0 : 1;
         }
 
         /// <summary>The weight that was never added belongs to the zeros that sparse rows leave out.</summary>

@@ -1,14 +1,5 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>What is predicted, and so which loss is minimized.</summary>
-internal enum TaskKind
-{
-    Regression,
-    Classification,
-    Poisson,
-    Huber,
-}
-
 /// <summary>The arguments of <c>proximal train</c>.</summary>
 internal sealed record TrainOptions
 {
@@ -20,12 +11,22 @@ internal sealed record TrainOptions
 
     public required TaskKind? Task { get; init; }
 
+    /// <summary>Tweedie's power, which the other tasks ignore.</summary>
+    public required double Power { get; init; }
+
     public required string? Positive { get; init; }
 
     public required string? Weight { get; init; }
 
+    public required bool WeightsAreCounts { get; init; }
+
+    public required string? Offset { get; init; }
+
     /// <summary>Columns that the user has given a kind, null standing for "ignore", each with the option that did so.</summary>
     public required IReadOnlyList<(string Option, string Names, ColumnKind? Kind)> Kinds { get; init; }
+
+    /// <summary>Lists of the columns to fit curves to. It is empty for all number columns, and null for none.</summary>
+    public required IReadOnlyList<string>? Curves { get; init; }
 
     public required IReadOnlyList<string> Constraints { get; init; }
 
@@ -33,9 +34,23 @@ internal sealed record TrainOptions
 
     public required double? L1 { get; init; }
 
-    public required double L2 { get; init; }
+    public required double? L2 { get; init; }
 
+    public required bool Tune { get; init; }
+
+    public required bool Simplest { get; init; }
+
+    /// <summary>The share of the file's rows to hold out, which is 0 if there is a <see cref="TestFile"/>.</summary>
     public required double Holdout { get; init; }
+
+    public required string? TestFile { get; init; }
+
+    public required string? Time { get; init; }
+
+    public required string? Group { get; init; }
+
+    /// <summary>The trainer streams rows beyond this size from disk.</summary>
+    public required long MemoryInBytes { get; init; }
 
     public Rule[] ParseRules(FeatureCatalog features) =>
         [.. Constraints.SelectMany(text => RuleParser.Parse(text, features)), .. Shapes.Select(rule => rule.Shape.Parse(rule.Text, features))];

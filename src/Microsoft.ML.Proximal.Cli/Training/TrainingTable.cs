@@ -1,29 +1,23 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>A column that the model does not use, and why.</summary>
-internal sealed record SetAside(string Name, string Reason);
-
 /// <summary>A training file once it is understood: the label, the features, and how to read each.</summary>
 internal sealed class TrainingTable
 {
-    private const string FeatureRemedy = "Correct it, pass the value to --missing, or pass the column to --categorical or --ignore.";
-
     private readonly CsvFile _file;
     private readonly MissingValues _missing;
     private readonly int _labelIndex;
-    private readonly List<ColumnReader> _features = [];
-    private readonly List<SetAside> _setAside = [];
     private readonly List<string> _notes = [];
+    private DecimalMark? _labelMark;
     private long _unlabelled;
 
     public TrainingTable(CsvFile file, ColumnRoles roles, TrainOptions options, Job job)
     {
-        (_file, _missing, _labelIndex) = (file, new MissingValues(options.Reading.Missing), roles.Label);
-        ColumnSurvey Start(int column) => new(file.Names[column], column, roles.KindOf(column));
-        ColumnSurvey label = Start(roles.Label);
-        ColumnSurvey? weight = roles.Weight is { } index ? Start(index) : null;
-        ColumnSurvey[] candidates = Array.ConvertAll(roles.Candidates, Start), all = [label, .. candidates, .. weight is null ? Array.Empty<ColumnSurvey>() : [weight]];
+        _file = file;
+        _missing = new MissingValues(options.Reading.Missing);
+        _labelIndex = roles.Label;
 
+        int?[] surveyed = [roles.Label, roles.Weight, roles.Time, .. roles.Candidates];
+        ColumnSurvey[] all = [.. surveyed.OfType<int>().Distinct().Select(column => new ColumnSurvey(file.Names[column], column, roles.KindOf(column)))];
         RowCount = Survey.Run(Rows(job), all, _missing);
         if (RowCount + _unlabelled == 0)
         {
@@ -31,37 +25,64 @@ internal sealed class TrainingTable
         }
 
         var conventions = new Conventions([.. all.Where(column => column.GivenKind is null or ColumnKind.Number)], file.Separator, options.Reading);
-        Target = Target.Infer(label, conventions, options);
-        Label = new ColumnReader(Target.Column, label.Index, _missing);
-        PositiveCount = label.Values.Distinct().Where(value => value.Text == Target.Positive).Sum(value => value.Count);
-        Weight = weight is null ? null : new ColumnReader(conventions.Numbers(weight, "Correct it."), weight.Index, _missing);
+        if (Array.Exists(all, column => column.NeedsMark))
+        {
+            all = Array.ConvertAll(all, column => column.AgainWithMark(conventions));
+            _labelMark = all[0].Mark;
+            RowCount = Survey.Run(Rows(job), all, _missing);
+        }
 
-        _setAside.AddRange(roles.Ignored.Select(column => new SetAside(file.Names[column], "ignored")));
-        _setAside.AddRange(roles.Unnamed.Select(column => new SetAside($"column {column + 1}", "has no name")));
+        Dictionary<int, ColumnSurvey> surveys = all.ToDictionary(column => column.Index);
+        ColumnSurvey label = surveys[roles.Label];
+        TaskKind task = Target.TaskOf(label, options);
+        LabelLooksLikeCodes = options.Task is null && task == TaskKind.Regression && Target.LooksLikeCodes(label);
+        Target = Target.Of(task, task == TaskKind.Multiclass ? WithEveryValue([label], job)[0] : label, conventions, options);
+        Power = Deviance.PowerOf(task, options.Power);
+        Label = new LabelReader(new ColumnReader(Target.Column, label.Index, _missing), task, Power);
+
+        Weight = roles.Weight is { } weight ? new ColumnReader(conventions.Numbers(surveys[weight], "Correct it."), weight, _missing) : null;
+        Time = roles.Time is { } time ? new ColumnReader(DescribeTime(surveys[time], conventions), time, _missing) : null;
+        Group = roles.Group is { } group ? new ColumnReader(new Column(file.Names[group], ColumnKind.Text), group, _missing) : null;
+
+        Features = new FeatureChoice(file, roles, [.. roles.Candidates.Select(column => surveys[column])], columns => WithEveryValue(columns, job), conventions, _missing);
+        Offset = roles.Offset is { } offset ? file.Names[offset] : null;
         _notes.AddRange(file.Notes);
         if (_unlabelled > 0)
         {
             _notes.Add($"Skipped {Wording.Count(_unlabelled, "row")} without a label.");
         }
 
-        ChooseFeatures(candidates, conventions, job);
+        _notes.AddRange(Features.Notes);
     }
+
+    public char Separator => _file.Separator;
+
+    /// <summary>The number of columns, if the file has no header. Those that a separator at the end of each line makes do not count.</summary>
+    public int? PositionCount => _file.HasHeader ? null : Math.Max(_labelIndex + 1, _file.FilledWidth);
 
     /// <summary>The number of rows that have a label.</summary>
     public long RowCount { get; }
 
-    /// <summary>The number of those in the positive class, or 0 if there are no classes.</summary>
-    public long PositiveCount { get; }
-
     public Target Target { get; }
 
-    public ColumnReader Label { get; }
+    /// <summary>The Tweedie power of a task with a log link.</summary>
+    public double? Power { get; }
+
+    /// <summary>Whether a regression was inferred for a label that may as well be classes.</summary>
+    public bool LabelLooksLikeCodes { get; }
+
+    public LabelReader Label { get; }
 
     public ColumnReader? Weight { get; }
 
-    public IReadOnlyList<ColumnReader> Features => _features;
+    /// <summary>The name of the feature whose weight is 1.</summary>
+    public string? Offset { get; }
 
-    public IReadOnlyList<SetAside> SetAside => _setAside;
+    public ColumnReader? Time { get; }
+
+    public ColumnReader? Group { get; }
+
+    public FeatureChoice Features { get; }
 
     public IReadOnlyList<string> Notes => _notes;
 
@@ -71,7 +92,7 @@ internal sealed class TrainingTable
         _unlabelled = 0;
         foreach (CsvRow row in _file.Rows(job))
         {
-            if (_missing.Contains(row[_labelIndex]))
+            if (_missing.Contains(row[_labelIndex], _labelMark))
             {
                 _unlabelled++;
             }
@@ -82,69 +103,21 @@ internal sealed class TrainingTable
         }
     }
 
-    private void ChooseFeatures(ColumnSurvey[] candidates, Conventions conventions, Job job)
+    private static Column DescribeTime(ColumnSurvey time, Conventions conventions)
     {
-        var gaps = new List<string>();
-        foreach (ColumnSurvey survey in WithAllCategories(candidates, job))
-        {
-            ColumnKind kind = KindInference.KindOf(survey);
-            if (KindInference.ReasonToSetAside(survey, kind) is { } reason)
-            {
-                _setAside.Add(new SetAside(survey.Name, reason));
-                continue;
-            }
-
-            _features.Add(new ColumnReader(Describe(survey, kind, conventions), survey.Index, _missing));
-            if (survey.Missing > 0)
-            {
-                gaps.Add($"{survey.Name} ({survey.Missing:N0})");
-            }
-        }
-
-        if (_features.Count == 0)
-        {
-            throw new InputException($"No column is left to predict the label from. {Wording.List(_setAside.Select(column => $"{Wording.Quote(column.Name)} ({column.Reason})"), most: 3)}".TrimEnd());
-        }
-
-        if (_features.Count(feature => feature.Column.Kind == ColumnKind.Text) is > Limits.TextColumns and var count)
-        {
-            throw new InputException($"The file has {count} columns of free text, and the limit is {Limits.TextColumns}. Pass some to --ignore.");
-        }
-
-        if (gaps.Count > 0)
-        {
-            _notes.Add($"Missing values in {Wording.List(gaps)}. A missing number becomes the column's mean; a missing category or text adds nothing.");
-        }
+        const string Remedy = "--time needs a date or a number in every row.";
+        return time.Dates.Count > time.Numbers.Count ? conventions.Dates(time, Remedy) : conventions.Numbers(time, Remedy);
     }
 
     // The first pass stops counting numbers early. The rare column that then turns out to hold categories is read again.
-    private ColumnSurvey[] WithAllCategories(ColumnSurvey[] columns, Job job)
+    private ColumnSurvey[] WithEveryValue(ColumnSurvey[] columns, Job job)
     {
-        bool IsIncomplete(ColumnSurvey column) =>
-            column.HasUncountedValues && KindInference.KindOf(column) == ColumnKind.Category && KindInference.ReasonToSetAside(column, ColumnKind.Category) is null;
-        ColumnSurvey[] complete = Array.ConvertAll(columns, column => IsIncomplete(column) ? new ColumnSurvey(column.Name, column.Index, ColumnKind.Category) : column);
+        ColumnSurvey[] complete = Array.ConvertAll(columns, column => column.HasUncountedValues ? column.AgainWithEveryValue() : column);
         if (complete.Except(columns).ToArray() is { Length: > 0 } again)
         {
             Survey.Run(Rows(job), again, _missing);
-            _notes.Add($"Read as categories, as most values are not numbers: {Wording.List(again.Select(column => column.Name))}.");
         }
 
         return complete;
-    }
-
-    private Column Describe(ColumnSurvey survey, ColumnKind kind, Conventions conventions)
-    {
-        if (kind != ColumnKind.Category)
-        {
-            return kind == ColumnKind.Number ? conventions.Numbers(survey, FeatureRemedy) : kind == ColumnKind.Date ? conventions.Dates(survey, FeatureRemedy) : new Column(survey.Name, kind);
-        }
-
-        DistinctValue[] values = survey.Values.Distinct();
-        if (Array.FindAll(values, value => value.Spellings.Count > 1) is { Length: > 0 } merged)
-        {
-            _notes.Add($"In {survey.Name}, these count as one category: {Wording.List(merged.Select(value => string.Join(" = ", value.Spellings.Take(3).Select(Wording.Quote))), most: 3)}.");
-        }
-
-        return new Column(survey.Name, kind) { Categories = [.. values.Select(value => value.Text)] };
     }
 }

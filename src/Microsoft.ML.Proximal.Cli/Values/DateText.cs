@@ -26,6 +26,10 @@ internal static partial class DateText
         return Reading.Of(time + (only ?? Days(c, b, a)), time + (only ?? Days(c, a, b)));
     }
 
+    /// <summary>The date of a number of days, or nothing if the calendar has none.</summary>
+    public static string Write(double days) =>
+        days >= (DateTime.MinValue - Epoch).Days && days <= (DateTime.MaxValue - Epoch).Days ? Epoch.AddDays(days).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) : "";
+
     private static double Days(string year, string month, string day)
     {
         (int y, int m, int d) = (Whole(year), char.IsLetter(month[0]) ? MonthNamed(month) : Whole(month), Whole(day));

@@ -23,6 +23,16 @@ internal enum DateOrder
 /// <param name="Unit">The sign or word beside a number, or null.</param>
 internal readonly record struct Reading(double First, double Second, string? Unit = null)
 {
+    /// <summary>The value under the first convention that can have written it.</summary>
+    public double Either => double.IsNaN(First) ? Second : First;
+
+    /// <summary>Whether both conventions can have written it, and mean different values.</summary>
+    public bool IsAmbiguous => First != Second && !double.IsNaN(First) && !double.IsNaN(Second);
+
+    public double With(DecimalMark? mark) => mark == DecimalMark.Comma ? Second : First;
+
+    public double With(DateOrder? order) => order == DateOrder.Mdy ? Second : First;
+
     /// <summary>Null unless at least one convention gives a value that fits a float.</summary>
     public static Reading? Of(double first, double second, string? unit = null) =>
         float.IsFinite((float)first) || float.IsFinite((float)second) ? new Reading(first, second, unit) : null;

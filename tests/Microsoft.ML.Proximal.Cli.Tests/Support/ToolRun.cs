@@ -19,7 +19,9 @@ public sealed record ToolRun(int ExitCode, string Output, string Error)
         Assert.All(phrases, phrase => Assert.Contains(phrase, message));
     }
 
+    /// <summary>The fields of each line of an output that has no quotes.</summary>
+    public string[][] Table() => [.. Succeeded().Output.TrimEnd().Split('\n').Select(line => line.Split(','))];
+
     /// <summary>The last field of each line below the header, which is the probability or the predicted value.</summary>
-    public double[] Predictions() =>
-        [.. Succeeded().Output.TrimEnd().Split('\n').Skip(1).Select(line => double.Parse(line.Split(',')[^1], System.Globalization.CultureInfo.InvariantCulture))];
+    public double[] Predictions() => [.. Table().Skip(1).Select(row => double.Parse(row[^1], System.Globalization.CultureInfo.InvariantCulture))];
 }

@@ -50,6 +50,11 @@ public abstract class ToolTest : IDisposable
     protected Trained Train(string file, string label, params string[] options) =>
         new(JsonSerializer.Deserialize<JsonElement>(TryTrain(file, label, ["--json", .. options]).Succeeded().Output));
 
+    /// <summary>Runs <c>predict</c> with the last model, on a file of this text.</summary>
+    protected ToolRun Predict(string text, params string[] options) => Run(["predict", Model, Save(text, "new.csv"), .. options]);
+
+    protected Trained Evaluate(string text) => new(JsonSerializer.Deserialize<JsonElement>(Run("evaluate", Model, Save(text, "new.csv"), "--json").Succeeded().Output));
+
     /// <summary>Plain least squares, or its like, on all rows.</summary>
     protected Trained TrainExactly(string file, string label, params string[] options) => Train(file, label, ["--l1", "0", "--holdout", "0", .. options]);
 }

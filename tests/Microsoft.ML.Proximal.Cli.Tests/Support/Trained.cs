@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Microsoft.ML.Proximal.Cli.Tests;
 
-/// <summary>The output of <c>train --json</c>, read by its property names as a script would.</summary>
+/// <summary>The output of <c>train --json</c> or <c>evaluate --json</c>, read by its property names as a script would.</summary>
 public sealed record Trained(JsonElement Json)
 {
     public JsonElement this[string name] => Json.GetProperty(name);
@@ -12,6 +12,10 @@ public sealed record Trained(JsonElement Json)
     public Dictionary<string, double> Weights => ByName("coefficients", item => item.GetProperty("weight").GetDouble());
 
     public Dictionary<string, double> Effects => ByName("coefficients", item => item.GetProperty("effect").GetDouble());
+
+    public Dictionary<string, int> Rows => ByName("coefficients", item => item.GetProperty("rows").GetInt32());
+
+    public int[][] Confusion => [.. this["confusion"].EnumerateArray().Select(row => row.GetProperty("predicted").Deserialize<int[]>()!)];
 
     public Dictionary<string, string> Kinds => ByName("columns", item => item.GetProperty("kind").GetString()!);
 
@@ -23,5 +27,8 @@ public sealed record Trained(JsonElement Json)
 
     public string Warnings => string.Join('\n', this["warnings"].EnumerateArray());
 
-    private Dictionary<string, T> ByName<T>(string list, Func<JsonElement, T> read) => this[list].EnumerateArray().ToDictionary(item => item.GetProperty("name").GetString()!, read);
+    /// <summary>An item's name, after its class if it has one.</summary>
+    private static string NameOf(JsonElement item) => (item.TryGetProperty("class", out JsonElement name) ? $"{name}: " : "") + item.GetProperty("name");
+
+    private Dictionary<string, T> ByName<T>(string list, Func<JsonElement, T> read) => this[list].EnumerateArray().ToDictionary(NameOf, read);
 }
