@@ -13,6 +13,7 @@ Dictionary<string, Action<Selection>> suites = new()
     ["constraints"] = ConstraintSuite.Run,
     ["scaling"] = ScalingSuite.Run,
     ["streaming"] = StreamingSuite.Run,
+    ["tool"] = ToolSuite.Run,
 };
 
 switch (args)
