@@ -1,3 +1,5 @@
+using System.IO.Compression;
+using System.Text.Json;
 using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Proximal.Cli.Tests;
@@ -19,6 +21,56 @@ public sealed class SavedModelTests : ToolTest
 
     [Fact]
     public void Version_1_scores_in_plain_MLNET() => Assert.Equal(Parse(Expected[0][1]), ScoreFirstRow(Saved), 1e-4);
+
+    [Fact]
+    public void Version_1_is_evaluated_without_a_baseline()
+    {
+        string[] evaluate = ["evaluate", Saved, Shipped("SavedModels/v1/training.csv")];
+
+        string output = Run(evaluate).Succeeded().Output;
+
+        Assert.Matches(@"Area under ROC curve\W+ (1|0\.9\d*) \W+ - ", output);
+        Assert.Contains("saved without a baseline", output);
+    }
+
+    [Theory]
+    [InlineData("classes")]
+    [InlineData("amounts")]
+    public void Version_2_scores_through_predict(string name)
+    {
+        string[][] expected = [.. File.ReadLines(Shipped($"SavedModels/v2/{name}/expected.csv")).Select(line => line.Split(','))];
+
+        string[][] actual = Run("predict", Shipped($"SavedModels/v2/{name}/model.zip"), Shipped($"SavedModels/v2/{name}/input.csv")).Table();
+
+        Assert.Equal(expected.Length, actual.Length);
+        Assert.All(expected.Zip(actual).SelectMany(row => row.First.Zip(row.Second[^row.First.Length..])), cell =>
+        {
+            if (char.IsDigit(cell.First[0]))
+            {
+                Assert.Equal(Parse(cell.First), Parse(cell.Second), 1e-4 * Parse(cell.First));
+            }
+            else
+            {
+                Assert.Equal(cell.First, cell.Second);
+            }
+        });
+    }
+
+    [Theory]
+    [InlineData(1, "days")]
+    [InlineData(1, "days", "--curves", "--missing", "unknown")]
+    [InlineData(2, "days", "--missing", "-1")]
+    [InlineData(2, "days", "--offset", "discount")]
+    [InlineData(2, "days", "--task", "gamma")]
+    [InlineData(2, "city")]
+    public void A_model_has_version_2_only_if_the_first_release_would_misread_it(int version, string label, params string[] options)
+    {
+        Train(Orders, label, ["--l1", "1", .. options]);
+
+        using ZipArchive archive = ZipFile.OpenRead(Model);
+        using Stream entry = archive.GetEntry("proximal.json")!.Open();
+        Assert.Equal(version, JsonSerializer.Deserialize<JsonElement>(entry).GetProperty("version").GetInt32());
+    }
 
     [Fact]
     public void A_new_model_holds_only_stock_transformers_and_scores_the_same_both_ways()
