@@ -15,6 +15,7 @@ public sealed class CurveTests : ToolTest
 
         Assert.Equal(["debt.0 to 1", "debt.1 to 2", "debt.2 to 3", "debt.3 to 4", "age"], trained.Weights.Keys);
         Assert.Equal([-1, -1, 1, 1, 3], trained.Weights.Values.Select(weight => Math.Round(weight, 4)));
+        Assert.Equal([24, 12, 12, 12, 40], trained.Rows.Values);
         JsonElement curve = Assert.Single(trained["curves"].EnumerateArray());
         Assert.Equal([0, 1, 2, 3, 4], curve.GetProperty("knots").Deserialize<double[]>()!);
         Assert.Equal([0, -1, -2, -1, 0], curve.GetProperty("scores").Deserialize<double[]>()!.Select(score => Math.Round(score, 4)));

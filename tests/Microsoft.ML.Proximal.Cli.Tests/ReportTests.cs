@@ -69,6 +69,7 @@ public sealed class ReportTests : ToolTest
         Assert.Equal(["amount", "discount", "placed"], plots.Keys.Order());
         Assert.All(plots.Values, plot => Assert.NotNull(plot.QuerySelector("svg polyline")));
         Assert.Matches(@"2024-\d\d-\d\d", plots["placed"].TextContent);
+        Assert.Contains(Texts(page, ".coefficients tbody th"), name => name.StartsWith("placed.2024-", StringComparison.Ordinal));
         Assert.Contains("does not use this column", plots["discount"].TextContent);
         Assert.Distinct(page.QuerySelectorAll("[id]").Select(element => element.Id));
     }

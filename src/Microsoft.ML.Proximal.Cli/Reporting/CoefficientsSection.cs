@@ -25,7 +25,7 @@ internal sealed class CoefficientsSection(Summary summary, Narrative words)
             <section>
             <h2>Coefficients</h2>
             {(summary.Label.Classes is { } classes ? OfClasses(classes) : [Tables(_ranked, summary.Intercept, Shown, Listed)])}
-            <p class="hint">{words.WeightMeaning} {Narrative.RowsMeaning}{fewRows}</p>
+            <p class="hint">{words.WeightMeaning} {words.RowsMeaning}{fewRows}</p>
             <p class="hint">Every feature is in {CoefficientsFile.FileName}, with those whose weight is 0.</p>
             </section>
             """);
@@ -65,7 +65,8 @@ internal sealed class CoefficientsSection(Summary summary, Narrative words)
         double length = largest == 0 ? 0 : Math.Round(50 * Math.Abs(coefficient.Effect) / largest, 1);
 
         // On a narrow page a name breaks between its column and its category.
-        var name = new Html(Html.Of($"{coefficient.Name}").Markup.Replace(".", ".<wbr>", StringComparison.Ordinal));
+        int cut = Math.Min(coefficient.Column.Name.Length + 1, coefficient.Title.Length);
+        Html name = Html.Of($"{coefficient.Title[..cut]}<wbr>{coefficient.Title[cut..]}");
         Html unit = Narrative.PerUnit(coefficient.Column) is { Length: > 0 } perUnit ? Html.Of($" <small>{perUnit}</small>") : Html.Empty;
         string count = $"{coefficient.Rows:N0}";
         Html rows = RestsOnFewRows(coefficient) ? Html.Of($"<mark>{count}</mark>") : Html.Of($"{count}");

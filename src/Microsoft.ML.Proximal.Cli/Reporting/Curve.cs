@@ -11,12 +11,13 @@ internal sealed record Curve(
     string Name, IReadOnlyList<float> Knots, IReadOnlyList<double> Scores, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Class)
 {
     /// <summary>The curves in the order of the coefficients, which are the slopes of their segments.</summary>
-    public static Curve[] Of(IEnumerable<CoefficientSummary> coefficients, IReadOnlyDictionary<string, IReadOnlyList<float>> knots) =>
+    public static Curve[] Of(IEnumerable<CoefficientSummary> coefficients, IReadOnlyDictionary<string, Segments> columns) =>
     [
         .. from slope in coefficients
-           where knots.ContainsKey(slope.Column.Name)
+           where columns.ContainsKey(slope.Column.Name)
            group slope.Weight by (slope.Column.Name, slope.Class) into slopes
-           select new Curve(slopes.Key.Name, knots[slopes.Key.Name], Heights(knots[slopes.Key.Name], [.. slopes]), slopes.Key.Class),
+           let knots = columns[slopes.Key.Name].Knots
+           select new Curve(slopes.Key.Name, knots, Heights(knots, [.. slopes]), slopes.Key.Class),
     ];
 
     private static double[] Heights(IReadOnlyList<float> knots, double[] slopes)

@@ -20,7 +20,10 @@ internal static class CurvesSection
         }
 
         Dictionary<string, ColumnSummary> columns = summary.Columns.ToDictionary(column => column.Name);
-        IEnumerable<Figure> figures = summary.Curves.OrderByDescending(Height).GroupBy(curve => curve.Name).Select(curves => FigureOf(columns[curves.Key], [.. curves]));
+        IEnumerable<Figure> figures = summary.Curves
+            .GroupBy(curve => curve.Name)
+            .OrderByDescending(curves => curves.Max(Height))
+            .Select(curves => FigureOf(columns[curves.Key], [.. curves]));
         return Html.Of($"""
             <section>
             <h2>Curves</h2>
@@ -37,13 +40,17 @@ internal static class CurvesSection
     /// <param name="curves">Its only curve, or that of each class.</param>
     private static Figure FigureOf(ColumnSummary column, Curve[] curves)
     {
+        // A class keeps its colour from plot to plot, unless the colours are too few. Then those that change most get them.
+        bool hasGreys = curves.Length > Chart.Colors.Count;
+        curves = hasGreys ? [.. curves.OrderByDescending(Height)] : curves;
+
         bool isDate = column.Kind == ColumnKind.Date;
         LinearAxis values = isDate ? new LinearAxis { LabelFormatter = DateText.Write, MinimumMajorStep = 1, IntervalLength = DateInterval } : new LinearAxis();
-        bool isFlat = Height(curves[0]) == 0;
+        bool isFlat = curves.Max(Height) == 0;
         LinearAxis scores = isFlat ? new LinearAxis { Minimum = -1, Maximum = 1 } : new LinearAxis();
         Chart chart = new Chart(values, isDate ? "Date" : "Value", scores, "Change")
             .Lines(curves.Select(curve => curve.Knots.Zip(curve.Scores, (knot, score) => new DataPoint(knot, score))), marked: true);
-        string greys = curves.Length > Chart.Colors.Count ? "The other classes are grey." : "";
+        string greys = hasGreys ? "The other classes are grey." : "";
         return new Figure(Narrative.WithUnit(column.Name, column.Unit), chart, isFlat ? "The model does not use this column." : greys)
         {
             Legend = [.. curves.Take(Chart.Colors.Count).Select(curve => curve.Class).OfType<string>()],

@@ -3,8 +3,6 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>A summary in words. The terminal and the HTML report say the same things, and differ in layout alone.</summary>
 internal sealed class Narrative(Summary summary)
 {
-    public const string RowsMeaning = "Rows counts the training rows in which the feature is not 0, such as those of a category.";
-
     public string Method => summary.Task switch
     {
         TaskKind.Classification => "Classification (logistic regression)",
@@ -50,8 +48,10 @@ internal sealed class Narrative(Summary summary)
         _ => WithUnit(summary.Label.Name, summary.Label.Unit),
     };
 
+    public string RowsMeaning => "Rows counts the training rows in which the feature is not 0, such as those of a category."
+        + (summary.Curves.Count > 0 ? " On a curve, the weight is the slope in the named range, and Rows counts the rows there." : "");
+
     public string WeightMeaning => $"A weight is the change in {Score} for one unit of the feature; an effect, for one standard deviation."
-        + (summary.Curves.Count > 0 ? " On a curve, the weight is the slope in the named range." : "")
         + (summary.Task == TaskKind.Multiclass ? " The difference between two classes' scores is their log-odds." : "");
 
     /// <summary>The label, the rows and how they were split.</summary>

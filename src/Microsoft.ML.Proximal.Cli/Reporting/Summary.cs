@@ -79,7 +79,7 @@ internal sealed record Summary
     {
         ModelInfo info = trained.Model.Info;
         FitReport report = trained.Report;
-        CoefficientSummary[] coefficients = CoefficientsOf(trained);
+        CoefficientSummary[] coefficients = CoefficientSummary.Of(trained);
         return new Summary
         {
             Task = info.Task,
@@ -105,7 +105,7 @@ internal sealed record Summary
             Intercept = report.Intercept,
             Intercepts = report.Intercepts,
             Coefficients = coefficients,
-            Curves = Curve.Of(coefficients, trained.Knots),
+            Curves = Curve.Of(coefficients, trained.Curves),
             Constraints = [.. trained.Rules.Zip(report.Constraints, (rule, status) => new RuleSummary(rule.Text, status.IsBinding, status.Slack))],
             Notes = trained.Notes,
             Warnings = [.. Doubts.About(trained)],
@@ -118,41 +118,8 @@ internal sealed record Summary
     /// <summary>The fitted coefficients that are not 0, the most influential first.</summary>
     public CoefficientSummary[] Ranked() =>
         [.. Coefficients.Where(coefficient => coefficient.Weight != 0 && coefficient.Column.Name != Offset).OrderByDescending(coefficient => Math.Abs(coefficient.Effect))];
-
-    private static CoefficientSummary[] CoefficientsOf(TrainedModel trained)
-    {
-        FitReport report = trained.Report;
-        int width = trained.Features.Count;
-        ILookup<string, int> slots = Enumerable.Range(0, width).ToLookup(slot => trained.Features[slot].Column);
-        return
-        [
-            .. from score in Enumerable.Range(0, report.Intercepts.Count)
-               from column in trained.Model.Info.Columns
-               from slot in slots[column.Name]
-               let weight = (score * width) + slot
-               select new CoefficientSummary(trained.Features[slot].Name, report.Weights[weight], trained.Effect(report, weight), column)
-               {
-                   Rows = trained.Knots.ContainsKey(column.Name) ? null : trained.Statistics.NonZeroRows[slot],
-                   Class = report.Classes.ElementAtOrDefault(score),
-               },
-        ];
-    }
 }
 
 internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit);
-
-/// <param name="Name">The feature.</param>
-/// <param name="Weight">The change in score for one unit of it.</param>
-/// <param name="Effect">The change in score for one standard deviation of it, which can be compared between features.</param>
-/// <param name="Column">The column that it comes from.</param>
-internal sealed record CoefficientSummary(string Name, double Weight, double Effect, [property: JsonIgnore] Column Column)
-{
-    /// <summary>The number of training rows in which it is not 0. A segment of a curve has none.</summary>
-    public long? Rows { get; init; }
-
-    /// <summary>With several classes, the one whose score it changes.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public string? Class { get; init; }
-}
 
 internal sealed record RuleSummary(string Rule, bool Binds, double? Slack);

@@ -81,7 +81,7 @@ internal static class TerminalReport
     {
         static string[] Row(CoefficientSummary coefficient) =>
         [
-            coefficient.Class is null ? coefficient.Name : $"{coefficient.Class}: {coefficient.Name}",
+            coefficient.Class is null ? coefficient.Title : $"{coefficient.Class}: {coefficient.Title}",
             $"{Wording.Number(coefficient.Weight)} {Narrative.PerUnit(coefficient.Column)}".TrimEnd(),
             Wording.Number(coefficient.Effect),
             $"{coefficient.Rows:N0}",
@@ -98,7 +98,7 @@ internal static class TerminalReport
         Table(console, [hasOneScore ? "Feature" : "Class: feature", "Weight", "Effect", "Rows"], rows);
         console.WriteLine($"The model uses {words.Selection}{(ranked.Length > CoefficientsShown ? $"; these {CoefficientsShown} weights have the largest effects" : "")}.");
         console.WriteLine(words.WeightMeaning);
-        console.WriteLine(Narrative.RowsMeaning);
+        console.WriteLine(words.RowsMeaning);
         if (words.Flatness is { } flatness)
         {
             console.WriteLine(flatness);

@@ -74,7 +74,7 @@ internal static class ModelBuilder
             Columns = columns,
             Model = model,
             Features = features,
-            Knots = featurizer.Knots,
+            Curves = Segments.Measure(data.From(heldOutShare), featurizer.Knots, job),
             Statistics = statistics,
             Rules = rules,
             Report = report,

@@ -14,8 +14,8 @@ internal sealed record TrainedModel
     /// <summary>In slot order.</summary>
     public required IReadOnlyList<Feature> Features { get; init; }
 
-    /// <summary>The knots of each column that has a curve.</summary>
-    public required IReadOnlyDictionary<string, IReadOnlyList<float>> Knots { get; init; }
+    /// <summary>The columns that have a curve.</summary>
+    public required IReadOnlyDictionary<string, Segments> Curves { get; init; }
 
     public required RowStatistics Statistics { get; init; }
 
