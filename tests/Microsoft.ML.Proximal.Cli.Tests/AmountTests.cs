@@ -50,6 +50,15 @@ public sealed class AmountTests : ToolTest
     }
 
     [Fact]
+    public void An_exposure_in_place_of_its_logarithm_gets_a_warning()
+    {
+        string file = Save(Lines("days,logDays,x,y", 30, i => $"{i + 1},{Math.Log(i + 1)},{i % 2},{(i / 3) + (i % 5)}"));
+
+        Assert.Contains("give its logarithm", TrainExactly(file, "y", "--task", "poisson", "--offset", "days", "--ignore", "logDays").Warnings);
+        Assert.Empty(TrainExactly(file, "y", "--task", "poisson", "--offset", "logDays", "--ignore", "days").Warnings);
+    }
+
+    [Fact]
     public void An_offset_must_have_a_value_in_every_row()
     {
         TryTrain(Save("base,x,y\n1,1,2\n,2,3\n2,4,7\n"), "y", "--offset", "base").Refused("no value on line 3", "an offset must be a number");

@@ -18,6 +18,9 @@ internal static class Doubts
     /// <summary>A class with fewer rows than this may be a slip of the pen.</summary>
     private const int RowsOfRareClass = 3;
 
+    /// <summary>Under a log link, an offset with this standard deviation would make predictions differ a hundredfold and more.</summary>
+    private const double WideOffset = 5;
+
     public static IEnumerable<string> About(TrainedModel trained)
     {
         IEnumerable<string?> doubts =
@@ -26,6 +29,7 @@ internal static class Doubts
             .. FillValues(trained),
             CodesAsNumbers(trained.Table),
             RareClasses(trained.Table.Target),
+            OffsetWithoutLogarithm(trained),
             AllZero(trained),
             NoMetrics(trained),
             .. trained.Evaluation.Warnings,
@@ -50,6 +54,14 @@ internal static class Doubts
     {
         string[] rare = [.. target.Classes.Where(value => value.Count < RowsOfRareClass).Select(Target.Describe)];
         return target.Task == TaskKind.Multiclass && rare.Length > 0 ? $"These classes have too few rows to learn, and may be misspelled: {string.Join(", ", rare)}." : null;
+    }
+
+    private static string? OffsetWithoutLogarithm(TrainedModel trained)
+    {
+        bool isWide = trained.Features.Zip(trained.Statistics.Deviations).Any(slot => slot.First.Column == trained.Table.Offset && slot.Second > WideOffset);
+        return isWide && trained.Model.Info.Task.HasLogLink()
+            ? $"The offset {trained.Table.Offset} is added to the logarithm of the prediction, and varies very widely for that. If it is an exposure, give its logarithm."
+            : null;
     }
 
     private static string? AllZero(TrainedModel trained) => (trained.Report.NonZeroCoefficients.Count, trained.Table.Offset) switch
