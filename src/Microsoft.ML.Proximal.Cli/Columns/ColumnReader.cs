@@ -4,7 +4,8 @@ namespace Microsoft.ML.Proximal.Cli;
 internal sealed class ColumnReader(Column column, int index, MissingValues missing)
 {
     private readonly HashSet<string> _categories = [.. column.Categories ?? []];
-    private readonly Dictionary<string, string> _categoriesByKey = (column.Categories ?? []).DistinctBy(CellText.ValueKey).ToDictionary(CellText.ValueKey);
+    private readonly Dictionary<string, string> _categoriesByKey =
+        (column.Categories ?? []).DistinctBy(CellText.ValueKey).ToDictionary(CellText.ValueKey);
 
     public Column Column => column;
 
@@ -40,13 +41,16 @@ internal sealed class ColumnReader(Column column, int index, MissingValues missi
             ColumnKind.Date => DateText.Read(cell.Text)?.With(column.DateOrder),
             _ => CellText.YesOrNo(cell.Text) is { } answer ? Convert.ToDouble(answer) : null,
         };
-        return value is { } read && float.IsFinite((float)read) ? read : throw new InputException($"Column {Wording.Quote(column.Name)} has {cell}, which cannot be read.");
+        return value is { } read && float.IsFinite((float)read)
+            ? read
+            : throw new InputException($"Column {Wording.Quote(column.Name)} has {cell}, which cannot be read.");
     }
 
     /// <summary>The error for a cell that its role does not allow.</summary>
     /// <param name="row">The cell's row.</param>
     /// <param name="requirement">What is asked, as in "a weight must be a number".</param>
-    public InputException Misfit(CsvRow row, string requirement) => new($"Column {Wording.Quote(column.Name)} has {Describe(row[index])}, but {requirement}.");
+    public InputException Misfit(CsvRow row, string requirement) =>
+        new($"Column {Wording.Quote(column.Name)} has {Describe(row[index])}, but {requirement}.");
 
     /// <summary>Free text, or a category in the model's spelling. Empty stands for a missing value or an unseen category.</summary>
     public string Text(CsvRow row)

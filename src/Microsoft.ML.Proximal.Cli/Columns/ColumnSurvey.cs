@@ -61,7 +61,11 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
     public double WordsPerCell => (double)_words / Present;
 
     /// <summary>An empty survey of the same column, which knows the decimal mark if it needs to.</summary>
-    public ColumnSurvey AgainWithMark(Conventions conventions) => new(name, index, givenKind) { Mark = NeedsMark && 2 * Numbers.Count >= Present ? conventions.MarkOf(this) : null };
+    public ColumnSurvey AgainWithMark(Conventions conventions)
+    {
+        bool isMostlyNumbers = 2 * Numbers.Count >= Present;
+        return new ColumnSurvey(name, index, givenKind) { Mark = NeedsMark && isMostlyNumbers ? conventions.MarkOf(this) : null };
+    }
 
     /// <summary>An empty survey of the same column, which will count every value.</summary>
     public ColumnSurvey AgainWithEveryValue() => new(name, index, givenKind) { Mark = Mark, CountsEveryValue = true };

@@ -9,7 +9,8 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <param name="options">What the user says.</param>
 internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char separator, ReadingOptions options)
 {
-    private static readonly Question Marks = new("decimal points and decimal commas", "a decimal point or a decimal comma", "--decimal point or --decimal comma");
+    private static readonly Question Marks =
+        new("decimal points and decimal commas", "a decimal point or a decimal comma", "--decimal point or --decimal comma");
     private static readonly Question Orders = new("day-first and month-first dates", "the day or the month first", "--dates dmy or --dates mdy");
 
     private readonly int? _fileMark = Consensus([.. columns.Where(column => column.Numbers.Stray is null).Select(column => column.Numbers)]);
@@ -21,7 +22,8 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
     public Column Numbers(ColumnSurvey column, string remedy, DecimalMark? remembered = null)
     {
         RequireNoStray(column, column.Numbers, "numbers", remedy);
-        foreach (((string? unit, Cell cell), (string? otherUnit, Cell other)) in column.Units.SelectMany((one, index) => column.Units.Skip(index + 1).Select(other => (one, other))))
+        var pairs = column.Units.SelectMany((one, index) => column.Units.Skip(index + 1).Select(other => (one, other)));
+        foreach (((string? unit, Cell cell), (string? otherUnit, Cell other)) in pairs)
         {
             if (!NumberText.UnitsAgree(unit, otherUnit))
             {
@@ -50,7 +52,8 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
     public Column Dates(ColumnSurvey column, string remedy, DateOrder? remembered = null)
     {
         RequireNoStray(column, column.Dates, "dates", remedy);
-        return new Column(column.Name, ColumnKind.Date) { DateOrder = (DateOrder?)Settle(column, column.Dates, Orders, (int?)options.DateOrder, _fileOrder ?? (int?)remembered) };
+        int? order = Settle(column, column.Dates, Orders, (int?)options.DateOrder, _fileOrder ?? (int?)remembered);
+        return new Column(column.Name, ColumnKind.Date) { DateOrder = (DateOrder?)order };
     }
 
     private static void RequireNoStray(ColumnSurvey column, Evidence evidence, string kind, string remedy)

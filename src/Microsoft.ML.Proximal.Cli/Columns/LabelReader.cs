@@ -33,7 +33,9 @@ internal sealed class LabelReader(ColumnReader cells, TaskKind task, double? pow
     {
         IReadOnlyList<string> classes = cells.Column.Categories!;
         string text = cells.Text(row);
-        return text.Length > 0 ? text == classes[1] : throw cells.Misfit(row, $"the model's classes are {Wording.Quote(classes[0])} and {Wording.Quote(classes[1])}");
+        return text.Length > 0
+            ? text == classes[1]
+            : throw cells.Misfit(row, $"the model's classes are {Wording.Quote(classes[0])} and {Wording.Quote(classes[1])}");
     }
 
     public float Number(CsvRow row)
@@ -42,7 +44,8 @@ internal sealed class LabelReader(ColumnReader cells, TaskKind task, double? pow
         return (task, value) switch
         {
             (TaskKind.Poisson, < 0) => throw cells.Misfit(row, "a count for --task poisson must be a number of at least 0"),
-            (_, <= 0) when power == Deviance.GammaPower => throw cells.Misfit(row, "a Gamma model needs labels above 0. --task tweedie with a --power below 2 allows 0"),
+            (_, <= 0) when power == Deviance.GammaPower =>
+                throw cells.Misfit(row, "a Gamma model needs labels above 0. --task tweedie with a --power below 2 allows 0"),
             (TaskKind.Tweedie, < 0) => throw cells.Misfit(row, "a label for --task tweedie must be a number of at least 0"),
             _ => value,
         };

@@ -23,7 +23,8 @@ internal static class Survey
             count++;
             if (count % RowsBetweenChecks == 0 && columns.Sum(column => column.Values.SpellingCount) > Limits.CategoriesPerFile)
             {
-                throw new InputException($"The columns have more than the limit of {Limits.CategoriesPerFile:N0} categories in all by line {row.Line}. Pass some to --ignore.");
+                throw new InputException(
+                    $"The columns have more than the limit of {Limits.CategoriesPerFile:N0} categories in all by line {row.Line}. Pass some to --ignore.");
             }
         }
 

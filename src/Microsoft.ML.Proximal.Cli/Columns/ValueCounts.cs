@@ -53,6 +53,9 @@ internal sealed class ValueCounts
             .ThenBy(spelling => spelling.Key, StringComparer.Ordinal)
             .GroupBy(spelling => CellText.ValueKey(spelling.Key))
             .OrderBy(value => value.Key, StringComparer.Ordinal)
-            .Select(value => new DistinctValue([.. value.Select(spelling => spelling.Key)], value.Sum(spelling => spelling.Value.Count), value.Min(spelling => spelling.Value.FirstLine))),
+            .Select(value => new DistinctValue(
+                [.. value.Select(spelling => spelling.Key)],
+                value.Sum(spelling => spelling.Value.Count),
+                value.Min(spelling => spelling.Value.FirstLine))),
     ];
 }

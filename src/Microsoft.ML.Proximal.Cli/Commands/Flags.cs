@@ -20,7 +20,8 @@ internal static class Flags
         return option;
     }
 
-    public static Option<string[]> Repeated(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
+    public static Option<string[]> Repeated(string name, string placeholder, string help) =>
+        new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
 
     public static Option<bool> Switch(string name, string help) => new(name) { Description = help };
 
@@ -32,9 +33,12 @@ internal static class Flags
     {
         HelpName = "number",
         Description = help,
-        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most
-            ? value
-            : Refuse<double>(result, name, $"a number {(most == double.MaxValue ? $"of at least {least}" : $"from {least} to {most}")}, written with a decimal point"),
+        CustomParser = result =>
+        {
+            bool isNumber = double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+            string range = most == double.MaxValue ? $"of at least {least}" : $"from {least} to {most}";
+            return isNumber && value >= least && value <= most ? value : Refuse<double>(result, name, $"a number {range}, written with a decimal point");
+        },
     };
 
     public static Option<T?> Choice<T>(string name, string help)
@@ -45,7 +49,9 @@ internal static class Flags
         {
             HelpName = string.Join('|', choices.Keys),
             Description = help,
-            CustomParser = result => choices.TryGetValue(result.Tokens[0].Value, out T value) ? value : Refuse<T>(result, name, $"one of {string.Join(", ", choices.Keys)}"),
+            CustomParser = result => choices.TryGetValue(result.Tokens[0].Value, out T value)
+                ? value
+                : Refuse<T>(result, name, $"one of {string.Join(", ", choices.Keys)}"),
         };
     }
 

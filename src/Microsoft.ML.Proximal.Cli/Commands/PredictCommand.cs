@@ -8,7 +8,8 @@ internal sealed class PredictCommand : System.CommandLine.Command
     private readonly Argument<string> _model = Flags.Model();
     private readonly Argument<string> _file = new("file") { Description = "The CSV file. Columns are matched by name, and the label is not needed." };
     private readonly Option<string> _output = Flags.Text("--output", "file", "The CSV file to write. Default: standard output.");
-    private readonly Option<bool> _keepFormat = Flags.Switch("--keep-format", "Write the input's own separator and decimal mark, in place of commas and points.");
+    private readonly Option<bool> _keepFormat =
+        Flags.Switch("--keep-format", "Write the input's own separator and decimal mark, in place of commas and points.");
     private readonly ReadingFlags _reading = new();
 
     public PredictCommand(Terminal terminal)

@@ -26,7 +26,8 @@ internal sealed class StagedFiles : IDisposable
         {
             if (Directory.Exists(target) || inputs.Any(input => File.Exists(target) && Resolved(input).Equals(Resolved(target), StringComparison.OrdinalIgnoreCase)))
             {
-                throw new InputException($"Writing '{target}' would replace {(Directory.Exists(target) ? "a folder" : "an input file")}. Choose another --output.");
+                throw new InputException(
+                    $"Writing '{target}' would replace {(Directory.Exists(target) ? "a folder" : "an input file")}. Choose another --output.");
             }
         }
 

@@ -38,7 +38,8 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, Cancellatio
             return work(new Job((step, share) => Error.Write(share is null ? $"{step}...\n" : ""), Cancellation));
         }
 
-        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()).Start(context =>
+        ProgressColumn[] columns = [new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()];
+        return console.Progress().AutoClear(true).Columns(columns).Start(context =>
         {
             ProgressTask bar = context.AddTask("Starting");
 

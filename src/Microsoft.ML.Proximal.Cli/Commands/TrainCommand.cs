@@ -7,11 +7,13 @@ internal sealed class TrainCommand : System.CommandLine.Command
 {
     private const string DefaultOutput = "model";
 
-    private static readonly string[] FileNames = [HtmlReport.FileName, CoefficientsFile.FileName, TrainingProgram.FileName, PreparedData.FileName, SavedModel.FileName];
+    private static readonly string[] FileNames =
+        [HtmlReport.FileName, CoefficientsFile.FileName, TrainingProgram.FileName, PreparedData.FileName, SavedModel.FileName];
 
     private readonly Argument<string> _file = new("file") { Description = "The CSV file." };
     private readonly TrainFlags _flags = new();
-    private readonly Option<string> _output = Flags.Text("--output", "folder", $"Where to write the model and its reports. Default: {DefaultOutput}.");
+    private readonly Option<string> _output =
+        Flags.Text("--output", "folder", $"Where to write the model and its reports. Default: {DefaultOutput}.");
     private readonly Option<bool> _json = Flags.Json();
 
     public TrainCommand(Terminal terminal)

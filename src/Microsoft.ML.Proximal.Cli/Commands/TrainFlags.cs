@@ -12,14 +12,18 @@ internal sealed class TrainFlags
     private const double MostMegabytes = 1_000_000;
 
     private readonly Option<string> _label = Flags.Text("--label", "column", "The column to predict.", isRequired: true);
-    private readonly Option<TaskKind?> _task = Flags.Choice<TaskKind>("--task", "Default: classification for a label with two values, multiclass for other text, else regression.");
+    private readonly Option<TaskKind?> _task =
+        Flags.Choice<TaskKind>("--task", "Default: classification for a label with two values, multiclass for other text, else regression.");
     private readonly Option<double?> _power = Flags.Number(
         "--power", Deviance.PoissonPower, Deviance.GammaPower, $"The power of --task tweedie, from 1 (Poisson) to 2 (Gamma). Default: {DefaultPower}.");
 
-    private readonly Option<string> _positive = Flags.Text("--positive", "value", "The class whose probability is predicted. Default: yes, the larger number, or the rarer value.");
+    private readonly Option<string> _positive =
+        Flags.Text("--positive", "value", "The class whose probability is predicted. Default: yes, the larger number, or the rarer value.");
     private readonly Option<string> _weight = Flags.Text("--weight", "column", "The column of row weights.");
-    private readonly Option<bool> _counts = Flags.Switch("--counts", "The weights count identical rows, which cross-validation may then put into different folds.");
-    private readonly Option<string> _offset = Flags.Text("--offset", "column", "A column that is added to the score with a weight of 1, such as the logarithm of an exposure.");
+    private readonly Option<bool> _counts =
+        Flags.Switch("--counts", "The weights count identical rows, which cross-validation may then put into different folds.");
+    private readonly Option<string> _offset =
+        Flags.Text("--offset", "column", "A column that is added to the score with a weight of 1, such as the logarithm of an exposure.");
     private readonly Option<string[]> _curves = new("--curves")
     {
         HelpName = "columns",
@@ -27,20 +31,27 @@ internal sealed class TrainFlags
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    private readonly Option<string[]> _constraints = Flags.Repeated(RuleParser.Option, "rule", "A rule on the weights, such as \"Income >= 0\", \"a + b = 1\" or \"low <= high\".");
+    private readonly Option<string[]> _constraints =
+        Flags.Repeated(RuleParser.Option, "rule", "A rule on the weights, such as \"Income >= 0\", \"a + b = 1\" or \"low <= high\".");
     private readonly Option<double?> _l1 = Flags.Number("--l1", 0, double.MaxValue, "The L1 penalty. Default: chosen by cross-validation.");
     private readonly Option<double?> _l2 = Flags.Number("--l2", 0, double.MaxValue, "The L2 penalty. Default: 0.");
-    private readonly Option<bool> _tune = Flags.Switch("--tune", "Let cross-validation also choose the L2 penalty, and whether penalties are on standardized weights.");
+    private readonly Option<bool> _tune =
+        Flags.Switch("--tune", "Let cross-validation also choose the L2 penalty, and whether penalties are on standardized weights.");
     private readonly Option<bool> _simplest = Flags.Switch("--simplest", "Choose the simplest model within one standard error of the best.");
-    private readonly Option<double?> _holdout = Flags.Number("--holdout", 0, MostHoldout, $"The share of rows kept out of training for the metrics. Default: {DefaultHoldout}.");
-    private readonly Option<string> _test = Flags.Text("--test", "file", "A file of rows for the metrics. All rows of the first file are then for training.");
-    private readonly Option<string> _time = Flags.Text("--time", "column", "Hold out the latest rows by this column, and judge each fold by a model of earlier rows.");
-    private readonly Option<string> _group = Flags.Text("--group", "column", "Keep the rows that share this column's value together, in the split and in the folds.");
+    private readonly Option<double?> _holdout =
+        Flags.Number("--holdout", 0, MostHoldout, $"The share of rows kept out of training for the metrics. Default: {DefaultHoldout}.");
+    private readonly Option<string> _test =
+        Flags.Text("--test", "file", "A file of rows for the metrics. All rows of the first file are then for training.");
+    private readonly Option<string> _time =
+        Flags.Text("--time", "column", "Hold out the latest rows by this column, and judge each fold by a model of earlier rows.");
+    private readonly Option<string> _group =
+        Flags.Text("--group", "column", "Keep the rows that share this column's value together, in the split and in the folds.");
     private readonly Option<double?> _memory = Flags.Number(
         "--memory", 1, MostMegabytes, $"The megabytes of rows that the trainer keeps in memory. More are streamed from disk. Default: {DefaultMegabytes}.");
 
     private readonly ReadingFlags _reading = new();
-    private readonly (Option<string[]> Option, Shape Shape)[] _shapes = [.. Shape.All.Select(shape => (Flags.Repeated(shape.Option, "size[: names]", shape.Help), shape))];
+    private readonly (Option<string[]> Option, Shape Shape)[] _shapes =
+        [.. Shape.All.Select(shape => (Flags.Repeated(shape.Option, "size[: names]", shape.Help), shape))];
 
     private readonly (Option<string[]> Option, ColumnKind? Kind)[] _kinds =
     [

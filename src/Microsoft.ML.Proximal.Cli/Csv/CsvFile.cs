@@ -87,7 +87,8 @@ internal sealed partial class CsvFile
     {
         [] => null,
         [int column] => column,
-        var several => throw new InputException($"Columns {several[0] + 1} and {several[1] + 1} are both called {Wording.Quote(_names[several[0]])}. Rename one."),
+        var several => throw new InputException(
+            $"Columns {several[0] + 1} and {several[1] + 1} are both called {Wording.Quote(_names[several[0]])}. Rename one."),
     };
 
     /// <summary>The column that an option names.</summary>

@@ -35,7 +35,8 @@ internal sealed class CsvOutput(TextWriter destination, char separator = ',') : 
 
     private static bool IsFormula(string field) => field.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] && NumberText.Read(field) is null;
 
-    private static bool MustQuote(string field, char separator) => field.Contains(separator) || (field.AsSpan().ContainsAny(NeedQuotes) && !IsNumberWithComma(field));
+    private static bool MustQuote(string field, char separator) =>
+        field.Contains(separator) || (field.AsSpan().ContainsAny(NeedQuotes) && !IsNumberWithComma(field));
 
     private static bool IsNumberWithComma(string field) => !field.AsSpan().ContainsAny("\t\r\n") && NumberText.Read(field) is not null;
 }

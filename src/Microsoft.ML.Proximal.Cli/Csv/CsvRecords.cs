@@ -33,7 +33,8 @@ internal static class CsvRecords
             bool isFence = fields is [var only] && only.StartsWith("```", StringComparison.Ordinal);
             if (!isFence)
             {
-                yield return new CsvRow(line, fields) { HasBrokenQuote = hasBrokenQuote, IsEmptyLine = fields.Length == 1 && string.IsNullOrWhiteSpace(parser.RawRecord) };
+                bool isEmptyLine = fields.Length == 1 && string.IsNullOrWhiteSpace(parser.RawRecord);
+                yield return new CsvRow(line, fields) { HasBrokenQuote = hasBrokenQuote, IsEmptyLine = isEmptyLine };
             }
         }
     }
@@ -49,11 +50,13 @@ internal static class CsvRecords
         }
         catch (MaxFieldSizeException)
         {
-            throw new InputException($"A field on line {line} is longer than the limit of {Limits.FieldLength:N0} characters. Is a closing quote missing?");
+            throw new InputException(
+                $"A field on line {line} is longer than the limit of {Limits.FieldLength:N0} characters. Is a closing quote missing?");
         }
         catch (DecoderFallbackException)
         {
-            throw new InputException($"The file is not valid {text.CurrentEncoding.WebName}, on or after line {line}. Save it as UTF-8, or name its encoding with --encoding.");
+            throw new InputException(
+                $"The file is not valid {text.CurrentEncoding.WebName}, on or after line {line}. Save it as UTF-8, or name its encoding with --encoding.");
         }
     }
 

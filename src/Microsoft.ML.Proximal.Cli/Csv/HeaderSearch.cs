@@ -28,7 +28,9 @@ internal static class HeaderSearch
             throw failure;
         }
 
-        (CsvSource best, CsvRow header, int above, _) = candidates.Count > 0 ? candidates.MaxBy(candidate => candidate.Merit) : throw new InputException($"'{path}' is empty.");
+        (CsvSource best, CsvRow header, int above, _) = candidates.Count > 0
+            ? candidates.MaxBy(candidate => candidate.Merit)
+            : throw new InputException($"'{path}' is empty.");
         return (best, header, above);
     }
 

@@ -19,7 +19,8 @@ internal sealed record Positions(int Count, string Label, char Separator)
             // Without the label, a separator at the end of each line makes up for its column.
             if (filled == Count - 1 && Label != $"{Count}")
             {
-                notes.Add($"Column {Count} is empty, and column {Label} is taken to be the label. If the file has no label, remove the separator that ends its lines.");
+                notes.Add(
+                    $"Column {Count} is empty, and column {Label} is taken to be the label. If the file has no label, remove the separator that ends its lines.");
             }
 
             return Names(Count);

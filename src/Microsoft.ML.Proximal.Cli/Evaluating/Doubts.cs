@@ -53,7 +53,9 @@ internal static class Doubts
     private static string? RareClasses(Target target)
     {
         string[] rare = [.. target.Classes.Where(value => value.Count < RowsOfRareClass).Select(Target.Describe)];
-        return target.Task == TaskKind.Multiclass && rare.Length > 0 ? $"These classes have too few rows to learn, and may be misspelled: {string.Join(", ", rare)}." : null;
+        return target.Task == TaskKind.Multiclass && rare.Length > 0
+            ? $"These classes have too few rows to learn, and may be misspelled: {string.Join(", ", rare)}."
+            : null;
     }
 
     private static string? OffsetWithoutLogarithm(TrainedModel trained)

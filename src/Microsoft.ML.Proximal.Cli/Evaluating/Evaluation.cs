@@ -8,7 +8,8 @@ internal sealed record Metric(string Name, double? Model, double? Baseline);
 /// <param name="Metrics">The metrics. There are none if the rows are too few to give any.</param>
 /// <param name="Confusion">The confusion matrix, if there are classes and rows.</param>
 /// <param name="Warnings">What to keep in mind about these results.</param>
-internal sealed record Evaluation(IReadOnlyList<Outcome> Outcomes, IReadOnlyList<Metric> Metrics, IReadOnlyList<ClassResult> Confusion, IReadOnlyList<string> Warnings)
+internal sealed record Evaluation(
+    IReadOnlyList<Outcome> Outcomes, IReadOnlyList<Metric> Metrics, IReadOnlyList<ClassResult> Confusion, IReadOnlyList<string> Warnings)
 {
     /// <summary>Fewer rows than this give rough metrics.</summary>
     public const int FewRows = 30;
@@ -41,7 +42,8 @@ internal sealed record Evaluation(IReadOnlyList<Outcome> Outcomes, IReadOnlyList
 
         if (confusion.Length > info.Label.AllClasses.Count)
         {
-            warnings.Add($"The class of {Wording.Count(confusion[^1].Rows, "held-out row")} is not one that the model was trained on. Such a row counts as an error.");
+            warnings.Add(
+                $"The class of {Wording.Count(confusion[^1].Rows, "held-out row")} is not one that the model was trained on. Such a row counts as an error.");
         }
 
         if (guesses is not null && !IsBetter(outcomes, guesses, info))

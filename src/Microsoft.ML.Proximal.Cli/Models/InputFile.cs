@@ -102,7 +102,8 @@ internal sealed class InputFile
     {
         if (_options.HasHeader == false && _info.ColumnCount is null)
         {
-            throw new InputException("The model knows its columns by name, so the file needs a header. --no-header is for a model that was trained with it.");
+            throw new InputException(
+                "The model knows its columns by name, so the file needs a header. --no-header is for a model that was trained with it.");
         }
 
         CsvFile file = _info.ColumnCount is { } count && _options.HasHeader != true
@@ -121,7 +122,8 @@ internal sealed class InputFile
 
         var conventions = new Conventions(surveys, File.Separator, _options);
         Dictionary<string, ColumnSurvey> byName = surveys.ToDictionary(survey => survey.Name);
-        return Array.ConvertAll(wanted, column => new ColumnReader(column.IsText ? column : AsWrittenHere(column, byName[column.Name], conventions), IndexOf(column), missing));
+        Column Here(Column column) => column.IsText ? column : AsWrittenHere(column, byName[column.Name], conventions);
+        return Array.ConvertAll(wanted, column => new ColumnReader(Here(column), IndexOf(column), missing));
     }
 
     private DecimalMark? Remembered(Column trained) => File.Separator == _info.Separator ? trained.DecimalMark : null;

@@ -41,7 +41,8 @@ internal sealed record ModelInfo(int Version, TaskKind Task, LabelInfo Label, ch
     {
         // A category that stands only in held-out rows has no weight, and so counts as unseen.
         HashSet<(string, string)> known = [.. features.Select(feature => (feature.Column, feature.Name))];
-        Column Trimmed(Column column) => column with { Categories = column.Categories?.Where(category => known.Contains((column.Name, $"{column.Name}.{category}"))).ToArray() };
+        Column Trimmed(Column column) =>
+            column with { Categories = column.Categories?.Where(category => known.Contains((column.Name, $"{column.Name}.{category}"))).ToArray() };
 
         return this with
         {
@@ -52,5 +53,6 @@ internal sealed record ModelInfo(int Version, TaskKind Task, LabelInfo Label, ch
     }
 
     /// <summary>The remembered missing values, and those given for a new file. In version 1, a remembered number matches only as it is spelled.</summary>
-    public MissingValues MissingWith(IReadOnlyList<string> added) => Version == 1 ? new MissingValues(added, Missing) : new MissingValues([.. Missing, .. added]);
+    public MissingValues MissingWith(IReadOnlyList<string> added) =>
+        Version == 1 ? new MissingValues(added, Missing) : new MissingValues([.. Missing, .. added]);
 }

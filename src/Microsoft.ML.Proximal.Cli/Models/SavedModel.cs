@@ -29,7 +29,8 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
         TransformerChain<ITransformer> chain = ofPrepared;
         if (columns.Pack is not null)
         {
-            chain = new TransformerChain<ITransformer>([ml.Transforms.Concatenate(columns.Pack, [.. columns.Packed.Select(column => column.Name)]).Fit(inputs), .. chain]);
+            ITransformer packer = ml.Transforms.Concatenate(columns.Pack, [.. columns.Packed.Select(column => column.Name)]).Fit(inputs);
+            chain = new TransformerChain<ITransformer>([packer, .. chain]);
         }
 
         if (info.Task == TaskKind.Multiclass)
@@ -76,7 +77,8 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
     private static ModelInfo ReadInfo(string path)
     {
         using ZipArchive archive = ZipFile.OpenRead(path);
-        using Stream entry = archive.GetEntry(EntryName)?.Open() ?? throw new InputException($"'{path}' was not made by 'proximal train': it holds no {EntryName}.");
+        using Stream entry = archive.GetEntry(EntryName)?.Open() ?? throw new InputException(
+            $"'{path}' was not made by 'proximal train': it holds no {EntryName}.");
         using var json = JsonDocument.Parse(entry);
 
         // The version is read alone first, as a later format may change everything else.

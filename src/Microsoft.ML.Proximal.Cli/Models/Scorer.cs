@@ -44,9 +44,11 @@ internal sealed class Scorer : IDisposable
 
     private static Func<Outcome> OfNumber(Func<float> score) => () => new Outcome(float.NaN, score());
 
-    private static Func<Outcome> OfTwoClasses(Func<float> score, Func<float> probability) => () => new Outcome(float.NaN, probability()) { LogOdds = score() };
+    private static Func<Outcome> OfTwoClasses(Func<float> score, Func<float> probability) =>
+        () => new Outcome(float.NaN, probability()) { LogOdds = score() };
 
-    private static Func<Outcome> OfSeveralClasses(Func<VBuffer<float>> scores) => () => Outcome.OfSeveralClasses(float.NaN, [.. scores().DenseValues()]);
+    private static Func<Outcome> OfSeveralClasses(Func<VBuffer<float>> scores) =>
+        () => Outcome.OfSeveralClasses(float.NaN, [.. scores().DenseValues()]);
 
     // A class that the model does not know comes after all that it does.
     private static Func<float> PlaceOfClass(Func<ReadOnlyMemory<char>> name, IReadOnlyList<string> classes)

@@ -38,7 +38,13 @@ internal sealed class Chart
 
     public Chart Line(IEnumerable<DataPoint> points, string color, double thickness = 2, bool marked = false)
     {
-        var series = new LineSeries { Color = OxyColor.Parse(color), StrokeThickness = thickness, MarkerType = marked ? MarkerType.Circle : MarkerType.None, MarkerFill = OxyColor.Parse(color) };
+        var series = new LineSeries
+        {
+            Color = OxyColor.Parse(color),
+            StrokeThickness = thickness,
+            MarkerType = marked ? MarkerType.Circle : MarkerType.None,
+            MarkerFill = OxyColor.Parse(color),
+        };
         series.Points.AddRange(points);
         return With(series);
     }

@@ -10,7 +10,8 @@ internal static class ConfusionSection
     private const double FullShade = 0.45;
 
     private const string Meaning =
-        "The cells count held-out rows. Precision is the share of the rows put in a class that belong there. Recall is the share of a class's rows that were put in it.";
+        "The cells count held-out rows. Precision is the share of the rows put in a class that belong there. "
+        + "Recall is the share of a class's rows that were put in it.";
 
     public static Html Render(IReadOnlyList<ClassResult> confusion, LabelInfo label)
     {
@@ -25,7 +26,8 @@ internal static class ConfusionSection
 
         // Precision and recall come first, so that a narrow page shows them without scrolling.
         IEnumerable<Html> rows = confusion.Select((result, place) => Html.Of($"""
-            <tr><th scope="row">{result.Name}</th><td>{Wording.Number(result.Rows)}</td><td>{Wording.Share(result.Precision)}</td><td>{Wording.Share(result.Recall)}</td>
+            <tr><th scope="row">{result.Name}</th><td>{Wording.Number(result.Rows)}</td>
+            <td>{Wording.Share(result.Precision)}</td><td>{Wording.Share(result.Recall)}</td>
             {(isMatrix ? Counts(result, place) : [CommonestError(result, place, classes)])}</tr>
             """));
         string threshold = label.Positive is { } positive ? $"The model predicts {Wording.Quote(positive)} where its probability is above 50%. " : "";

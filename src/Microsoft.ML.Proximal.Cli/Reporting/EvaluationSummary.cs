@@ -12,7 +12,9 @@ internal sealed record EvaluationSummary(
 {
     public static EvaluationSummary Of(Evaluation evaluation, ModelInfo info, IEnumerable<string> notes)
     {
-        IReadOnlyList<string> warnings = evaluation.Metrics.Count == 0 ? ["There are no metrics, as the file has only one row, or only one class."] : evaluation.Warnings;
+        IReadOnlyList<string> warnings = evaluation.Metrics.Count == 0
+            ? ["There are no metrics, as the file has only one row, or only one class."]
+            : evaluation.Warnings;
         return new EvaluationSummary(info.Task, info.Label, evaluation.Outcomes.Count, evaluation.Metrics, evaluation.Confusion, [.. notes], warnings);
     }
 }

@@ -8,7 +8,8 @@ internal sealed record Html(string Markup)
 {
     public static Html Empty { get; } = new("");
 
-    public static Html Of(FormattableString template) => new(string.Format(CultureInfo.InvariantCulture, template.Format, [.. template.GetArguments().Select(Fill)]));
+    public static Html Of(FormattableString template) =>
+        new(string.Format(CultureInfo.InvariantCulture, template.Format, [.. template.GetArguments().Select(Fill)]));
 
     /// <summary>Content that stays hidden until its heading is clicked.</summary>
     public static Html Folded(string heading, Html content) => Of($"<details><summary>{heading}</summary><div>{content}</div></details>");

@@ -80,7 +80,10 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
     {
         var words = new MetricWording(summary.Task, summary.Label);
         Html Tile(Metric metric) =>
-            Html.Of($"<div><b>{words.Value(metric, metric.Model)}</b>{words.Title(metric)}<br><span class=\"hint\">baseline {words.Value(metric, metric.Baseline)}</span></div>");
+            Html.Of($"""
+                <div><b>{words.Value(metric, metric.Model)}</b>{words.Title(metric)}<br>
+                <span class="hint">baseline {words.Value(metric, metric.Baseline)}</span></div>
+                """);
         return summary.Metrics.Count == 0 ? Html.Empty : Html.Of($"""
             <section>
             <h2>On {Wording.Count(summary.HeldOutRows, "held-out row")}</h2>
@@ -118,7 +121,9 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
 
     private Html Convergence()
     {
-        string verdict = summary.Converged ? "The solver found the best weights for this penalty." : "The solver stopped short of the best weights, and a warning above says why.";
+        string verdict = summary.Converged
+            ? "The solver found the best weights for this penalty."
+            : "The solver stopped short of the best weights, and a warning above says why.";
         return Html.Of($"""
             <section>
             <h2>Convergence</h2>

@@ -121,7 +121,8 @@ internal sealed class Narrative(Summary summary)
         _ => $"{name} ({unit})",
     };
 
-    private static string Penalties(double l1, double l2) => $"L1 penalty {Wording.Number(l1)}" + (l2 > 0 ? $" and L2 penalty {Wording.Number(l2)}" : "");
+    private static string Penalties(double l1, double l2) =>
+        $"L1 penalty {Wording.Number(l1)}" + (l2 > 0 ? $" and L2 penalty {Wording.Number(l2)}" : "");
 
     private static string Heading(ColumnKind kind) => kind switch
     {

@@ -79,7 +79,9 @@ internal static class OutcomeFigures
 
     private static Figure Scatter(IReadOnlyList<Outcome> outcomes, LabelInfo label)
     {
-        DataPoint[] points = [.. Figure.Thinned(outcomes).Where(outcome => float.IsFinite(outcome.Predicted)).Select(outcome => new DataPoint(outcome.Actual, outcome.Predicted))];
+        DataPoint[] points = [.. Figure.Thinned(outcomes)
+            .Where(outcome => float.IsFinite(outcome.Predicted))
+            .Select(outcome => new DataPoint(outcome.Actual, outcome.Predicted))];
         string rows = points.Length < outcomes.Count ? $"{points.Length:N0} of the held-out rows" : "the held-out rows";
         return new Figure(
             "Predicted against actual",

@@ -117,7 +117,9 @@ internal sealed record Summary
 
     /// <summary>The fitted coefficients that are not 0, the most influential first.</summary>
     public CoefficientSummary[] Ranked() =>
-        [.. Coefficients.Where(coefficient => coefficient.Weight != 0 && coefficient.Column.Name != Offset).OrderByDescending(coefficient => Math.Abs(coefficient.Effect))];
+        [.. Coefficients
+            .Where(coefficient => coefficient.Weight != 0 && coefficient.Column.Name != Offset)
+            .OrderByDescending(coefficient => Math.Abs(coefficient.Effect))];
 }
 
 internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit);

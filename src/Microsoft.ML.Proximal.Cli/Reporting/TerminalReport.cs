@@ -16,7 +16,8 @@ internal static class TerminalReport
     public static void Print(IAnsiConsole console, Summary summary)
     {
         var words = new Narrative(summary);
-        Facts(console, [("Task", words.Method), .. words.Facts, .. words.Lists.Select(list => (list.Heading, Names(list.Names) + list.Remark)), ("Penalty", words.Penalty)]);
+        IEnumerable<(string, string)> lists = words.Lists.Select(list => (list.Heading, Names(list.Names) + list.Remark));
+        Facts(console, [("Task", words.Method), .. words.Facts, .. lists, ("Penalty", words.Penalty)]);
         Notes(console, summary.Notes);
         Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label));
         Confusion(console, summary.Confusion, summary.Label);
@@ -73,7 +74,13 @@ internal static class TerminalReport
 
         int shown = label.AllClasses.Count <= ClassesInMatrix ? label.AllClasses.Count : 0;
         string[] Row(ClassResult result) =>
-            [result.Name, $"{result.Rows:N0}", .. result.Predicted.Take(shown).Select(count => $"{count:N0}"), Wording.Share(result.Precision), Wording.Share(result.Recall)];
+        [
+            result.Name,
+            $"{result.Rows:N0}",
+            .. result.Predicted.Take(shown).Select(count => $"{count:N0}"),
+            Wording.Share(result.Precision),
+            Wording.Share(result.Recall),
+        ];
         Table(console, ["Class", "Rows", .. label.AllClasses.Take(shown).Select(name => $"Put in {name}"), "Precision", "Recall"], confusion.Select(Row));
     }
 
@@ -96,7 +103,8 @@ internal static class TerminalReport
         }
 
         Table(console, [hasOneScore ? "Feature" : "Class: feature", "Weight", "Effect", "Rows"], rows);
-        console.WriteLine($"The model uses {words.Selection}{(ranked.Length > CoefficientsShown ? $"; these {CoefficientsShown} weights have the largest effects" : "")}.");
+        string cut = ranked.Length > CoefficientsShown ? $"; these {CoefficientsShown} weights have the largest effects" : "";
+        console.WriteLine($"The model uses {words.Selection}{cut}.");
         console.WriteLine(words.WeightMeaning);
         console.WriteLine(words.RowsMeaning);
         if (words.Flatness is { } flatness)
@@ -107,7 +115,8 @@ internal static class TerminalReport
 
     private static void Notes(IAnsiConsole console, IReadOnlyList<string> notes) => Lines(console, "Note", notes, Style.Plain);
 
-    private static void Warnings(IAnsiConsole console, IReadOnlyList<string> warnings) => Lines(console, "Warning", warnings, new Style(Color.Yellow));
+    private static void Warnings(IAnsiConsole console, IReadOnlyList<string> warnings) =>
+        Lines(console, "Warning", warnings, new Style(Color.Yellow));
 
     private static void Lines(IAnsiConsole console, string kind, IReadOnlyList<string> lines, Style style)
     {

@@ -19,7 +19,8 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     private bool AcceptsAnyCategory { get; init; }
 
     /// <summary>Knows only the header, which is enough to point at most mistakes before a large file is read.</summary>
-    public static FeatureCatalog OfHeader(IEnumerable<string> names) => new([.. names.Select(name => new Feature(name, name, name))]) { AcceptsAnyCategory = true };
+    public static FeatureCatalog OfHeader(IEnumerable<string> names) =>
+        new([.. names.Select(name => new Feature(name, name, name))]) { AcceptsAnyCategory = true };
 
     /// <summary>The features that the featurizer's output has, in slot order.</summary>
     public static Feature[] SlotsOf(DataViewSchema schema, DataColumns columns)
@@ -33,7 +34,9 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
         (string Column, bool HasSeveral)[] owners =
         [
             .. columns.Packed.Select(column => (column.Name, false)),
-            .. columns.Separate.SelectMany(column => schema[column.Name].Type is VectorDataViewType vector ? Enumerable.Repeat((column.Name, true), vector.Size) : [(column.Name, false)]),
+            .. columns.Separate.SelectMany(column => schema[column.Name].Type is VectorDataViewType vector
+                ? Enumerable.Repeat((column.Name, true), vector.Size)
+                : [(column.Name, false)]),
         ];
         bool lacksPrefix = columns.Joined.Length == 1;
         return [.. owners.Select((owner, slot) =>
@@ -63,5 +66,6 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     /// <summary>Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.</summary>
     public bool IsAmbiguous(string name) => !AcceptsAnyCategory && _byName[CellText.NameKey(name)].DistinctBy(feature => feature.Column).Count() > 1;
 
-    public string Suggest(string name) => Spelling.Suggest(name, features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name)));
+    public string Suggest(string name) =>
+        Spelling.Suggest(name, features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name)));
 }

@@ -12,9 +12,11 @@ internal sealed record LinearForm(IReadOnlyDictionary<Feature, double> Terms, do
 
     public static LinearForm Of(double constant) => new(new Dictionary<Feature, double>(), constant);
 
-    public static LinearForm Of(IEnumerable<Feature> features, bool isEach) => new(features.Distinct().ToDictionary(feature => feature, _ => 1.0), 0, isEach);
+    public static LinearForm Of(IEnumerable<Feature> features, bool isEach) =>
+        new(features.Distinct().ToDictionary(feature => feature, _ => 1.0), 0, isEach);
 
-    public LinearForm Map(Func<double, double> change) => new(Terms.ToDictionary(term => term.Key, term => change(term.Value)), change(Constant), IsEach);
+    public LinearForm Map(Func<double, double> change) =>
+        new(Terms.ToDictionary(term => term.Key, term => change(term.Value)), change(Constant), IsEach);
 
     public LinearForm Plus(LinearForm other, double sign)
     {

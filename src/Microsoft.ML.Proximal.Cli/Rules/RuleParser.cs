@@ -64,8 +64,11 @@ internal sealed class RuleParser(RuleTokens tokens, FeatureCatalog catalog)
             throw tokens.Mistake(difference.Start, difference.End, "The numbers here are too large.");
         }
 
-        (double lower, double upper) = sign == "=" ? (limit, limit) : (sign == "<=") == (factor > 0) ? (double.NegativeInfinity, limit) : (limit, double.PositiveInfinity);
-        return isBound ? new BoundRule(text, difference.Form.IsEach && terms.Count == catalog.All.Count ? null : [.. terms.Keys], lower, upper) : new SumRule(text, terms, lower, upper);
+        bool isUpperLimit = (sign == "<=") == (factor > 0);
+        double lower = sign == "=" || !isUpperLimit ? limit : double.NegativeInfinity;
+        double upper = sign == "=" || isUpperLimit ? limit : double.PositiveInfinity;
+        bool coversAll = difference.Form.IsEach && terms.Count == catalog.All.Count;
+        return isBound ? new BoundRule(text, coversAll ? null : [.. terms.Keys], lower, upper) : new SumRule(text, terms, lower, upper);
     }
 
     private Part Sum()
@@ -120,7 +123,8 @@ internal sealed class RuleParser(RuleTokens tokens, FeatureCatalog catalog)
             { Kind: TokenKind.Symbol, Text: "(" } => Closed(Sum().Form),
             { Kind: TokenKind.Number } when tokens.Current.Kind == TokenKind.Name => Factor().Form.Map(value => value * token.Value),
             { Kind: TokenKind.Number } => LinearForm.Of(token.Value),
-            { Kind: TokenKind.Name } when token.Text.Equals("sum", StringComparison.OrdinalIgnoreCase) && tokens.TakeIf("(") => Closed(Weights(tokens.Take()) with { IsEach = false }),
+            { Kind: TokenKind.Name } when token.Text.Equals("sum", StringComparison.OrdinalIgnoreCase) && tokens.TakeIf("(") =>
+                Closed(Weights(tokens.Take()) with { IsEach = false }),
             _ => Weights(token),
         };
         _depth--;

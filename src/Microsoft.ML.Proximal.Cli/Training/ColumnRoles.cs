@@ -59,9 +59,11 @@ internal sealed class ColumnRoles
     public ColumnKind? KindOf(int column) => _given.GetValueOrDefault(column).Kind;
 
     // A name may itself hold a comma.
-    private IEnumerable<int> Listed(string names, string option) => _file.Find(names) is { } column ? [column] : names.Split(',').Select(name => _file.Require(name, option));
+    private IEnumerable<int> Listed(string names, string option) =>
+        _file.Find(names) is { } column ? [column] : names.Split(',').Select(name => _file.Require(name, option));
 
-    private int? AssignIfGiven(string? name, string option, ColumnKind? kind) => name is null ? null : Assign(_file.Require(name, option), option, kind);
+    private int? AssignIfGiven(string? name, string option, ColumnKind? kind) =>
+        name is null ? null : Assign(_file.Require(name, option), option, kind);
 
     private int Assign(int column, string option, ColumnKind? kind) => _given.TryAdd(column, (option, kind)) || _given[column].Option == option
         ? column

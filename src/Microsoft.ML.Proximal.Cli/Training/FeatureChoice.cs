@@ -19,7 +19,13 @@ internal sealed class FeatureChoice
     /// <param name="withEveryValue">Gives surveys of the same columns that have counted all values.</param>
     /// <param name="conventions">How the file writes numbers and dates.</param>
     /// <param name="missing">What stands for no value.</param>
-    public FeatureChoice(CsvFile file, ColumnRoles roles, ColumnSurvey[] candidates, Func<ColumnSurvey[], ColumnSurvey[]> withEveryValue, Conventions conventions, MissingValues missing)
+    public FeatureChoice(
+        CsvFile file,
+        ColumnRoles roles,
+        ColumnSurvey[] candidates,
+        Func<ColumnSurvey[], ColumnSurvey[]> withEveryValue,
+        Conventions conventions,
+        MissingValues missing)
     {
         _setAside.AddRange(roles.Ignored.Select(column => new SetAside(file.Names[column], "ignored")));
         _setAside.AddRange(file.Names.Index().Where(name => name.Item.Length == 0).Select(name => new SetAside($"column {name.Index + 1}", "has no name")));
@@ -95,14 +101,16 @@ internal sealed class FeatureChoice
 
         string CurveOn(int index) => _readers.Find(reader => reader.Index == index)?.Column is { Kind: ColumnKind.Number or ColumnKind.Date, IsOffset: false } column
             ? column.Name
-            : throw new InputException($"--curves names {Wording.Quote(file.Names[index])}, but only a feature that holds numbers or dates can have a curve.");
+            : throw new InputException(
+                $"--curves names {Wording.Quote(file.Names[index])}, but only a feature that holds numbers or dates can have a curve.");
 
         IEnumerable<Column> numbers = _readers.Select(reader => reader.Column).Where(column => column is { Kind: ColumnKind.Number, IsOffset: false });
         HashSet<string> curves = roles.Curves.Length > 0 ? [.. roles.Curves.Select(CurveOn)] : [.. numbers.Select(column => column.Name)];
         return curves.Count switch
         {
             0 => throw new InputException("--curves needs a feature that holds numbers, but there is none."),
-            > Limits.Curves => throw new InputException($"--curves would make {curves.Count:N0} curves, and the limit is {Limits.Curves}. Name the columns that need one."),
+            > Limits.Curves => throw new InputException(
+                $"--curves would make {curves.Count:N0} curves, and the limit is {Limits.Curves}. Name the columns that need one."),
             _ => curves,
         };
     }

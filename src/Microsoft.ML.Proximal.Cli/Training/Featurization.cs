@@ -40,7 +40,9 @@ internal sealed class Featurization
         if (NamesOf(ColumnKind.Category) is { Length: > 0 } categories)
         {
             _steps.Add((
-                ml.Transforms.Categorical.OneHotEncoding([.. categories.Select(name => new InputOutputColumnPair(name))], keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue),
+                ml.Transforms.Categorical.OneHotEncoding(
+                    [.. categories.Select(name => new InputOutputColumnPair(name))],
+                    keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue),
                 $"ml.Transforms.Categorical.OneHotEncoding(\n        [{List(categories.Select(name => $"new({Literal(name)})"), indent: 8)}],\n"
                 + "        keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
         }

@@ -48,7 +48,10 @@ internal sealed class Learner
     /// <summary>The library's default call, with whatever the user has settled.</summary>
     public ITransformer Fit(IDataView rows) => Explained(() => Trainer(_settings.ForModel).Estimator.Fit(rows));
 
-    /// <summary>Fits the penalties that cross-validation tried, or from the strongest to somewhat below the model's. Weaker ones take longest and matter least.</summary>
+    /// <summary>
+    /// Fits the penalties that cross-validation tried, or from the strongest to somewhat below the model's. Weaker ones take longest
+    /// and matter least.
+    /// </summary>
     public FitReport[] FitPath(IDataView rows, FitReport model) => Explained(() =>
     {
         AnyTrainer trainer = Trainer(options =>
@@ -84,7 +87,8 @@ internal sealed class Learner
             options.Tolerance = PathTolerance;
         }
 
-        return Array.Find(path, fit => (fit.L1Regularization, fit.L2Regularization, fit.Standardized) == (point.L1Regularization, point.L2Regularization, point.Standardized))
+        var penalties = (point.L1Regularization, point.L2Regularization, point.Standardized);
+        return Array.Find(path, fit => (fit.L1Regularization, fit.L2Regularization, fit.Standardized) == penalties)
             ?? Explained(() => Trainer(Configure).Estimator.Fit(rows).GetFitReport());
     }
 
@@ -115,11 +119,15 @@ internal sealed class Learner
             TaskKind.Multiclass => Wrap(
                 _ml.MulticlassClassification.Trainers.ProximalMaximumEntropy(Options<ProximalMaximumEntropyTrainer.Options>()),
                 "MulticlassClassification.Trainers.ProximalMaximumEntropy"),
-            TaskKind.Poisson => Wrap(regression.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>()), "Regression.Trainers.ProximalPoissonRegression"),
+            TaskKind.Poisson => Wrap(
+                regression.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>()),
+                "Regression.Trainers.ProximalPoissonRegression"),
             TaskKind.Tweedie or TaskKind.Gamma => Wrap(
                 regression.ProximalTweedieRegression(Options<ProximalTweedieRegressionTrainer.Options>()),
                 "Regression.Trainers.ProximalTweedieRegression"),
-            TaskKind.Huber => Wrap(regression.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>()), "Regression.Trainers.ProximalHuberRegression"),
+            TaskKind.Huber => Wrap(
+                regression.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>()),
+                "Regression.Trainers.ProximalHuberRegression"),
             _ => Wrap(regression.Proximal(Options<ProximalRegressionTrainer.Options>()), "Regression.Trainers.Proximal"),
         };
     }

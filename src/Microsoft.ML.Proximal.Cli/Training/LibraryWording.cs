@@ -17,5 +17,6 @@ internal static class LibraryWording
         ("Subtract the mean first, while the values are still doubles", "Subtract a round number near the mean in the file"),
     ];
 
-    public static string Translate(string message) => Phrases.Aggregate(message, (text, phrase) => text.Replace(phrase.Theirs, phrase.Ours, StringComparison.Ordinal));
+    public static string Translate(string message) =>
+        Phrases.Aggregate(message, (text, phrase) => text.Replace(phrase.Theirs, phrase.Ours, StringComparison.Ordinal));
 }

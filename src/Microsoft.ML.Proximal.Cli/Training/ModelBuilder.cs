@@ -64,7 +64,8 @@ internal static class ModelBuilder
         List<string> notes = [.. table.Notes, .. testFile?.Notes.Select(note => $"In the test file: {note}") ?? []];
         if (pathShare < 1)
         {
-            notes.Add($"The path, and so the size of any simpler model, is from a sample of {path[0].RowsUsed:N0} training rows. The choice of the penalty and the model used all.");
+            notes.Add($"The path, and so the size of any simpler model, is from a sample of {path[0].RowsUsed:N0} training rows. "
+                + "The choice of the penalty and the model used all.");
         }
 
         return new TrainedModel

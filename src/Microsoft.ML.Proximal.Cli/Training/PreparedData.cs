@@ -58,7 +58,8 @@ internal sealed class PreparedData : IDisposable
         if (table.Weight is { } weight)
         {
             fields.Add(Field<SplitRow>.Number(
-                columns.Weight!, row => weight.Number(row.Row) is >= 0 and var value ? value : throw weight.Misfit(row.Row, "a weight must be a number of at least 0")));
+                columns.Weight!,
+                row => weight.Number(row.Row) is >= 0 and var value ? value : throw weight.Misfit(row.Row, "a weight must be a number of at least 0")));
         }
 
         if (columns.Group is not null)
@@ -92,7 +93,10 @@ internal sealed class PreparedData : IDisposable
         Extremes[] extremes = Array.ConvertAll(readers, reader => Watch(reader.Column));
         var slotNames = new VBuffer<ReadOnlyMemory<char>>(readers.Length, Array.ConvertAll(readers, reader => reader.Column.Name.AsMemory()));
         var annotations = new DataViewSchema.Annotations.Builder();
-        annotations.Add("SlotNames", new VectorDataViewType(TextDataViewType.Instance, readers.Length), (ref VBuffer<ReadOnlyMemory<char>> names) => slotNames.CopyTo(ref names));
+        annotations.Add(
+            "SlotNames",
+            new VectorDataViewType(TextDataViewType.Instance, readers.Length),
+            (ref VBuffer<ReadOnlyMemory<char>> names) => slotNames.CopyTo(ref names));
 
         Delegate Getter(IEnumerator<SplitRow> rows)
         {

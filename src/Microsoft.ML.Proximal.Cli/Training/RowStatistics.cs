@@ -37,7 +37,10 @@ internal sealed record RowStatistics(long Count, double[] Baseline, double[] Dev
         }
 
         return new RowStatistics(
-            rows.Count, Array.ConvertAll(labelSums, sum => sum / total), Array.ConvertAll(moments, slot => slot.Deviation(total)), Array.ConvertAll(moments, slot => slot.NonZeroRows));
+            rows.Count,
+            Array.ConvertAll(labelSums, sum => sum / total),
+            Array.ConvertAll(moments, slot => slot.Deviation(total)),
+            Array.ConvertAll(moments, slot => slot.NonZeroRows));
     }
 
     /// <summary>Sums about the first value, which keeps the digits of a feature that lies far from 0.</summary>

@@ -14,8 +14,11 @@ internal sealed record Segments(IReadOnlyList<float> Knots, IReadOnlyList<long> 
         }
 
         using DataViewRowCursor cursor = rows.GetRowCursor(knots.Keys.Select(name => rows.Schema[name]));
-        (string Name, Func<float> Value, float[] InnerKnots, long[] Rows)[] columns =
-            [.. knots.Select(column => (column.Key, cursor.Number(column.Key), column.Value.Skip(1).SkipLast(1).ToArray(), new long[Math.Max(1, column.Value.Count - 1)]))];
+        var columns = knots.Select(column => (
+            Name: column.Key,
+            Read: cursor.Number(column.Key),
+            InnerKnots: column.Value.Skip(1).SkipLast(1).ToArray(),
+            Rows: new long[Math.Max(1, column.Value.Count - 1)])).ToArray();
         while (cursor.MoveNext())
         {
             job.Cancellation.ThrowIfCancellationRequested();

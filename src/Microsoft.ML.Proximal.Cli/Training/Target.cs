@@ -27,7 +27,8 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         DistinctValue[] values = label.Values.Distinct();
         if (IsCounted(label) && values.Length < 2)
         {
-            throw new InputException($"The label {name} has {(values.Length == 0 ? "no values" : $"only one value, {Wording.Quote(values[0].Text)}")}, so there is nothing to learn.");
+            string found = values.Length == 0 ? "no values" : $"only one value, {Wording.Quote(values[0].Text)}";
+            throw new InputException($"The label {name} has {found}, so there is nothing to learn.");
         }
 
         if (task != TaskKind.Classification && options.Positive is not null)
@@ -50,9 +51,11 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
     }
 
     /// <summary>Whether the label is a few whole numbers that repeat, as the codes of classes are.</summary>
-    public static bool LooksLikeCodes(ColumnSurvey label) => IsCounted(label) && label.AreNumbersWhole && label.Present >= 2 * label.Values.Distinct().Length;
+    public static bool LooksLikeCodes(ColumnSurvey label) =>
+        IsCounted(label) && label.AreNumbersWhole && label.Present >= 2 * label.Values.Distinct().Length;
 
-    public static string Describe(DistinctValue value) => $"{Wording.Quote(value.Text)} ({Wording.Count(value.Count, "row")}, from line {value.FirstLine})";
+    public static string Describe(DistinctValue value) =>
+        $"{Wording.Quote(value.Text)} ({Wording.Count(value.Count, "row")}, from line {value.FirstLine})";
 
     private static bool IsCounted(ColumnSurvey label) => !label.HasUncountedValues && !label.Values.HasOverflowed;
 
@@ -62,13 +65,15 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         DistinctValue[] values = label.Values.Distinct();
         if (label.Values.HasOverflowed || values.Length > Limits.Classes)
         {
-            throw new InputException($"The label {name} has too many or too long values to be classes. The limit is {Limits.Classes:N0} classes of {Limits.CategoryLength:N0} characters.");
+            throw new InputException(
+                $"The label {name} has too many or too long values to be classes. The limit is {Limits.Classes:N0} classes of {Limits.CategoryLength:N0} characters.");
         }
 
         if (!isAskedFor && (KindInference.IsMostlyDistinct(label, values.Length) || label.Dates.Stray is null))
         {
             string found = label.Dates.Stray is null ? "dates" : $"{values.Length:N0} different texts in {label.Present:N0} rows";
-            throw new InputException($"The label {name} must hold numbers or classes, but it has {found}. If they are classes, pass --task multiclass.");
+            throw new InputException(
+                $"The label {name} must hold numbers or classes, but it has {found}. If they are classes, pass --task multiclass.");
         }
 
         return values;
@@ -80,7 +85,8 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         if (!IsCounted(label) || values.Length != 2)
         {
             string found = IsCounted(label) ? $"{values.Length:N0}: {Wording.List(values.OrderBy(value => value.Count).Select(Describe), ValuesListed)}" : "many";
-            throw new InputException($"The label {Wording.Quote(label.Name)} must hold two values for classification, but it has {found}. For more classes, pass --task multiclass.");
+            throw new InputException(
+                $"The label {Wording.Quote(label.Name)} must hold two values for classification, but it has {found}. For more classes, pass --task multiclass.");
         }
 
         DistinctValue positive = PositiveOf(values, givenPositive);
@@ -93,10 +99,12 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         if (given is not null)
         {
             return Array.Find(values, value => CellText.ValueKey(value.Text) == CellText.ValueKey(given))
-                ?? throw new InputException($"--positive is {Wording.Quote(given)}, but the label's values are {Wording.Quote(values[0].Text)} and {Wording.Quote(values[1].Text)}.");
+                ?? throw new InputException(
+                    $"--positive is {Wording.Quote(given)}, but the label's values are {Wording.Quote(values[0].Text)} and {Wording.Quote(values[1].Text)}.");
         }
 
-        return (Rank(values[0].Text), Rank(values[1].Text)) is ({ } first, { } second) ? values[first > second ? 0 : 1] : values[values[0].Count < values[1].Count ? 0 : 1];
+        bool isFirst = (Rank(values[0].Text), Rank(values[1].Text)) is ({ } first, { } second) ? first > second : values[0].Count < values[1].Count;
+        return values[isFirst ? 0 : 1];
     }
 
     private static double? Rank(string value) =>

@@ -53,7 +53,8 @@ internal sealed record TrainedModel
     public bool IsFitted(int weight) => FeatureOf(weight).Column != Table.Offset;
 
     /// <summary>The places of the fitted weights that are not 0.</summary>
-    public IEnumerable<int> FittedNonZeros(FitReport fit) => Enumerable.Range(0, fit.Weights.Count).Where(weight => fit.Weights[weight] != 0 && IsFitted(weight));
+    public IEnumerable<int> FittedNonZeros(FitReport fit) =>
+        Enumerable.Range(0, fit.Weights.Count).Where(weight => fit.Weights[weight] != 0 && IsFitted(weight));
 
     /// <summary>The change in score for one standard deviation of a weight's feature.</summary>
     public double Effect(FitReport fit, int weight) => fit.Weights[weight] * Statistics.Deviations[weight % Features.Count];

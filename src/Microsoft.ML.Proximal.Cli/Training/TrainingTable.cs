@@ -44,7 +44,8 @@ internal sealed class TrainingTable
         Time = roles.Time is { } time ? new ColumnReader(DescribeTime(surveys[time], conventions), time, _missing) : null;
         Group = roles.Group is { } group ? new ColumnReader(new Column(file.Names[group], ColumnKind.Text), group, _missing) : null;
 
-        Features = new FeatureChoice(file, roles, [.. roles.Candidates.Select(column => surveys[column])], columns => WithEveryValue(columns, job), conventions, _missing);
+        ColumnSurvey[] candidates = [.. roles.Candidates.Select(column => surveys[column])];
+        Features = new FeatureChoice(file, roles, candidates, columns => WithEveryValue(columns, job), conventions, _missing);
         Offset = roles.Offset is { } offset ? file.Names[offset] : null;
         _notes.AddRange(file.Notes);
         if (_unlabelled > 0)

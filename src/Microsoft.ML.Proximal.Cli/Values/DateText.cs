@@ -28,13 +28,17 @@ internal static partial class DateText
 
     /// <summary>The date of a number of days, or nothing if the calendar has none.</summary>
     public static string Write(double days) =>
-        days >= (DateTime.MinValue - Epoch).Days && days <= (DateTime.MaxValue - Epoch).Days ? Epoch.AddDays(days).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) : "";
+        days >= (DateTime.MinValue - Epoch).Days && days <= (DateTime.MaxValue - Epoch).Days
+            ? Epoch.AddDays(days).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture)
+            : "";
 
     private static double Days(string year, string month, string day)
     {
         (int y, int m, int d) = (Whole(year), char.IsLetter(month[0]) ? MonthNamed(month) : Whole(month), Whole(day));
         y = year.Length switch { 4 => y, 2 => y + (y < 50 ? 2000 : 1900), _ => 0 };
-        return y > 0 && m is >= 1 and <= 12 && d >= 1 && d <= DateTime.DaysInMonth(y, m) ? (new DateTime(y, m, d, 0, 0, 0, DateTimeKind.Utc) - Epoch).Days : double.NaN;
+        return y > 0 && m is >= 1 and <= 12 && d >= 1 && d <= DateTime.DaysInMonth(y, m)
+            ? (new DateTime(y, m, d, 0, 0, 0, DateTimeKind.Utc) - Epoch).Days
+            : double.NaN;
     }
 
     private static int Whole(string digits) => int.TryParse(digits, CultureInfo.InvariantCulture, out int value) ? value : 0;
