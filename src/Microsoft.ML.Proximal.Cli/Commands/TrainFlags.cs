@@ -8,8 +8,11 @@ internal sealed class TrainFlags
     private const double DefaultHoldout = 0.2;
     private const double MostHoldout = 0.5;
     private const double DefaultPower = 1.5;
-    private const long DefaultMegabytes = 128;
     private const double MostMegabytes = 1_000_000;
+
+    /// <summary>Streaming is slower, and on wide data takes more memory than the rows would. A small machine gives only this share of its own.</summary>
+    private const double DefaultMegabytes = 1024;
+    private const double ShareOfMachine = 0.25;
 
     private readonly Option<string> _label = Flags.Text("--label", "column", "The column to predict.", isRequired: true);
     private readonly Option<TaskKind?> _task =
@@ -47,7 +50,10 @@ internal sealed class TrainFlags
     private readonly Option<string> _group =
         Flags.Text("--group", "column", "Keep the rows that share this column's value together, in the split and in the folds.");
     private readonly Option<double?> _memory = Flags.Number(
-        "--memory", 1, MostMegabytes, $"The megabytes of rows that the trainer keeps in memory. More are streamed from disk. Default: {DefaultMegabytes}.");
+        "--memory",
+        1,
+        MostMegabytes,
+        $"The megabytes of rows that the trainer keeps in memory. More are streamed from disk. Default: {DefaultMegabytes}, or less on a small machine.");
 
     private readonly ReadingFlags _reading = new();
     private readonly (Option<string[]> Option, Shape Shape)[] _shapes =
@@ -67,6 +73,8 @@ internal sealed class TrainFlags
         _constraints, .. _shapes.Select(shape => shape.Option), _l1, _l2, _tune, _simplest,
         _holdout, _test, _time, _group, .. _reading.All, _memory,
     ];
+
+    private static long MachineMegabytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20;
 
     public TrainOptions Read(ParseResult given, string file)
     {
@@ -93,7 +101,7 @@ internal sealed class TrainFlags
             TestFile = given.GetValue(_test),
             Time = given.GetValue(_time),
             Group = given.GetValue(_group),
-            MemoryInBytes = (long)(given.GetValue(_memory) ?? DefaultMegabytes) << 20,
+            MemoryInBytes = (long)(given.GetValue(_memory) ?? Math.Min(DefaultMegabytes, ShareOfMachine * MachineMegabytes)) << 20,
         };
         return Conflict(options, hasPower: given.GetValue(_power) is not null) is { } conflict ? throw new UsageException(conflict) : options;
     }
