@@ -57,9 +57,23 @@ public sealed class GeneratedCodeTests : ToolTest
     [Fact]
     public void With_a_test_file_it_trains_on_all_rows() => AssertReproduces(Train(Orders, "days", "--test", Orders));
 
-    private void AssertReproduces(Trained trained)
+    [Fact]
+    public void A_wide_file_gives_the_same_weights_under_MLNETs_names()
     {
-        Dictionary<string, double> expected = trained.Weights.Where(weight => weight.Value != 0).ToDictionary();
+        var random = new Random(1);
+        string Cells() => string.Join(',', Enumerable.Range(0, 260).Select(_ => $"{random.Next(10)},v{random.Next(2)}"));
+        string file = Save(Lines($"{string.Join(',', Enumerable.Range(0, 260).Select(i => $"n{i},c{i}"))},y", 30, i => $"{Cells()},{i % 13}"));
+
+        AssertReproduces(
+            Train(file, "y", "--l1", "0.5", "--constraint", "n5 + c5.v1 = 1"),
+            name => name[0] == 'n' ? $"Numbers.{name}" : name.Replace(".", " one-hot."));
+    }
+
+    private void AssertReproduces(Trained trained, Func<string, string>? slotName = null)
+    {
+        Dictionary<string, double> expected = trained.Weights
+            .Where(weight => weight.Value != 0)
+            .ToDictionary(weight => slotName?.Invoke(weight.Key) ?? weight.Key, weight => weight.Value);
         Assert.NotEmpty(expected);
         string[] prefixes = trained["label"].TryGetProperty("classes", out JsonElement classes) ? [.. classes.EnumerateArray().Select(name => $"{name}: ")] : [""];
         foreach ((string prefix, JsonElement intercept) in prefixes.Zip(trained["intercepts"].EnumerateArray()))

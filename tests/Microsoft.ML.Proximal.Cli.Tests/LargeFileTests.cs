@@ -17,6 +17,21 @@ public sealed class LargeFileTests : ToolTest
         Assert.Equal(Math.Log(9), inMemory.Weights["x"], 1e-5);
     }
 
+    [Fact]
+    public void Many_columns_of_categories_keep_their_names()
+    {
+        // y = 4 (c7 is BB).
+        string[] genes = ["AA", "AB", "BB"];
+        var random = new Random(1);
+        string Cells(int row) => string.Join(',', Enumerable.Range(0, 300).Select(column => genes[column == 7 ? row % 3 : random.Next(3)]));
+        string file = Save(Lines($"{string.Join(',', Enumerable.Range(0, 300).Select(column => $"c{column}"))},y", 30, i => $"{Cells(i)},{(i % 3 == 2 ? 4 : 0)}"));
+
+        Trained trained = Train(file, "y", "--task", "regression", "--l1", "0.001", "--holdout", "0", "--constraint", "c7.BB = 4");
+
+        Assert.Equal(["c7.BB"], trained.Weights.Where(weight => weight.Value != 0).Select(weight => weight.Key));
+        Assert.Equal([0, 0, 4], Run("predict", Model, file).Predictions()[..3]);
+    }
+
     [Theory]
     [InlineData(300)]
     [InlineData(4_100)]

@@ -31,14 +31,12 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
             schema[columns.Features].GetSlotNames(ref names);
         }
 
-        (string Column, bool HasSeveral)[] owners =
-        [
-            .. columns.Packed.Select(column => (column.Name, false)),
-            .. columns.Separate.SelectMany(column => schema[column.Name].Type is VectorDataViewType vector
-                ? Enumerable.Repeat((column.Name, true), vector.Size)
-                : [(column.Name, false)]),
-        ];
+        // A column with several slots has the length of what ML.NET puts before each one's own name.
         bool lacksPrefix = columns.Joined.Length == 1;
+        IEnumerable<(string, int?)> SlotsOfInput(Column input) => schema[columns.Encoded(input)] is { Type: VectorDataViewType vector } encoded
+            ? Enumerable.Repeat<(string, int?)>((input.Name, lacksPrefix ? 0 : encoded.Name.Length + 1), vector.Size)
+            : [(input.Name, null)];
+        (string Column, int? Prefix)[] owners = [.. columns.Packed.Select(column => (column.Name, (int?)null)), .. columns.Separate.SelectMany(SlotsOfInput)];
         return [.. owners.Select((owner, slot) =>
         {
             // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
@@ -48,8 +46,7 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
                 return new Feature(owner.Column, owner.Column, $"{columns.Features}[{slot}]");
             }
 
-            string name = lacksPrefix ? $"{owner.Column}.{slotName}" : slotName;
-            return new Feature(owner.HasSeveral ? name : owner.Column, owner.Column, slotName);
+            return new Feature(owner.Prefix is { } prefix ? $"{owner.Column}.{slotName[prefix..]}" : owner.Column, owner.Column, slotName);
         })];
     }
 

@@ -6,6 +6,9 @@ internal sealed class DataColumns
     /// <summary>Each column costs ML.NET about 100 KB and a millisecond in every pass, so more numbers than this travel as one vector.</summary>
     private const int MostSeparateNumbers = 256;
 
+    /// <summary>ML.NET's time to put outputs in place of their inputs grows with the square of their number, so more categories than this get new names.</summary>
+    private const int MostCategoriesInPlace = 256;
+
     private static readonly string[] ModelOutputs = ["Score", "Probability", "PredictedLabel"];
 
     public DataColumns(TrainingTable table)
@@ -24,6 +27,11 @@ internal sealed class DataColumns
         Features = names.Take("Features");
         Group = table.Group is null ? null : names.Take("Group");
         Pack = Packed.Count == 0 ? null : names.Take("Numbers");
+
+        Column[] categories = Array.FindAll(inputs, column => column.Kind == ColumnKind.Category);
+        Renamed = categories.Length > MostCategoriesInPlace
+            ? categories.ToDictionary(column => column.Name, column => (names.Take($"{column.Name} key"), names.Take($"{column.Name} one-hot")))
+            : [];
     }
 
     /// <summary>The inputs that are columns of their own.</summary>
@@ -33,6 +41,9 @@ internal sealed class DataColumns
     public IReadOnlyList<Column> Packed { get; }
 
     public string? Pack { get; }
+
+    /// <summary>The new columns for each column of categories, if they are not encoded in place.</summary>
+    public Dictionary<string, (string Key, string OneHot)> Renamed { get; }
 
     public IReadOnlyList<string> Curves { get; }
 
@@ -47,5 +58,8 @@ internal sealed class DataColumns
     public string Features { get; }
 
     /// <summary>The columns that are joined into <see cref="Features"/>, in their order.</summary>
-    public string[] Joined => [.. Separate.Select(column => column.Name).Prepend(Pack).OfType<string>()];
+    public string[] Joined => [.. Separate.Select(Encoded).Prepend(Pack).OfType<string>()];
+
+    /// <summary>The column that holds a separate input's features.</summary>
+    public string Encoded(Column input) => Renamed.TryGetValue(input.Name, out (string Key, string OneHot) names) ? names.OneHot : input.Name;
 }

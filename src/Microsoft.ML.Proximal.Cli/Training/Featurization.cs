@@ -37,7 +37,11 @@ internal sealed class Featurization
 
         _labelSteps = _steps.Count;
         string[] NamesOf(ColumnKind kind) => [.. columns.Separate.Where(column => column.Kind == kind).Select(column => column.Name)];
-        if (NamesOf(ColumnKind.Category) is { Length: > 0 } categories)
+        if (columns.Renamed.Count > 0)
+        {
+            AddRenamedOneHot(ml, columns.Renamed);
+        }
+        else if (NamesOf(ColumnKind.Category) is { Length: > 0 } categories)
         {
             _steps.Add((
                 ml.Transforms.Categorical.OneHotEncoding(
@@ -80,6 +84,20 @@ internal sealed class Featurization
         }
 
         return new Featurizer(new TransformerChain<ITransformer>([.. chain.Skip(_labelSteps)]), chain);
+    }
+
+    // These are the two halves of OneHotEncoding, whose second would replace the outputs of its first.
+    private void AddRenamedOneHot(MLContext ml, Dictionary<string, (string Key, string OneHot)> renamed)
+    {
+        static string Code(InputOutputColumnPair[] pairs) =>
+            $"[{List(pairs.Select(pair => $"new({Literal(pair.OutputColumnName)}, {Literal(pair.InputColumnName)})"), indent: 8)}]";
+
+        InputOutputColumnPair[] toKeys = [.. renamed.Select(column => new InputOutputColumnPair(column.Value.Key, column.Key))];
+        InputOutputColumnPair[] toVectors = [.. renamed.Values.Select(names => new InputOutputColumnPair(names.OneHot, names.Key))];
+        _steps.Add((
+            ml.Transforms.Conversion.MapValueToKey(toKeys, keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue),
+            $"ml.Transforms.Conversion.MapValueToKey(\n        {Code(toKeys)},\n        keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
+        _steps.Add((ml.Transforms.Conversion.MapKeyToVector(toVectors), $"ml.Transforms.Conversion.MapKeyToVector(\n        {Code(toVectors)})"));
     }
 
     // Unlike FeaturizeText's character n-grams, each slot is a word, and its weight is the effect of one more use of that word.
