@@ -27,6 +27,9 @@ internal static partial class CellText
         _ => letter,
     }));
 
+    /// <summary>A quick test that spares most words the attempts to read them as a number and as a date.</summary>
+    public static bool MayHoldDigits(string text) => text.AsSpan().ContainsAnyInRange('0', '9') || !Ascii.IsValid(text);
+
     /// <summary>True or false for a yes/no word in any letter case, and null for any other text.</summary>
     public static bool? YesOrNo(string text) => text.Length > 6 ? null : ValueKey(text) switch
     {

@@ -12,7 +12,7 @@ internal static partial class DateText
     /// <summary>Returns the value with the day first and with the month first, or null if the text is no date.</summary>
     public static Reading? Read(string text)
     {
-        if (Date().Match(CellText.Narrow(text)) is not { Success: true } match)
+        if (!CellText.MayHoldDigits(text) || Date().Match(CellText.Narrow(text)) is not { Success: true } match)
         {
             return null;
         }

@@ -15,6 +15,11 @@ internal static partial class NumberText
     /// <summary>Returns the value with a decimal point and with a decimal comma, or null if the text is no number.</summary>
     public static Reading? Read(string text)
     {
+        if (!CellText.MayHoldDigits(text))
+        {
+            return null;
+        }
+
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
         {
             return Reading.Of(value, AsThousands(text, '.', value));
