@@ -20,15 +20,25 @@ internal static class Flags
         return option;
     }
 
-    public static Option<string[]> Repeated(string name, string placeholder, string help) => new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
+    public static Option<string[]> Repeated(string name, string placeholder, string help) =>
+        new(name) { HelpName = placeholder, Description = help, Arity = ArgumentArity.OneOrMore };
 
-    public static Option<double?> Number(string name, double most, string help) => new(name)
+    public static Option<bool> Switch(string name, string help) => new(name) { Description = help };
+
+    public static Option<bool> Json() => Switch("--json", "Print the results as JSON.");
+
+    public static Argument<string> Model() => new("model") { Description = $"The {SavedModel.FileName} that 'proximal train' wrote." };
+
+    public static Option<double?> Number(string name, double least, double most, string help) => new(name)
     {
         HelpName = "number",
         Description = help,
-        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= 0 && value <= most
-            ? value
-            : Refuse<double>(result, name, $"a number {(most == double.MaxValue ? "of at least 0" : $"from 0 to {most}")}, written with a decimal point"),
+        CustomParser = result =>
+        {
+            bool isNumber = double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+            string range = most == double.MaxValue ? $"of at least {least}" : $"from {least} to {most}";
+            return isNumber && value >= least && value <= most ? value : Refuse<double>(result, name, $"a number {range}, written with a decimal point");
+        },
     };
 
     public static Option<T?> Choice<T>(string name, string help)
@@ -39,7 +49,9 @@ internal static class Flags
         {
             HelpName = string.Join('|', choices.Keys),
             Description = help,
-            CustomParser = result => choices.TryGetValue(result.Tokens[0].Value, out T value) ? value : Refuse<T>(result, name, $"one of {string.Join(", ", choices.Keys)}"),
+            CustomParser = result => choices.TryGetValue(result.Tokens[0].Value, out T value)
+                ? value
+                : Refuse<T>(result, name, $"one of {string.Join(", ", choices.Keys)}"),
         };
     }
 

@@ -26,7 +26,8 @@ internal sealed class StagedFiles : IDisposable
         {
             if (Directory.Exists(target) || inputs.Any(input => File.Exists(target) && Resolved(input).Equals(Resolved(target), StringComparison.OrdinalIgnoreCase)))
             {
-                throw new InputException($"Writing '{target}' would replace {(Directory.Exists(target) ? "a folder" : "an input file")}. Choose another --output.");
+                throw new InputException(
+                    $"Writing '{target}' would replace {(Directory.Exists(target) ? "a folder" : "an input file")}. Choose another --output.");
             }
         }
 
@@ -37,6 +38,9 @@ internal sealed class StagedFiles : IDisposable
 
         _staging = Directory.CreateDirectory(Path.Combine(_folder, $".proximal-{Guid.NewGuid():N}")).FullName;
     }
+
+    /// <summary>The hidden folder. Whatever else is written there is deleted with it.</summary>
+    public string Folder => _staging;
 
     public string PathOf(string name) => Path.Combine(_staging, name);
 

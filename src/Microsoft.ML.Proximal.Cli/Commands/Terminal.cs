@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Spectre.Console;
 
 namespace Microsoft.ML.Proximal.Cli;
@@ -14,7 +15,20 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, Cancellatio
 
     public bool ErrorIsScreen { get; init; }
 
-    public IAnsiConsole OutputConsole() => ConsoleOn(Output, OutputIsScreen);
+    /// <summary>Prints a command's result, as JSON or for a person.</summary>
+    public void Print<T>(T result, bool asJson, Action<IAnsiConsole, T> forPerson)
+    {
+        if (asJson)
+        {
+            Output.WriteLine(JsonSerializer.Serialize(result, Json.Options));
+        }
+        else
+        {
+            forPerson(ConsoleOn(Output, OutputIsScreen), result);
+        }
+
+        Output.Flush();
+    }
 
     /// <summary>Runs work under a progress bar on a screen, and with a line for each step elsewhere.</summary>
     public T WithProgress<T>(Func<Job, T> work)
@@ -24,7 +38,8 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, Cancellatio
             return work(new Job((step, share) => Error.Write(share is null ? $"{step}...\n" : ""), Cancellation));
         }
 
-        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()).Start(context =>
+        ProgressColumn[] columns = [new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()];
+        return console.Progress().AutoClear(true).Columns(columns).Start(context =>
         {
             ProgressTask bar = context.AddTask("Starting");
 

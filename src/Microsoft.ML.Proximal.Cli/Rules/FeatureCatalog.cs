@@ -19,24 +19,35 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     private bool AcceptsAnyCategory { get; init; }
 
     /// <summary>Knows only the header, which is enough to point at most mistakes before a large file is read.</summary>
-    public static FeatureCatalog OfHeader(IEnumerable<string> names) => new([.. names.Select(name => new Feature(name, name, name))]) { AcceptsAnyCategory = true };
+    public static FeatureCatalog OfHeader(IEnumerable<string> names) =>
+        new([.. names.Select(name => new Feature(name, name, name))]) { AcceptsAnyCategory = true };
 
-    /// <summary>The slots of a feature vector that joins the given columns.</summary>
-    public static FeatureCatalog Of(DataViewSchema schema, string vector, IReadOnlyList<Column> columns)
+    /// <summary>The features that the featurizer's output has, in slot order.</summary>
+    public static Feature[] SlotsOf(DataViewSchema schema, DataColumns columns)
     {
         VBuffer<ReadOnlyMemory<char>> names = default;
-        if (schema[vector].HasSlotNames())
+        if (schema[columns.Features].HasSlotNames())
         {
-            schema[vector].GetSlotNames(ref names);
+            schema[columns.Features].GetSlotNames(ref names);
         }
 
-        IEnumerable<Column> owners = columns.SelectMany(column => Enumerable.Repeat(column, (schema[column.Name].Type as VectorDataViewType)?.Size ?? 1));
-        bool lacksPrefix = columns is [{ Kind: ColumnKind.Category or ColumnKind.Text }];
+        // A column with several slots has the length of what ML.NET puts before each one's own name.
+        bool lacksPrefix = columns.Joined.Length == 1;
+        IEnumerable<(string, int?)> SlotsOfInput(Column input) => schema[columns.Encoded(input)] is { Type: VectorDataViewType vector } encoded
+            ? Enumerable.Repeat<(string, int?)>((input.Name, lacksPrefix ? 0 : encoded.Name.Length + 1), vector.Size)
+            : [(input.Name, null)];
+        (string Column, int? Prefix)[] owners = [.. columns.Packed.Select(column => (column.Name, (int?)null)), .. columns.Separate.SelectMany(SlotsOfInput)];
+        return [.. owners.Select((owner, slot) =>
+        {
+            // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
+            string slotName = slot < names.Length ? names.GetItemOrDefault(slot).ToString() : "";
+            if (slotName.Length == 0)
+            {
+                return new Feature(owner.Column, owner.Column, $"{columns.Features}[{slot}]");
+            }
 
-        // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
-        return new([.. owners.Select((column, slot) => slot < names.Length && names.GetItemOrDefault(slot).ToString() is { Length: > 0 } name
-            ? new Feature(lacksPrefix ? $"{column.Name}.{name}" : name, column.Name, name)
-            : new Feature(column.Name, column.Name, $"{vector}[{slot}]"))]);
+            return new Feature(owner.Prefix is { } prefix ? $"{owner.Column}.{slotName[prefix..]}" : owner.Column, owner.Column, slotName);
+        })];
     }
 
     /// <summary>The feature of that name in any letter case; failing that, all features of the column of that name.</summary>
@@ -52,5 +63,6 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     /// <summary>Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.</summary>
     public bool IsAmbiguous(string name) => !AcceptsAnyCategory && _byName[CellText.NameKey(name)].DistinctBy(feature => feature.Column).Count() > 1;
 
-    public string Suggest(string name) => Spelling.Suggest(name, features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name)));
+    public string Suggest(string name) =>
+        Spelling.Suggest(name, features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name)));
 }
