@@ -4,7 +4,9 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
 
 // Runs the given number of fits at once, each on 170 MB of rows, and prints their passes and first weights.
-const int Rows = 400_000;
+// A second argument makes each a cross-validation of a stream of fewer and wider rows.
+bool streams = args.Length > 1;
+(int rows, int width) = streams ? (3000, 700) : (400_000, 100);
 int count = int.Parse(args[0], CultureInfo.InvariantCulture);
 using var together = new Barrier(count);
 Task<FitReport>[] fits = [.. Enumerable.Range(0, count).Select(_ => Task.Factory.StartNew(Fit, TaskCreationOptions.LongRunning))];
@@ -16,19 +18,22 @@ foreach (FitReport report in await Task.WhenAll(fits))
 FitReport Fit()
 {
     var ml = new MLContext();
-    ProximalLogisticRegressionTrainer trainer = ml.BinaryClassification.Trainers.ProximalLogisticRegression(l1Regularization: 0.01);
+    ProximalLogisticRegressionTrainer trainer = ml.BinaryClassification.Trainers.ProximalLogisticRegression(
+        streams ? new ProximalLogisticRegressionTrainer.Options { MemoryLimitInBytes = 0 } : new() { L1Regularization = 0.01 });
+    var schema = SchemaDefinition.Create(typeof(Example));
+    schema["Features"].ColumnType = new VectorDataViewType(NumberDataViewType.Single, width);
     together.SignalAndWait();
-    return trainer.Fit(ml.Data.LoadFromEnumerable(Examples())).GetFitReport();
+    return trainer.Fit(ml.Data.LoadFromEnumerable(Examples(), schema)).GetFitReport();
 }
 
-static IEnumerable<Example> Examples()
+IEnumerable<Example> Examples()
 {
     var random = new Random(1);
     float[] noise = [.. Enumerable.Range(0, 1 << 16).Select(_ => random.NextSingle() - 0.5f)];
-    var example = new Example();
-    for (int row = 0; row < Rows; row++)
+    var example = new Example { Features = new float[width] };
+    for (int row = 0; row < rows; row++)
     {
-        noise.AsSpan(random.Next(noise.Length - Example.Width), Example.Width).CopyTo(example.Features);
+        noise.AsSpan(random.Next(noise.Length - width), width).CopyTo(example.Features);
         example.Label = example.Features[0] > random.NextSingle() - 0.5f;
         yield return example;
     }
@@ -36,10 +41,7 @@ static IEnumerable<Example> Examples()
 
 internal sealed class Example
 {
-    public const int Width = 100;
-
-    [VectorType(Width)]
-    public float[] Features { get; set; } = new float[Width];
+    public float[] Features { get; set; } = [];
 
     public bool Label { get; set; }
 }

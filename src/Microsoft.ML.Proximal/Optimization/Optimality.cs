@@ -13,7 +13,7 @@ namespace Microsoft.ML.Proximal.Optimization;
 internal sealed class Optimality
 {
     /// <summary>A zero weight whose gradient is under this share of its threshold is of no interest for now.</summary>
-    private const double Nearness = 0.9;
+    public const double Nearness = 0.9;
 
     private const double FloatPrecision = 1e-7;
 

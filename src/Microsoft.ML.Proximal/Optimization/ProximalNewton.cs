@@ -121,7 +121,7 @@ internal sealed class ProximalNewton
             }
 
             GrowWorkingSet(open, areAllOpen: open.Length == all.Length);
-            Improve(open);
+            Improve(open, all.Length);
         }
     }
 
@@ -135,7 +135,7 @@ internal sealed class ProximalNewton
     }
 
     /// <summary>Takes Newton steps in the working set: one if each needs a pass over all features, else until it is solved.</summary>
-    private void Improve(Descent[] descents)
+    private void Improve(Descent[] descents, int modelsInFlight)
     {
         Subspace subspace = Risk.Restrict(_workingSet.Columns, Array.ConvertAll(descents, descent => descent.RequestHessian()));
         LocalDescent[] all = Array.ConvertAll(descents, descent => new LocalDescent(descent, subspace.Columns, _workingSet));
@@ -144,7 +144,7 @@ internal sealed class ProximalNewton
         for (int steps = 1; ; steps++)
         {
             SolveSubproblems(open, subspace);
-            SearchAlongSteps(open, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal);
+            SearchAlongSteps(open, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal, Risk.PointsPerPass(modelsInFlight));
             ForEach(open, subspace.Columns.Length, local => local.Conclude(staysLocal));
 
             open = Array.FindAll(open, local => !local.IsDone);
@@ -172,12 +172,12 @@ internal sealed class ProximalNewton
     }
 
     /// <summary>Backtracks along every model's step, with one pass for each round of trials.</summary>
-    private void SearchAlongSteps(LocalDescent[] open, Func<Point[], Evaluation[]> evaluate, bool isLocal)
+    private static void SearchAlongSteps(LocalDescent[] open, Func<Point[], Evaluation[]> evaluate, bool isLocal, int pointsPerPass)
     {
         NewtonStep[] searching = Array.ConvertAll(open, local => local.Step);
         while (searching.Length > 0)
         {
-            int room = Risk.PointsPerPass / searching.Length;
+            int room = pointsPerPass / searching.Length;
             Point[][] trials = Array.ConvertAll(searching, step => step.NextTrials(room));
             Evaluation[] evaluations = evaluate([.. trials.SelectMany(points => points)]);
             for (int k = 0, first = 0; k < searching.Length; first += trials[k++].Length)

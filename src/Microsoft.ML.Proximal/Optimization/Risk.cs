@@ -21,9 +21,6 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
     public virtual int FirstWorkingSet => 0;
 
-    /// <summary>How many points are worth evaluating together, even if only one of them will be used.</summary>
-    public virtual int PointsPerPass => 1;
-
     /// <summary>The <see cref="Cost"/> of an evaluation, where that is worth weighing.</summary>
     public virtual double PassCost => 0;
 
@@ -33,6 +30,9 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <summary>The best intercepts of a model without weights, or a guess at them.</summary>
     public virtual double[] NullIntercepts(int model) =>
         [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) - scales[model].OffsetMean : 0];
+
+    /// <summary>How many points are worth evaluating together while so many models are being fitted, even if not all will be used.</summary>
+    public virtual int PointsPerPass(int models) => 1;
 
     /// <summary>Says that some weights will be in the working set, for a risk that has to know a pass ahead.</summary>
     public virtual void Expect(int[] slots)

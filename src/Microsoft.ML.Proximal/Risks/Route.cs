@@ -107,11 +107,15 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>A stream's first working set is as large as costs less than the reading, since growing it takes passes.</summary>
     public static int FirstStreamedSet => NarrowWidth;
 
+    /// <summary>The memory for models that only save passes.</summary>
+    private static double SpareBytes => Math.Min(MostLaneBytes, FreeMemory.Share / 2);
+
     /// <summary>Whether a stream's passes should form the Gram matrix of all weights, rather than of a working set.</summary>
     public static bool StreamsFullGram(int weights) => weights <= NarrowWidth;
 
     /// <summary>How many points a pass over a stream may serve: one for each model, and for a lone one a few lengths of its step.</summary>
-    public static int PointsPerStreamedPass(int models) => Math.Max(models, NewtonStep.MostLengthsAtOnce);
+    public static int PointsPerStreamedPass(int models, int columns) =>
+        Math.Max(models, (int)Math.Min(NewtonStep.MostLengthsAtOnce, SpareBytes / StreamedGramBytes(columns)));
 
     /// <summary>Refuses, before anything is allocated or read, a width for which even the optimizer's vectors cannot fit.</summary>
     public static void RequireMemoryFor(int width, int scores) =>
@@ -119,7 +123,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
     /// <summary>Refuses a stream's working set whose Gram matrices cannot fit.</summary>
     public static void RequireGrams(int columns, int models) =>
-        FreeMemory.Require(LeastBytesPerGramEntry * ProductSum.Length(columns, 0) * models, $"the Gram matrix of the {columns} features in its working set");
+        FreeMemory.Require(StreamedGramBytes(columns) * models, $"the Gram matrix of the {columns} features in its working set");
 
     /// <summary>Whether the products of all features, for so many piles of rows, can stand in for the rows.</summary>
     public bool AllowsCrossProducts(int piles)
@@ -145,9 +149,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>How many penalties to fit some models at in the same passes over a stream. The working set may double meanwhile.</summary>
     public int PenaltiesAtOnce(int models, int workingSet)
     {
-        double columns = Math.Min(Width * Loss.Scores, Math.Max(NarrowWidth, 2.0 * workingSet));
-        double bytes = models * ((LeastBytesPerGramEntry * columns * columns) + (BytesPerFeature * Width * Loss.Scores));
-        return (int)Math.Clamp(Math.Min(MostLaneBytes, FreeMemory.Share / 2) / bytes, 1, MostPenaltiesAtOnce);
+        int columns = (int)Math.Min(Width * Loss.Scores, Math.Max(NarrowWidth, 2.0 * workingSet));
+        double bytes = models * (StreamedGramBytes(columns) + (BytesPerFeature * Width * Loss.Scores));
+        return (int)Math.Clamp(SpareBytes / bytes, 1, MostPenaltiesAtOnce);
     }
 
     /// <summary>How many models can advance together.</summary>
@@ -229,4 +233,6 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
         return mayBeCoarse ? HessianForm.CoarseRows : HessianForm.Rows;
     }
+
+    private static double StreamedGramBytes(int columns) => LeastBytesPerGramEntry * ProductSum.Length(columns, 0);
 }

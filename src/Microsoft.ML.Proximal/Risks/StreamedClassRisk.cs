@@ -23,7 +23,7 @@ internal sealed class StreamedClassRisk : ClassRisk
 
     public override int FirstWorkingSet => Route.FirstStreamedSet;
 
-    public override int PointsPerPass => Route.PointsPerStreamedPass(Scales.Length);
+    public override int PointsPerPass(int models) => _hessians.PointsPerPass(models);
 
     public override void Expect(int[] slots) => _hessians.Expect(slots);
 

@@ -18,6 +18,9 @@ internal sealed class StreamedHessians(int[]? all, Func<Point[], int[], Measurem
     private int[] _columns = all ?? [];
     private int _widest;
 
+    /// <inheritdoc cref="Risk.PointsPerPass"/>
+    public int PointsPerPass(int models) => Route.PointsPerStreamedPass(models, _columns.Length);
+
     /// <inheritdoc cref="Risk.Expect"/>
     public void Expect(IEnumerable<int> slots)
     {

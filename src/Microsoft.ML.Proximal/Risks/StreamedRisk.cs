@@ -25,7 +25,7 @@ internal sealed class StreamedRisk : RowRisk
 
     public override int FirstWorkingSet => Route.FirstStreamedSet;
 
-    public override int PointsPerPass => Route.PointsPerStreamedPass(Scales.Length);
+    public override int PointsPerPass(int models) => _hessians.PointsPerPass(models);
 
     public override void Expect(int[] slots) => _hessians.Expect(slots);
 

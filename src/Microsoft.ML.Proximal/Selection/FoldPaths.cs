@@ -76,13 +76,19 @@ internal sealed class FoldPaths
         return [.. trials.Select((own, search) => own.Select((_, turn) => _last[LaneOf(search, turn)]!).ToArray())];
     }
 
-    /// <summary>The weights in use, or if they are more, those that a search's last trial would set moving from where it has come to.</summary>
+    /// <summary>The weights in use, or if they are more, those that a search's last trial would pull on in some fold, from where it has come to.</summary>
     private int ExpectedWorkingSet(Trial[] trials, int search)
     {
-        ModelState model = _solver!.Models[((search + 1) * _lanesPerSearch * _folds.Length) - 1];
-        double[] units = trials.Length == 0 ? [] : _data.Regularizer(model.Scales, trials[^1].Penalties).UnitPenalties();
-        int moving = units.Where((unit, slot) => Math.Abs(model.Current.Gradient[slot]) > trials[^1].Penalties.L1 * unit).Count();
-        return Math.Max(_solver.WorkingSet.Length, moving);
+        var pulled = new HashSet<int>();
+        int end = (search + 1) * _lanesPerSearch * _folds.Length;
+        foreach (ModelState model in trials.Length == 0 ? [] : _solver!.Models[(end - _folds.Length)..end])
+        {
+            Penalties penalties = trials[^1].Penalties;
+            double[] units = _data.Regularizer(model.Scales, penalties).UnitPenalties();
+            pulled.UnionWith(Vectors.Range(units.Length).Where(slot => Math.Abs(model.Current.Gradient[slot]) > Optimality.Nearness * penalties.L1 * units[slot]));
+        }
+
+        return Math.Max(_solver!.WorkingSet.Length, pulled.Count);
     }
 
     private FoldFit[] Fit(Job[] jobs)

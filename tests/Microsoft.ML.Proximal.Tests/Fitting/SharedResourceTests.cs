@@ -56,9 +56,12 @@ public class SharedResourceTests
         Assert.Equal([Environment.CurrentManagedThreadId], threads);
     }
 
-    private static string[][] RunInSmallHeap(int fits)
+    [Fact]
+    public void A_stream_fits_fewer_penalties_at_once_where_memory_is_short() => Assert.Equal("True", Assert.Single(RunInSmallHeap(1, "streamed"))[0]);
+
+    private static string[][] RunInSmallHeap(int fits, params string[] more)
     {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "ConcurrentFits.dll"), $"{fits}"])
+        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "ConcurrentFits.dll"), $"{fits}", .. more])
         {
             RedirectStandardOutput = true,
             Environment = { ["DOTNET_GCHeapHardLimit"] = "0x20000000" },
