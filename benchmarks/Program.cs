@@ -6,6 +6,7 @@ Dictionary<string, Action<Selection>> suites = new()
     ["default"] = DefaultCallSuite.Run,
     ["tuning"] = TuningSuite.Run,
     ["classes"] = ClassSuite.Run,
+    ["passes"] = PassSuite.Run,
     ["cluster"] = ClusterSuite.Run,
     ["peers"] = PeerSuite.Run,
     ["settings"] = SettingsSuite.Run,
