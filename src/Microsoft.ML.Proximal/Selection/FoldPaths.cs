@@ -100,7 +100,7 @@ internal sealed class FoldPaths
         var starts = new List<(Point, double)>();
         foreach ((Job job, ModelState model) in jobs.Zip(models))
         {
-            if ((job.Trial.Starts ?? (_solver is null ? _last[job.Lane]?.Points : null)) is { } points)
+            if (StartsOf(job) is { } points)
             {
                 starts.Add((points[job.Fold] with { Model = model.Index }, job.Trial.Penalties.L1));
             }
@@ -112,6 +112,14 @@ internal sealed class FoldPaths
         HeldOutLoss[] losses = HeldOutLosses(solver.Risk, models, jobs);
         return [.. solutions.Select((solution, k) => new FoldFit(
             solution.Evaluation.Point, solution.Converged ? null : solution.StopReason, losses[k], PathGrid.IsSaturated(models[k], _loss)))];
+    }
+
+    /// <summary>Each fold's point to start from, unless the job's lane is there already: that of its search's furthest lane.</summary>
+    private Point[]? StartsOf(Job job)
+    {
+        int furthest = job.Lane - (job.Lane % _lanesPerSearch) + _lanesPerSearch - 1;
+        bool isThere = _solver is not null && job.Lane == furthest;
+        return job.Trial.Starts ?? (isThere ? null : _last[furthest]?.Points);
     }
 
     /// <summary>Gives a model the regularizer of its job, unless that differs only in <c>λ₁</c> from the one that it has.</summary>
