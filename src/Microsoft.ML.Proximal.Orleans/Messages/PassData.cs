@@ -62,21 +62,30 @@ internal sealed record ResidualsData(MatrixData Weights, double Bias) : PassData
 
 [GenerateSerializer]
 [Immutable]
-internal sealed record LossesData(LossData Loss, MatrixData Weights, ModelData[] Models, SelectionData WorkingSet) : PassData
+internal sealed record LossesData(LossData Loss, MatrixData Weights, ModelData[] Models, SelectionData WorkingSet, SampleData? Sample) : PassData
 {
     public static LossesData Of(LossPass pass) => new(
         LossData.Of(pass.Batch.Loss),
         MatrixData.Of(pass.Batch.Weights, pass.Batch.Support),
         Array.ConvertAll(pass.Batch.Models, model => new ModelData(FoldData.Of(model.Fold), model.Bias, model.Damping, model.LeastCurvature)),
-        SelectionData.Of(pass.Gram!.Selection));
+        SelectionData.Of(pass.Gram!.Selection),
+        pass.Gram.Sample is { } sample ? new SampleData(sample.Share, sample.InverseSpreads) : null);
 
     public override Sums RunBy(IPassRunner runner)
     {
         BatchedModel[] models = Array.ConvertAll(Models, model => new BatchedModel(model.Fold.ToFold(), model.Bias, model.Damping, model.LeastCurvature));
         using var batch = new ModelBatch((ScalarLoss)Loss.ToLoss(), Weights.ToMatrix(runner.Width, models.Length), Weights.Support, models);
-        return runner.Run(new LossPass(batch, runner.Width) { Gram = new GramRequest(WorkingSet.ToSelection(runner.Width), 0) });
+        var gram = new GramRequest(WorkingSet.ToSelection(runner.Width), 0)
+        {
+            Sample = Sample is null ? null : new RowSample(Sample.Share, Sample.InverseSpreads),
+        };
+        return runner.Run(new LossPass(batch, runner.Width) { Gram = gram });
     }
 }
+
+[GenerateSerializer]
+[Immutable]
+internal sealed record SampleData(double Share, double[] InverseSpreads);
 
 [GenerateSerializer]
 [Immutable]

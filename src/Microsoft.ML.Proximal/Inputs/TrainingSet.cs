@@ -146,7 +146,7 @@ internal sealed class TrainingSet
         return (loss, Rows) switch
         {
             (ScalarLoss scalar, MemoryRows memory) => new MemoryRisk(scalar, memory, _origin, route, folds, scales, _mayCopyRows, Workers),
-            (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, _origin, folds, scales, Workers),
+            (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, Census.Rows, _origin, route, folds, scales, Workers),
             (_, MemoryRows memory) => new MemoryClassRisk((MultinomialLoss)loss, memory, _origin, folds, scales, _mayCopyRows, Workers),
             _ => new StreamedClassRisk((MultinomialLoss)loss, Rows, _origin, folds, scales, Workers),
         };

@@ -29,6 +29,9 @@ internal sealed record GramRequest(ColumnSelection Selection, int Known)
     /// <summary>What to divide the rows' curvatures by, as floats need them near 1.</summary>
     public double CurvatureUnit { get; init; } = 1;
 
+    /// <summary>The rows to estimate the products from, or null for all.</summary>
+    public RowSample? Sample { get; init; }
+
     public long Length => ProductSum.Length(Selection.Count, Known);
 
     public double CostOn(RowShape rows) => Cost.GramGrowth(rows, Known, Selection.Count, InverseUnits is not null);
@@ -39,7 +42,10 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
 {
     private readonly BlockLosses _losses;
     private readonly BlockLosses.CurvatureSink? _addProducts;
-    private readonly double _curvatureUnit;
+    private readonly GramRequest? _gram;
+
+    /// <summary>The chance of each row of the current block to be in the sample, if there is one.</summary>
+    private double[]? _chances;
 
     public LossSums(LossPass pass, Workers workers)
     {
@@ -49,7 +55,7 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
         if (pass.Gram is { } gram)
         {
             Products = [.. pass.Batch.Models.Select(_ => new ProductSum(gram.Selection, gram.Known, workers, gram.InverseUnits))];
-            _curvatureUnit = gram.CurvatureUnit;
+            _gram = gram;
             _addProducts = AddProducts;
         }
     }
@@ -72,6 +78,7 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
 
     public void Add(RowBlock block)
     {
+        _chances = _gram?.Sample?.Chances(block, _gram.Selection);
         _losses.Add(block, _addProducts);
         if (Gradient.Rows > 0)
         {
@@ -119,7 +126,12 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
     private void AddProducts(int model, RowBlock block, ReadOnlySpan<double> curvatures)
     {
         Span<double> weights = stackalloc double[block.Count];
-        Vectors.AddScaled(curvatures, 1 / _curvatureUnit, weights);
+        Vectors.AddScaled(curvatures, 1 / _gram!.CurvatureUnit, weights);
+        if (_chances is not null)
+        {
+            RowSample.Draw(block, _chances, weights);
+        }
+
         block.Features.AddProducts(weights, [], Products[model]);
     }
 }

@@ -92,7 +92,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>Gram matrices of fewer bytes are formed without asking what is free.</summary>
     private const double SmallGramBytes = 1e7;
 
-    /// <summary>A narrowed copy of sparse rows, or a step on one, pays if it is smaller by this factor.</summary>
+    /// <summary>A narrowed copy of sparse rows, a step on one, or a sample pays if it is smaller by this factor.</summary>
     private const int LeastGain = 2;
 
     /// <summary>With more rows than this for each column, few columns are rare enough to be duplicates.</summary>
@@ -196,6 +196,16 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     {
         long stride = Math.Min(rows.BlockCount / LeastSampleBlocks, rows.Shape.Rows / (SampleRowsPerFeature * (columns + 1L)));
         return Loss.IsSquared ? 1 : (int)Math.Max(1, stride);
+    }
+
+    /// <summary>
+    /// The share of a stream's rows that the Hessians of some models are estimated from. Those of a lone model cost less than the
+    /// reading. For the folds of tall data, it makes a pass several times as fast.
+    /// </summary>
+    public double StreamedSampleShare(long rows, int columns, int models)
+    {
+        double share = SampleRowsPerFeature * (columns + 1.0) / rows;
+        return models > 1 && !Loss.IsSquared && share < 1.0 / LeastGain ? share : 1;
     }
 
     /// <summary>The error up to which a Gram matrix from an earlier point serves again. That saves paths up to half their time.</summary>

@@ -10,15 +10,20 @@ namespace Microsoft.ML.Proximal.Risks;
 internal sealed class StreamedRisk : RowRisk
 {
     private readonly RowSource _rows;
+    private readonly long _rowCount;
     private readonly Origin _origin;
+    private readonly Route _route;
     private readonly Gram[] _grams;
     private readonly StreamedHessians _hessians;
+    private bool _maySample = true;
 
-    public StreamedRisk(ScalarLoss loss, RowSource rows, Origin origin, Fold[] folds, Scales[] scales, Workers workers)
+    public StreamedRisk(ScalarLoss loss, RowSource rows, long rowCount, Origin origin, Route route, Fold[] folds, Scales[] scales, Workers workers)
         : base(loss, folds, scales, workers)
     {
         _rows = rows;
+        _rowCount = rowCount;
         _origin = origin;
+        _route = route;
         _grams = Array.ConvertAll(scales, own => new Gram(own.HasIntercept, ModelWorkers));
         _hessians = new StreamedHessians(Route.StreamsFullGram(scales[0].Width) ? origin.Features.Columns : null, Measure);
     }
@@ -31,14 +36,33 @@ internal sealed class StreamedRisk : RowRisk
 
     public override Evaluation[] Evaluate(Point[] points) => _hessians.Evaluate(points);
 
-    public override Subspace Restrict(int[] columns, HessianRequest[] requests) => _hessians.Restrict(columns, requests);
+    public override Subspace Restrict(int[] columns, HessianRequest[] requests)
+    {
+        _maySample &= !Array.Exists(requests, request => request.Precision == Precision.Exact);
+        return _hessians.Restrict(columns, requests);
+    }
 
     private Measurement[] Measure(Point[] points, int[] columns)
     {
         ColumnSelection selection = columns == _origin.Features.Columns ? _origin.Features : _origin.Select(columns);
+        var gram = new GramRequest(selection, 0) { Sample = SampleFor(columns) };
         using ModelBatch batch = Batch(points, null);
-        using LossSums sums = _rows.Answer(new LossPass(batch, Scales[0].Width) { Gram = new GramRequest(selection, 0) }, Workers);
-        return [.. Conclude(points, null, sums).Zip(sums.TakeProducts(), (at, products) => new Measurement(at, columns, new(() => SecondOrder(at, columns, products))))];
+        using LossSums sums = _rows.Answer(new LossPass(batch, Scales[0].Width) { Gram = gram }, Workers);
+
+        Measurement Measured(Evaluation at, ProductSum products) =>
+            new(at, columns, new(() => SecondOrder(at, columns, products) with { IsApproximate = gram.Sample is not null }));
+
+        return [.. Conclude(points, null, sums).Zip(sums.TakeProducts(), Measured)];
+    }
+
+    private RowSample? SampleFor(int[] columns)
+    {
+        double share = _maySample ? _route.StreamedSampleShare(_rowCount, columns.Length, Scales.Length) : 1;
+
+        // A feature that one fold lacks must be drawn for the others.
+        double InverseSpread(int slot) => Scales.Max(own => own.Spreads[slot] > 0 ? 1 / own.Spreads[slot] : 0);
+
+        return share < 1 ? new RowSample(share, Array.ConvertAll(columns, InverseSpread)) : null;
     }
 
     private SecondOrder SecondOrder(Evaluation at, int[] columns, ProductSum products)
