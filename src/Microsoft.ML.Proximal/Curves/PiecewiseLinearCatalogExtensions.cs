@@ -33,11 +33,13 @@ public static class PiecewiseLinearCatalogExtensions
     /// <param name="outputColumnName">The column for the segments: a vector of <see cref="float"/>.</param>
     /// <param name="inputColumnName">The number column, or null if it has the same name.</param>
     /// <param name="knots">The ends of the segments, increasing. The curve is flat beyond the first and the last.</param>
-    public static PiecewiseLinearEstimator PiecewiseLinear(this TransformsCatalog catalog, string outputColumnName, string? inputColumnName, IReadOnlyList<float> knots)
+    public static PiecewiseLinearEstimator PiecewiseLinear(
+        this TransformsCatalog catalog, string outputColumnName, string? inputColumnName, IReadOnlyList<float> knots)
     {
         ArgumentNullException.ThrowIfNull(knots);
         Ensure.That(!string.IsNullOrEmpty(outputColumnName), "must name a column", nameof(outputColumnName));
-        Ensure.That(knots.Count is >= 2 and <= PiecewiseLinearEstimator.MostSegments + 1, $"must number from 2 to {PiecewiseLinearEstimator.MostSegments + 1}", nameof(knots));
+        const int MostKnots = PiecewiseLinearEstimator.MostSegments + 1;
+        Ensure.That(knots.Count is >= 2 and <= MostKnots, $"must number from 2 to {MostKnots}", nameof(knots));
         Ensure.That(knots.All(float.IsFinite) && knots.Zip(knots.Skip(1)).All(ends => ends.First < ends.Second), "must be finite, and increase", nameof(knots));
         return new(catalog, [new InputOutputColumnPair(outputColumnName, inputColumnName)], knots.Count - 1, [.. knots]);
     }

@@ -65,7 +65,7 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
         float[][] knots = _givenKnots is null ? QuantileKnots.Of(input, inputs, _segments) : [_givenKnots];
 
         var steps = new List<ITransformer>();
-        foreach (IEstimator<ITransformer> estimator in _columns.Zip(knots).SelectMany(column => Steps(column.First.Output, column.First.Input, column.Second, input.Schema)))
+        foreach (IEstimator<ITransformer> estimator in _columns.SelectMany((pair, k) => Steps(pair.Output, pair.Input, knots[k], input.Schema)))
         {
             steps.Add(estimator.Fit(input));
             input = steps[^1].Transform(input);

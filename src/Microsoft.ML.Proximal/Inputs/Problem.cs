@@ -27,7 +27,7 @@ internal sealed class Problem
         Features = features;
         Classes = classes;
         Settings = settings;
-        Names = classes.Length == 0 ? features : new FeatureNames("", checked(features.Count * classes.Length), slot => $"{ClassOf(slot)}/{features[slot % features.Count]}");
+        Names = classes.Length == 0 ? features : new FeatureNames("", checked(features.Count * classes.Length), NameWithClass);
         _firstSlots = [.. Enumerable.Range(0, Math.Max(1, classes.Length)).Select(k => k * features.Count)];
 
         double[] factors = Factors(features, settings.PenaltyFactors);
@@ -146,6 +146,8 @@ internal sealed class Problem
 
     private static int[] From(int first, IEnumerable<int> features) => [.. features.Select(feature => first + feature)];
 
+    private string NameWithClass(int slot) => $"{ClassOf(slot)}/{Features[slot % Features.Count]}";
+
     private int[][] InAllClasses(int[][] groups)
     {
         if (!Settings.GroupClasses)
@@ -186,7 +188,8 @@ internal sealed class Problem
 
         if (Settings.Penalty is { } penalty)
         {
-            yield return new Condition("the domain of Penalty", [.. _firstSlots.Select(first => new OperatorTerm(From(first, Features.Fitted), penalty))], null);
+            ConstraintPart[] terms = [.. _firstSlots.Select(first => new OperatorTerm(From(first, Features.Fitted), penalty))];
+            yield return new Condition("the domain of Penalty", terms, null);
         }
     }
 }

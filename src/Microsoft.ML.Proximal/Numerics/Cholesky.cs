@@ -49,7 +49,8 @@ internal sealed class Cholesky
         {
             // Up to the column of the first, the new rows of a band depend only on finished ones.
             bottom = BandEnd(top);
-            int fours = (bottom - top + 3) / 4, tasks = Math.Min(fours, 2 * ((fours + 7) / 8));
+            int fours = (bottom - top + 3) / 4;
+            int tasks = Math.Min(fours, 2 * ((fours + 7) / 8));
             workers.For(tasks, Cost.FactorGrowth(top, bottom), task =>
                 Begin(top + (4 * (fours * task / tasks)), Math.Min(bottom, top + (4 * (fours * (task + 1) / tasks))), top, write));
             Complete(top, bottom);
@@ -60,10 +61,12 @@ internal sealed class Cholesky
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Remove(int index)
     {
-        double[] cosines = new double[Size], sines = new double[Size];
+        double[] cosines = new double[Size];
+        double[] sines = new double[Size];
         for (int i = index + 1; i < Size; i++)
         {
-            Span<double> from = Row(i), to = Row(i - 1);
+            Span<double> from = Row(i);
+            Span<double> to = Row(i - 1);
             from[..index].CopyTo(to);
             double carried = from[index];
             for (int j = index + 1; j < i; j++)
@@ -73,7 +76,9 @@ internal sealed class Cholesky
             }
 
             double length = Math.Sqrt((from[i] * from[i]) + (carried * carried));
-            (cosines[i], sines[i], to[i - 1]) = (from[i] / length, carried / length, length);
+            cosines[i] = from[i] / length;
+            sines[i] = carried / length;
+            to[i - 1] = length;
         }
 
         _diagonal.RemoveAt(index);
@@ -113,7 +118,8 @@ internal sealed class Cholesky
             for (int i = bottom - 1; i >= top; i--)
             {
                 Span<double> row = Row(i);
-                factors[i - top] = -(x[i] /= row[i]);
+                x[i] /= row[i];
+                factors[i - top] = -x[i];
                 Vectors.AddScaled(row[top..], -x[i], x[top..i]);
             }
 
@@ -153,7 +159,8 @@ internal sealed class Cholesky
         for (int j = top; j < bottom; j++)
         {
             Span<double> row = Row(j);
-            double pivot = row[j] - Vectors.Dot(row, row[..j]), floor = SmallestPivot * _diagonal[j];
+            double pivot = row[j] - Vectors.Dot(row, row[..j]);
+            double floor = SmallestPivot * _diagonal[j];
             IsPerturbed |= !(pivot > floor);
             row[j] = Math.Sqrt(Math.Max(Math.Abs(pivot), floor));
             if (j + 1 < bottom)
@@ -167,7 +174,8 @@ internal sealed class Cholesky
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Eliminate(int from, int to, int firstColumn, int endColumn)
     {
-        Span<double> dots = stackalloc double[to - from], rows = From(from);
+        Span<double> dots = stackalloc double[to - from];
+        Span<double> rows = From(from);
         int stride = Stride(from);
         for (int j = firstColumn; j < endColumn; j++)
         {

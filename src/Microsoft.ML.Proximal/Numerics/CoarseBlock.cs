@@ -91,7 +91,10 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
             for (int i = 0; i < rowCount; i += 4)
             {
                 // Past the end, the last row stands in with a weight of 0.
-                uint* r0 = words + (i * _stride), r1 = i + 1 < rowCount ? r0 + _stride : r0, r2 = i + 2 < rowCount ? r1 + _stride : r1, r3 = i + 3 < rowCount ? r2 + _stride : r2;
+                uint* r0 = words + (i * _stride);
+                uint* r1 = i + 1 < rowCount ? r0 + _stride : r0;
+                uint* r2 = i + 2 < rowCount ? r1 + _stride : r1;
+                uint* r3 = i + 3 < rowCount ? r2 + _stride : r2;
                 uint* next = r3 + _stride;
                 Vector<float> s0 = default, s1 = default, s2 = default, s3 = default, u0 = default, u1 = default, u2 = default, u3 = default;
                 for (nint j = 0; j < length; j += lanes)

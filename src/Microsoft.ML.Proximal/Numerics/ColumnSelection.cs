@@ -14,7 +14,8 @@ internal sealed class ColumnSelection
     /// <param name="shift">The shift of each selected column, or null for none.</param>
     public ColumnSelection(int width, int[]? columns, double[]? shift = null)
     {
-        (Width, IsAll) = (width, columns is null);
+        Width = width;
+        IsAll = columns is null;
         Columns = columns ?? Vectors.Range(width);
         if (Columns.AsSpan().ContainsAnyExceptInRange(0, width - 1))
         {

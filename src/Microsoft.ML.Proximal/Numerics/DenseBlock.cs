@@ -107,7 +107,8 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
     {
         ReadOnlySpan<uint> bits = MemoryMarshal.Cast<float, uint>(Row(row));
         ReadOnlySpan<Vector<uint>> vectors = MemoryMarshal.Cast<uint, Vector<uint>>(bits);
-        Vector<uint> sums = default, factors = (Vector<uint>.Indices * 2) + Vector<uint>.One;
+        Vector<uint> sums = default;
+        Vector<uint> factors = (Vector<uint>.Indices * 2) + Vector<uint>.One;
         foreach (Vector<uint> vector in vectors)
         {
             sums += (vector ^ (vector >> 16)) * factors;
@@ -137,7 +138,8 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
         fixed (float* from = Row(row)[..selection.Width], to = destination[..selection.Count])
         fixed (int* columns = selection.Columns)
         {
-            nint k = first, count = selection.Count;
+            nint k = first;
+            nint count = selection.Count;
             for (; k + 4 <= count; k += 4)
             {
                 Vector128.Create(from[columns[k]], from[columns[k + 1]], from[columns[k + 2]], from[columns[k + 3]]).Store(to + k);

@@ -18,6 +18,9 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     /// <summary>A sparse row takes as long as this many more entries would.</summary>
     private const int SparseRowOverhead = 8;
 
+    /// <summary>More recycled blocks than this are never in use at once.</summary>
+    private const int MostSpares = 64;
+
     private readonly int _denseRows = Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
     private readonly Stack<ArraySegment<float>> _spare = [];
     private readonly int[] _starts = new int[FeatureBlock.MaximumRows + 1];
@@ -41,7 +44,7 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> columns, int nonZeros)
     {
-        if (RowCount == 0 && (double.IsNaN(_nonZerosPerRow) ? nonZeros : _nonZerosPerRow) + (_bytes < SmallData ? SparseRowOverhead : 0) >= DenseFrom * width)
+        if (RowCount == 0 && PrefersDense(nonZeros))
         {
             _dense = _spare.Count > 0 ? _spare.Pop() : slabs?.Take(_denseRows * width) ?? GC.AllocateUninitializedArray<float>(_denseRows * width);
         }
@@ -74,20 +77,34 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
         int count = _starts[RowCount];
         FeatureBlock block = _dense is null
             ? new SparseBlock(
-                RowCount, width, _starts.AsSpan(0, RowCount + 1).ToArray(), SparseBlock.Stored<int>(_columns.AsSpan(0, count), count), SparseBlock.Stored<float>(_values.AsSpan(0, count), count))
+                RowCount,
+                width,
+                _starts.AsSpan(0, RowCount + 1).ToArray(),
+                SparseBlock.Stored<int>(_columns.AsSpan(0, count), count),
+                SparseBlock.Stored<float>(_values.AsSpan(0, count), count))
             : new DenseBlock(RowCount, width, width, _dense.Value);
-        (_nonZerosPerRow, _bytes) = ((double)_nonZeros / RowCount, _bytes + block.Bytes);
-        (_dense, _nonZeros, RowCount) = (null, 0, 0);
+        _nonZerosPerRow = (double)_nonZeros / RowCount;
+        _bytes = _bytes + block.Bytes;
+        _dense = null;
+        _nonZeros = 0;
+        RowCount = 0;
         return block;
     }
 
     /// <summary>Takes back the storage of a block that was built here and is no longer in use.</summary>
     public void Recycle(FeatureBlock block)
     {
-        if (block is DenseBlock dense && _spare.Count < 64)
+        if (block is DenseBlock dense && _spare.Count < MostSpares)
         {
             _spare.Push(dense.Values);
         }
+    }
+
+    private bool PrefersDense(int nonZerosOfFirstRow)
+    {
+        double entries = double.IsNaN(_nonZerosPerRow) ? nonZerosOfFirstRow : _nonZerosPerRow;
+        double overhead = _bytes < SmallData ? SparseRowOverhead : 0;
+        return entries + overhead >= DenseFrom * width;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -101,7 +118,8 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
             Array.Resize(ref _columns, capacity);
         }
 
-        (int[] keptColumns, float[] keptValues) = (_columns, _values);
+        int[] keptColumns = _columns;
+        float[] keptValues = _values;
         for (int k = 0; k < values.Length; k++)
         {
             int column = values.Length == width ? k : columns[k];
@@ -110,7 +128,8 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
                 throw new InvalidOperationException($"A feature vector of length {width} has a value at index {column}.");
             }
 
-            (keptColumns[count], keptValues[count]) = (column, values[k]);
+            keptColumns[count] = column;
+            keptValues[count] = values[k];
             count += values[k] != 0 ? 1 : 0;
         }
 

@@ -31,5 +31,6 @@ internal abstract class Kernels<T>
     public abstract void AddRows(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> factors, Span<double> destination);
 
     /// <summary><c>sums += Σ weightsᵢ × (rowᵢ − shift)</c> and <c>squares += Σ weightsᵢ × (rowᵢ − shift)²</c>.</summary>
-    public abstract void AddMoments(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> shift, ReadOnlySpan<double> weights, Span<double> sums, Span<double> squares);
+    public abstract void AddMoments(
+        ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> shift, ReadOnlySpan<double> weights, Span<double> sums, Span<double> squares);
 }

@@ -29,8 +29,12 @@ internal sealed class ProductSum : IPortableSums
     /// </param>
     public ProductSum(ColumnSelection selection, int firstFeature, Workers workers, float[]? inverseUnits = null)
     {
-        (Selection, _workers, _inverseUnits, _panel) = (selection, workers, inverseUnits, Panel.For(selection.Shift, inverseUnits));
-        (_firstRow, _stride) = (firstFeature / _panel.Strip * _panel.Strip, (selection.Count + 1 + _panel.Strip) / _panel.Strip * _panel.Strip);
+        Selection = selection;
+        _workers = workers;
+        _inverseUnits = inverseUnits;
+        _panel = Panel.For(selection.Shift, inverseUnits);
+        _firstRow = firstFeature / _panel.Strip * _panel.Strip;
+        _stride = (selection.Count + 1 + _panel.Strip) / _panel.Strip * _panel.Strip;
         _length = checked((_stride - _firstRow) * _stride);
         _sums = _length <= LongestPooled ? ArrayPool<double>.Shared.Rent(_length) : GC.AllocateUninitializedArray<double>(_length);
         _sums.AsSpan(0, _length).Clear();
@@ -74,14 +78,20 @@ internal sealed class ProductSum : IPortableSums
         values = values[..positions.Length];
         for (int k = -1; k <= positions.Length; k++)
         {
-            (int index, double value) = k < 0 ? (0, 1.0) : k < positions.Length ? (positions[k] + 1, values[k]) : (Selection.Count + 1, extra);
+            (int index, double value) = k switch
+            {
+                < 0 => (0, 1.0),
+                _ when k < positions.Length => (positions[k] + 1, values[k]),
+                _ => (Selection.Count + 1, extra),
+            };
             if (index < _firstRow || value == 0)
             {
                 continue;
             }
 
             // Writing above the diagonal too is faster than sorting the entries or testing each.
-            Span<double> row = _sums.AsSpan((index - _firstRow) * _stride, _stride), features = row[1..];
+            Span<double> row = _sums.AsSpan((index - _firstRow) * _stride, _stride);
+            Span<double> features = row[1..];
             double weighted = weight * value;
             row[0] += weighted;
             features[Selection.Count] += weighted * extra;
@@ -135,7 +145,8 @@ internal sealed class ProductSum : IPortableSums
     private void MultiplyPanel(bool isLast)
     {
         // The longest rows of tiles go first, so that the threads finish together.
-        int width = _panel.Strip, strips = _stride / width;
+        int width = _panel.Strip;
+        int strips = _stride / width;
         _workers.For(_panel.Count == 0 ? 0 : strips - (_firstRow / width), Cost.GramUpdate(_panel.Count, _length), task =>
             _panel.MultiplyStrip(strips - 1 - task, _sums.AsSpan((((strips - 1 - task) * width) - _firstRow) * _stride), _stride));
         _panel.Clear(isLast);

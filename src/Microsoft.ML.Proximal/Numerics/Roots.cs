@@ -18,7 +18,12 @@ internal static class Roots
     /// <param name="above">How far over zero the value may be.</param>
     public static double OfDecreasing(Func<double, double> function, double atZero, double guess, double limit, double below, double above)
     {
-        double low = 0, atLow = atZero, high = double.PositiveInfinity, atHigh = 0, t = Math.Min(guess, limit), expansion = 2;
+        double low = 0;
+        double atLow = atZero;
+        double high = double.PositiveInfinity;
+        double atHigh = 0;
+        double t = Math.Min(guess, limit);
+        double expansion = 2;
         int sameSide = 0;
         for (int evaluations = 1; ; evaluations++)
         {
@@ -30,11 +35,15 @@ internal static class Roots
 
             if (value > 0)
             {
-                (low, atLow, sameSide) = (t, value, Math.Max(sameSide, 0) + 1);
+                low = t;
+                atLow = value;
+                sameSide = Math.Max(sameSide, 0) + 1;
             }
             else
             {
-                (high, atHigh, sameSide) = (t, value, Math.Min(sameSide, 0) - 1);
+                high = t;
+                atHigh = value;
+                sameSide = Math.Min(sameSide, 0) - 1;
             }
 
             double next;

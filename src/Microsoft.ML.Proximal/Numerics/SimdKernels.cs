@@ -141,7 +141,8 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void AddMoments(ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> shift, ReadOnlySpan<double> weights, Span<double> sums, Span<double> squares)
+    public override void AddMoments(
+        ReadOnlySpan<T> matrix, int stride, ReadOnlySpan<double> shift, ReadOnlySpan<double> weights, Span<double> sums, Span<double> squares)
     {
         nint length = shift.Length;
         int half = (weights.Length + 1) / 2;

@@ -45,7 +45,8 @@ internal sealed class Slabs : IDisposable
     public void Abandon()
     {
         _returnable.Clear();
-        (_rest, _mostReturnable) = (ArraySegment<float>.Empty, 0);
+        _rest = ArraySegment<float>.Empty;
+        _mostReturnable = 0;
     }
 
     /// <summary>Returns the slabs to the pool. Nothing that was taken may be used again.</summary>

@@ -209,7 +209,8 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
 
     /// <summary>Four values, with zeros in place of those beyond the row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Four(float* values, nint left) => Vector128.Load(values) & Vector128.LessThan(Vector128<int>.Indices, Vector128.Create((int)left)).AsSingle();
+    private static Vector128<float> Four(float* values, nint left) =>
+        Vector128.Load(values) & Vector128.LessThan(Vector128<int>.Indices, Vector128.Create((int)left)).AsSingle();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Keep(int place, float value, int entriesAfter, int* keptColumn, float* keptValue)

@@ -64,7 +64,8 @@ internal sealed class SquareMatrix
                 Row(i).CopyTo(values.AsSpan(i * stride));
             }
 
-            (_values, Stride) = (values, stride);
+            _values = values;
+            Stride = stride;
         }
 
         Size = size;
@@ -81,7 +82,8 @@ internal sealed class SquareMatrix
 
         for (int i = 0; i < indices.Length; i++)
         {
-            Span<double> from = Row(indices[i]), to = Row(i);
+            Span<double> from = Row(indices[i]);
+            Span<double> to = Row(i);
             for (int j = 0; j < indices.Length; j++)
             {
                 to[j] = from[indices[j]];
@@ -116,7 +118,8 @@ internal sealed class SquareMatrix
         double[] parts = ArrayPool<double>.Shared.Rent(tasks * Size);
         workers.For(tasks, Cost.MatrixProduct(Size), task =>
         {
-            int from = Size * task / tasks, to = Size * (task + 1) / tasks;
+            int from = Size * task / tasks;
+            int to = Size * (task + 1) / tasks;
             Span<double> part = task == 0 ? destination.AsSpan(0, Size) : parts.AsSpan(task * Size, Size);
             part.Clear();
             Kernels<double>.Widest.AddRows(From(from), Stride, x.AsSpan(from..to), part);

@@ -198,7 +198,8 @@ internal static class Vectors
     {
         const int Infinity = 0x7F800000;
         ReadOnlySpan<Vector<int>> vectors = MemoryMarshal.Cast<float, Vector<int>>(values);
-        Vector<int> largest = default, counts = default;
+        Vector<int> largest = default;
+        Vector<int> counts = default;
         foreach (Vector<int> bits in vectors)
         {
             Vector<int> magnitude = bits & new Vector<int>(int.MaxValue);

@@ -3,8 +3,13 @@ namespace Microsoft.ML.Proximal;
 /// <summary>The state of a fit at one check of all features.</summary>
 public sealed class FitStep
 {
-    internal FitStep(int iteration, double objective, double? optimalityGap, double stationarity) =>
-        (Iteration, Objective, OptimalityGap, Stationarity) = (iteration, objective, optimalityGap, stationarity);
+    internal FitStep(int iteration, double objective, double? optimalityGap, double stationarity)
+    {
+        Iteration = iteration;
+        Objective = objective;
+        OptimalityGap = optimalityGap;
+        Stationarity = stationarity;
+    }
 
     /// <summary>The number of proximal gradient steps so far.</summary>
     public int Iteration { get; }

@@ -99,11 +99,10 @@ internal sealed class NewtonStep
     public Point[] NextTrials(int most)
     {
         _rounds++;
-        double[] lengths = _rounds > 1 ? [Length, Shortening * Length, Shortening * Shortening * Length]
-            : IsNear ? [1]
-            : [1, Shortening, LongStep];
+        double[] firstLengths = IsNear ? [1] : [1, Shortening, LongStep];
+        double[] lengths = _rounds == 1 ? firstLengths : [Length, Shortening * Length, Shortening * Shortening * Length];
         _trials = [.. lengths.Take(Math.Max(1, most)).Select(length => (length, WeightsAt(length)))];
-        return Array.ConvertAll(_trials, trial => _from.Point.MovedTo(trial.Weights, Vectors.Plus(_from.Intercepts, trial.Length, InterceptDirection), Columns));
+        return Array.ConvertAll(_trials, trial => _from.Point.MovedTo(trial.Weights, InterceptsAt(trial.Length), Columns));
     }
 
     /// <summary>Accepts the lowest trial that meets Armijo's rule, or shortens the step, or gives up.</summary>
@@ -165,6 +164,8 @@ internal sealed class NewtonStep
 
         return size > 0 ? Math.Sqrt(Math.Abs(error) / size) : 0;
     }
+
+    private double[] InterceptsAt(double length) => Vectors.Plus(_from.Intercepts, length, InterceptDirection);
 
     private double[] WeightsAt(double length)
     {

@@ -164,7 +164,11 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
 
     private double AllowedGap(Optimality check) => Math.Max(accuracy.Tolerance * Scale(check), WithinNoise * AllowedNoise(check));
 
-    private bool IsSafe(Optimality check) => check.Residual <= SafeResidual(check) && !(check.Complementarity > (NearEnough * Scale(check)) + (BeyondNoise * check.Noise));
+    private bool IsSafe(Optimality check)
+    {
+        bool multipliersHideSlope = check.Complementarity > (NearEnough * Scale(check)) + (BeyondNoise * check.Noise);
+        return check.Residual <= SafeResidual(check) && !multipliersHideSlope;
+    }
 
     /// <summary>The residual at which even a slope that lasts for the whole length of the weights gains little.</summary>
     private double SafeResidual(Optimality check) =>

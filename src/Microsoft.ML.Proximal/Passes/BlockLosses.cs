@@ -106,6 +106,7 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
             Vector<double> squaredSlope = slope * terms.Slope;
             Vector<double> damped = damping * squaredSlope / (terms.Value + (Loss.Floor * terms.Curvature) + tiny);
             Vector<double> curvature = Vector.MaxNative(weight * (terms.Curvature + least), damped);
+            Vector<double> ofInliers = Vector.ConditionalSelect(Vector.LessThan(terms.Value, outlier), terms.Value, Vector<double>.Zero);
             scores[i] = slope;
             curvatures[i] = curvature;
             sums[(int)Total.Loss] += weight * terms.Value;
@@ -118,7 +119,7 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
             sums[(int)Total.Curvature] += curvature;
             sums[(int)Total.HeldOutLoss] += heldOut[i] * terms.Value;
             sums[(int)Total.HeldOutTrimmedLoss] += heldOut[i] * terms.Trimmed;
-            sums[(int)Total.HeldOutInlierLoss] += heldOut[i] * Vector.ConditionalSelect(Vector.LessThan(terms.Value, outlier), terms.Value, Vector<double>.Zero);
+            sums[(int)Total.HeldOutInlierLoss] += heldOut[i] * ofInliers;
         }
 
         for (int total = 0; total < TotalCount; total++)

@@ -30,14 +30,20 @@ internal sealed class AcceleratedRun
     /// </summary>
     private const double SpeculativeShare = 0.25;
 
-    /// <summary>On a curved face a finish can overshoot, and is tried again with a quarter of the step up to this often.</summary>
+    /// <summary>On a curved face a finish can overshoot, and is tried again up to this often.</summary>
     private const int MostCurvedAttempts = 5;
+
+    /// <summary>Each try keeps this share of the last one's step.</summary>
+    private const double CurvedShortening = 0.25;
 
     /// <summary>After so many finishes in a row that gain nothing, the rest is rounding error.</summary>
     private const int MostFruitlessFinishes = 3;
 
-    /// <summary>The run ends if so many steps lower neither the objective nor, by a tenth, the residual.</summary>
+    /// <summary>The run ends if so many steps lower neither the objective nor the residual.</summary>
     private const int Patience = 200;
+
+    /// <summary>A residual counts as lower below this share of the earlier one.</summary>
+    private const double Progress = 0.9;
 
     private readonly QuadraticModel? _model;
     private readonly SolverMemory _memory;
@@ -229,7 +235,7 @@ internal sealed class AcceleratedRun
                 return gain;
             }
 
-            to = Vectors.Plus(from, 0.25, Vectors.Minus(to, from));
+            to = Vectors.Plus(from, CurvedShortening, Vectors.Minus(to, from));
         }
 
         _iteration.MoveTo(from);
@@ -244,7 +250,7 @@ internal sealed class AcceleratedRun
         }
 
         double value = _iteration.SmoothValue + _prox.Regularizer.Change(_start, _iteration.Point);
-        bool hasImproved = value < _checkpoint.Value - rounding.Value || _lowestResidual < 0.9 * _checkpoint.Residual;
+        bool hasImproved = value < _checkpoint.Value - rounding.Value || _lowestResidual < Progress * _checkpoint.Residual;
         _checkpoint = (_iteration.Count, value, _lowestResidual);
         return !hasImproved;
     }

@@ -43,6 +43,9 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     /// <summary>A smaller Hessian costs no more than a step, so it is always fresh, which is safer on badly scaled features.</summary>
     private const int CheapHessianSize = 30;
 
+    /// <summary>A line search may end where the function rises, or still falls, at these shares of its first slope.</summary>
+    private const double Overshoot = 0.01, Undershoot = 0.1;
+
     private readonly SplitTerm[] _terms = problem.Regularizer.Set.SplitTerms;
     private readonly Envelope[] _envelopes = memory.Envelopes;
     private readonly Regularizer _joint = problem.Regularizer.WithoutSplitTerms();
@@ -183,7 +186,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
             return -(Vectors.Dot(gradient, move) + chord);
         }
 
-        return Roots.OfDecreasing(DescentAt, descent, guess: 1, limit: 1, below: 0.01 * descent, above: 0.1 * descent);
+        return Roots.OfDecreasing(DescentAt, descent, guess: 1, limit: 1, below: Overshoot * descent, above: Undershoot * descent);
     }
 
     // The point and each term's own agree to rounding. Where no coupling minds, it takes the term's, with its exact zeros and ties.

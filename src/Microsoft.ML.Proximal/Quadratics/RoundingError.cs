@@ -17,7 +17,10 @@ internal readonly record struct RoundingError(double Value, double Residual)
     {
         ReadOnlySpan<double> point = iteration.Point;
         ReadOnlySpan<double> gradient = iteration.Gradient;
-        Vector<double> works = default, sizes = default, moves = default, slopes = default;
+        Vector<double> works = default;
+        Vector<double> sizes = default;
+        Vector<double> moves = default;
+        Vector<double> slopes = default;
         for (int j = 0; j < point.Length; j += Vector<double>.Count)
         {
             Vector<double> x = Lanes.Load(point, j);

@@ -18,7 +18,8 @@ internal sealed record Bounds(int[] Slots, double Lower, double Upper, double[]?
     /// <summary>The room that the weight in <c>Slots[index]</c> has.</summary>
     public Margin Measure(ReadOnlySpan<double> weights, int index)
     {
-        double weight = weights[Slots[index]], centre = Centre?[index] ?? 0;
+        double weight = weights[Slots[index]];
+        double centre = Centre?[index] ?? 0;
         return new Margin(Math.Min(weight - (centre + Lower), centre + Upper - weight), Math.Abs(weight));
     }
 

@@ -12,7 +12,8 @@ internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)
         var tightest = new Margin(double.PositiveInfinity, 0);
         for (int i = 1; i < Slots.Length; i++)
         {
-            double low = weights[Slots[i - 1]], high = weights[Slots[i]];
+            double low = weights[Slots[i - 1]];
+            double high = weights[Slots[i]];
             tightest = high - low < tightest.Slack ? new Margin(high - low, Math.Abs(low) + Math.Abs(high)) : tightest;
         }
 

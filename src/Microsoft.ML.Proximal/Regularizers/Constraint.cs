@@ -16,8 +16,12 @@ public sealed class Constraint
     private readonly Func<int[], ConstraintPart[]> _parts;
     private readonly int? _dimension;
 
-    private Constraint(string description, Func<int[], ConstraintPart[]> parts, int? dimension = null) =>
-        (_description, _parts, _dimension) = (description, parts, dimension);
+    private Constraint(string description, Func<int[], ConstraintPart[]> parts, int? dimension = null)
+    {
+        _description = description;
+        _parts = parts;
+        _dimension = dimension;
+    }
 
     /// <summary>Whether its rows are the user's own, so that their multipliers mean something to them.</summary>
     internal bool HasMultipliers { get; private init; }

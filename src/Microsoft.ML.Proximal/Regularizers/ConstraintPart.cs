@@ -12,8 +12,11 @@ internal abstract record ConstraintPart(int[] Slots)
     {
     }
 
-    private protected static void Narrow(double[] lower, double[] upper, int slot, double from, double to) =>
-        (lower[slot], upper[slot]) = (Math.Max(lower[slot], from), Math.Min(upper[slot], to));
+    private protected static void Narrow(double[] lower, double[] upper, int slot, double from, double to)
+    {
+        lower[slot] = Math.Max(lower[slot], from);
+        upper[slot] = Math.Min(upper[slot], to);
+    }
 }
 
 /// <summary>The room that is left in a condition.</summary>

@@ -19,6 +19,9 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     /// <summary>Fewer couplings are always eliminated, which is cheap for them, and also follows their rounding errors better.</summary>
     private const int ManyCouplings = 30;
 
+    /// <summary>The rounding errors that are allowed for in a coupling's sum, and in each weight that went into it.</summary>
+    private const double RoundingsOfSum = 64, RoundingsOfWeight = 4;
+
     private readonly Face _face = new(regularizer, point, problems.Threshold);
 
     /// <summary>Returns the change of each row's multiplier, or null if every excess is within rounding error.</summary>
@@ -26,7 +29,8 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     /// <param name="mayLeaveFace">Whether to act on a combination of couplings that no free weight can mend.</param>
     public double[]? Direction(List<Row> rows, bool mayLeaveFace)
     {
-        double[] curvature = _face.Collect(problems.Curvature), magnitude = _face.Collect(problems.Magnitude);
+        double[] curvature = _face.Collect(problems.Curvature);
+        double[] magnitude = _face.Collect(problems.Magnitude);
         (int[] Variables, double[] Bend)[] bends = [.. _face.CurvedGroups.Select(group => AddGroupCurvature(group, curvature))];
         double[][] normals = [.. rows.Select(row => Whiten(row, curvature, magnitude, bends))];
         List<int> moving = [.. Vectors.Range(rows.Count)];
@@ -123,7 +127,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             normal[curvature.Length + g] = Vectors.Dot(Vectors.Gather(normal, bends[g].Variables), bends[g].Bend);
         }
 
-        row.Noise = Vectors.Epsilon * ((64 * row.Size) + (4 * cancelled));
+        row.Noise = Vectors.Epsilon * ((RoundingsOfSum * row.Size) + (RoundingsOfWeight * cancelled));
         return normal;
     }
 
@@ -131,12 +135,16 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     // Sherman and Morrison the rank-one part adds one more coordinate to each whitened gradient.
     private (int[] Variables, double[] Bend) AddGroupCurvature(Group group, double[] curvature)
     {
-        double norm = group.Norm(point), tension = regularizer.Strength * group.Factor / norm, remainder = 0;
-        var (variables, bend) = (new List<int>(), new List<double>());
+        double norm = group.Norm(point);
+        double tension = regularizer.Strength * group.Factor / norm;
+        double remainder = 0;
+        var variables = new List<int>();
+        var bend = new List<double>();
         for (int i = 0; i < group.Slots.Length; i++)
         {
             int variable = _face.Variables[group.Slots[i]];
-            double scale = group.Scales[i], share = scale * point[group.Slots[i]] / norm;
+            double scale = group.Scales[i];
+            double share = scale * point[group.Slots[i]] / norm;
             if (variable == Face.Held)
             {
                 remainder += share * share;
@@ -209,19 +217,23 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             {
                 Vectors.Eliminate(earlier.Normal, factor, normal);
                 Vectors.AddScaled(earlier.Shares, -factor, shares);
-                (Excess, Noise, _pivot) = (Excess - (factor * earlier.Excess), Noise + (Math.Abs(factor) * earlier.Noise), Dominant(normal));
+                Excess = Excess - (factor * earlier.Excess);
+                Noise = Noise + (Math.Abs(factor) * earlier.Noise);
+                _pivot = Dominant(normal);
             }
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private static int Dominant(double[] values)
         {
-            (double largest, int index) = (0, -1);
+            double largest = 0;
+            int index = -1;
             for (int v = 0; v < values.Length; v++)
             {
                 if (Math.Abs(values[v]) > largest)
                 {
-                    (largest, index) = (Math.Abs(values[v]), v);
+                    largest = Math.Abs(values[v]);
+                    index = v;
                 }
             }
 

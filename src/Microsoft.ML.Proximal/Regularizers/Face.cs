@@ -19,11 +19,14 @@ internal sealed class Face
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Face(Regularizer regularizer, ReadOnlySpan<double> point, double[] thresholds)
     {
-        (double[] lower, double[] upper) = (regularizer.Set.Lower, regularizer.Set.Upper);
+        double[] lower = regularizer.Set.Lower;
+        double[] upper = regularizer.Set.Upper;
         int[] variables = Variables = new int[point.Length];
         for (int j = 0; j < point.Length; j++)
         {
-            variables[j] = point[j] <= lower[j] || point[j] >= upper[j] || (point[j] == 0 && thresholds[j] > 0) ? Held : j;
+            bool isAtBound = point[j] <= lower[j] || point[j] >= upper[j];
+            bool isAtKink = point[j] == 0 && thresholds[j] > 0;
+            variables[j] = isAtBound || isAtKink ? Held : j;
         }
 
         foreach (Group group in regularizer.Strength > 0 ? regularizer.Groups : [])
@@ -48,10 +51,13 @@ internal sealed class Face
         {
             if (variables[j] == j)
             {
+                variables[j] = _leaders.Count;
                 _leaders.Add(j);
             }
-
-            variables[j] = variables[j] == j ? _leaders.Count - 1 : variables[j] == Held ? Held : variables[variables[j]];
+            else if (variables[j] != Held)
+            {
+                variables[j] = variables[variables[j]];
+            }
         }
     }
 

@@ -5,6 +5,9 @@ namespace Microsoft.ML.Proximal.Regularizers;
 /// <summary>The intersection of constraint parts, sorted by the method that enforces each.</summary>
 internal sealed record FeasibleSet
 {
+    /// <summary>A bound can travel from one part to the next. So many rounds cover the usual combinations.</summary>
+    private const int ImplyingRounds = 3;
+
     private FeasibleSet(double[] lower, double[] upper) => (Lower, Upper, ImpliedLower, ImpliedUpper) = (lower, upper, lower, upper);
 
     public double[] Lower { get; }
@@ -37,7 +40,8 @@ internal sealed record FeasibleSet
     /// <param name="groups">The slots of each group of the penalty.</param>
     public static FeasibleSet Of(int width, IReadOnlyList<ConstraintPart> parts, IReadOnlyList<int[]> groups)
     {
-        double[] lower = Vectors.Filled(width, double.NegativeInfinity), upper = Vectors.Filled(width, double.PositiveInfinity);
+        double[] lower = Vectors.Filled(width, double.NegativeInfinity);
+        double[] upper = Vectors.Filled(width, double.PositiveInfinity);
         if (parts.Count == 0)
         {
             return new FeasibleSet(lower, upper);
@@ -64,9 +68,9 @@ internal sealed record FeasibleSet
             part.Imply(lower, upper);
         }
 
-        // A bound can travel from one part to the next. Three rounds cover the usual combinations.
-        double[] impliedLower = [.. lower], impliedUpper = [.. upper];
-        for (int round = 0; round < 3; round++)
+        double[] impliedLower = [.. lower];
+        double[] impliedUpper = [.. upper];
+        for (int round = 0; round < ImplyingRounds; round++)
         {
             foreach (ConstraintPart part in parts)
             {

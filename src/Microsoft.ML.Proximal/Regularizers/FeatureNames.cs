@@ -55,10 +55,15 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
 
         string prefix = name + ".";
         int[] slots = [.. _slotsByName.Where(named => named.Key.StartsWith(prefix, StringComparison.Ordinal)).SelectMany(named => named).Order()];
-        return slots.Length > 0 ? slots
-            : name == column ? Vectors.Range(count)
-            : throw new ArgumentException(
-                $"{option} names the feature '{name}', but column '{column}' has no such slot. The nearest names are {Nearest(name)}; '{column}' itself stands for all slots.", option);
+        if (slots.Length == 0 && name != column)
+        {
+            throw new ArgumentException(
+                $"{option} names the feature '{name}', but column '{column}' has no such slot. "
+                + $"The nearest names are {Nearest(name)}; '{column}' itself stands for all slots.",
+                option);
+        }
+
+        return slots.Length > 0 ? slots : Vectors.Range(count);
     }
 
     /// <summary>The slots of several names, in their order, each once.</summary>
@@ -77,7 +82,8 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
             for (int j = 1; j <= to.Length; j++)
             {
                 int replace = diagonal + (char.ToUpperInvariant(letter) == char.ToUpperInvariant(to[j - 1]) ? 0 : 1);
-                (diagonal, row[j]) = (row[j], Math.Min(replace, Math.Min(row[j], row[j - 1]) + 1));
+                diagonal = row[j];
+                row[j] = Math.Min(replace, Math.Min(row[j], row[j - 1]) + 1);
             }
         }
 

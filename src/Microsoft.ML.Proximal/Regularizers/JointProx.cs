@@ -31,6 +31,9 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     /// <summary>A multiplier that changes by less than this share has not moved.</summary>
     private const double LeastChange = 1e-10;
 
+    /// <summary>A step that goes this share of a multiplier's way to 0 goes all the way.</summary>
+    private const double NearlyAll = 1 - 1e-12;
+
     private const int IdleRoundsAllowed = 3;
 
     /// <summary>The search starts again, up to so often in all, if a multiplier has been this many times its final size.</summary>
@@ -167,8 +170,12 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
     }
 
     /// <summary>The value that a coupling should have: the limit that its multiplier presses on, or else the nearest allowed.</summary>
-    private double Limit(int k) =>
-        multipliers[k] > 0 ? _couplings[k].Upper : multipliers[k] < 0 ? _couplings[k].Lower : Math.Clamp(_values[k], _couplings[k].Lower, _couplings[k].Upper);
+    private double Limit(int k) => multipliers[k] switch
+    {
+        > 0 => _couplings[k].Upper,
+        < 0 => _couplings[k].Lower,
+        _ => Math.Clamp(_values[k], _couplings[k].Lower, _couplings[k].Upper),
+    };
 
     /// <summary>Takes one step up the dual. Returns false when there is nothing left to gain.</summary>
     private bool ImproveMultipliers()
@@ -183,7 +190,8 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
             }
         }
 
-        return new DualNewton(regularizer, Problems, _x, workers).Direction(open, mayLeaveFace: !IsUnbounded) is { } direction && Search(open, direction);
+        double[]? direction = new DualNewton(regularizer, Problems, _x, workers).Direction(open, mayLeaveFace: !IsUnbounded);
+        return direction is not null && Search(open, direction);
     }
 
     private bool Search(List<DualNewton.Row> open, double[] direction)
@@ -206,7 +214,8 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         {
             for (int i = 0; i < open.Count; i++)
             {
-                _changes[open[i].Index] = t >= (1 - 1e-12) * open[i].StepToZero(direction[i]) ? -open[i].Multiplier : t * direction[i];
+                bool reachesZero = t >= NearlyAll * open[i].StepToZero(direction[i]);
+                _changes[open[i].Index] = reachesZero ? -open[i].Multiplier : t * direction[i];
                 multipliers[open[i].Index] = open[i].Multiplier + _changes[open[i].Index];
             }
 

@@ -16,8 +16,10 @@ internal sealed record LinearRow(int[] Slots, double[] Coefficients, double Lowe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override (double Value, double Size) Evaluate(ReadOnlySpan<double> weights)
     {
-        (int[] slots, double[] coefficients) = (Slots, Coefficients);
-        double value = 0, size = 0;
+        int[] slots = Slots;
+        double[] coefficients = Coefficients;
+        double value = 0;
+        double size = 0;
         for (int i = 0; i < slots.Length; i++)
         {
             double term = coefficients[i] * weights[slots[i]];
@@ -57,17 +59,27 @@ internal sealed record LinearRow(int[] Slots, double[] Coefficients, double Lowe
     private void ImplyFromSide(int sign, double limit, double[] lower, double[] upper)
     {
         double Least(int i) => sign * Coefficients[i] * (sign * Coefficients[i] > 0 ? lower[Slots[i]] : upper[Slots[i]]);
-        double sum = 0, size = Math.Abs(limit);
+        double sum = 0;
+        double size = Math.Abs(limit);
         int unbounded = 0;
         for (int i = 0; i < Slots.Length && unbounded < 2; i++)
         {
             double least = Least(i);
-            (sum, size, unbounded) = double.IsFinite(least) ? (sum + least, size + Math.Abs(least), unbounded) : (sum, size, unbounded + 1);
+            if (double.IsFinite(least))
+            {
+                sum += least;
+                size += Math.Abs(least);
+            }
+            else
+            {
+                unbounded++;
+            }
         }
 
         for (int i = 0; i < Slots.Length && unbounded < 2 && double.IsFinite(limit); i++)
         {
-            double least = Least(i), coefficient = sign * Coefficients[i];
+            double least = Least(i);
+            double coefficient = sign * Coefficients[i];
             if (unbounded == 0 || !double.IsFinite(least))
             {
                 double bound = (limit - sum + (unbounded == 0 ? least : 0) + (Margin.Tolerance * size)) / coefficient;

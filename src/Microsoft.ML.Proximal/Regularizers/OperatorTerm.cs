@@ -6,6 +6,8 @@ namespace Microsoft.ML.Proximal.Regularizers;
 /// <summary>A user's convex set or penalty, known only through its proximal operator in the user's units.</summary>
 internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : SplitTerm(Slots)
 {
+    private const double VanishingStep = 1e-100;
+
     public override bool IsSet => Operator is IConvexSet;
 
     public override double Value(ReadOnlySpan<double> weights) => IsSet ? 0 : Operator.Value(NearestInDomain(Vectors.Gather(weights, Slots)));
@@ -13,7 +15,8 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
     /// <summary>A projection does not tell how deep inside a point is, so the slack is never positive.</summary>
     public override Margin Measure(ReadOnlySpan<double> weights)
     {
-        double[] x = Vectors.Gather(weights, Slots), nearest = NearestInDomain(x);
+        double[] x = Vectors.Gather(weights, Slots);
+        double[] nearest = NearestInDomain(x);
         double distance = double.IsFinite(IsSet ? 0 : Operator.Value(nearest)) ? Vectors.Norm(Vectors.Plus(x, -1, nearest)) : double.PositiveInfinity;
         return new Margin(-distance, Vectors.Norm(x) + Vectors.Norm(nearest));
     }
@@ -21,7 +24,7 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
     public override Envelope CreateEnvelope() => new MoreauEnvelope(this);
 
     // As the step vanishes, a proximal operator becomes the projection onto the function's domain.
-    private double[] NearestInDomain(double[] x) => !IsSet && double.IsFinite(Operator.Value(x)) ? x : Prox(x, 1e-100);
+    private double[] NearestInDomain(double[] x) => !IsSet && double.IsFinite(Operator.Value(x)) ? x : Prox(x, VanishingStep);
 
     private double[] Prox(double[] z, double stepSize)
     {
@@ -35,6 +38,12 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
     /// <summary><c>c(p) + ρ‖v − p‖²/2</c>, where <c>v = x + y/ρ</c> and <c>p = prox(v, 1/ρ)</c>.</summary>
     private sealed class MoreauEnvelope(OperatorTerm term) : Envelope
     {
+        /// <summary>A difference is taken over this share of the distance to the set, but over enough of the point to show beside rounding.</summary>
+        private const double NudgePerDistance = 1e-5, NudgePerSize = 1e-11;
+
+        /// <summary>The first ridge that is tried on the Hessian, as a share of its rounding error.</summary>
+        private const double FirstRidge = 1e-3;
+
         private double[] _multiplier = new double[term.Slots.Length];
 
         /// <summary>The point at which the multiplier is a subgradient.</summary>
@@ -59,7 +68,8 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
                 return hessian;
             }
 
-            double size = Vectors.Norm(shifted) + Vectors.Norm(nearest), step = Math.Max(1e-5 * Vectors.Norm(offset), 1e-11 * size);
+            double size = Vectors.Norm(shifted) + Vectors.Norm(nearest);
+            double step = Math.Max(NudgePerDistance * Vectors.Norm(offset), NudgePerSize * size);
             double noise = 4 * Vectors.Epsilon * size / step;
             for (int i = 0; i < x.Length; i++)
             {
@@ -75,7 +85,7 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
             }
 
             // Differences across a kink can leave the estimate indefinite.
-            for (double ridge = 1e-3 * noise * Stiffness; ridge < x.Length * Stiffness && !IsPositiveDefinite(hessian); ridge *= 10)
+            for (double ridge = FirstRidge * noise * Stiffness; ridge < x.Length * Stiffness && !IsPositiveDefinite(hessian); ridge *= 10)
             {
                 for (int i = 0; i < x.Length; i++)
                 {
@@ -94,7 +104,8 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
 
         public override double[] Settle(double[] x) => _anchor ?? x;
 
-        protected override double NaturalStiffness(double[] reach, double[] curvature, double energy) => 10 * Math.Exp(curvature.Average(Math.Log));
+        protected override double NaturalStiffness(double[] reach, double[] curvature, double energy) =>
+            Factor * Math.Exp(curvature.Average(Math.Log));
 
         protected override double MoveMultiplier(ReadOnlySpan<double> x)
         {
@@ -115,7 +126,8 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
 
         private (double[] Shifted, double[] Nearest, double[] Offset) Split(ReadOnlySpan<double> x)
         {
-            double[] shifted = Vectors.Plus(x, 1 / Stiffness, _multiplier), nearest = term.Prox(shifted, 1 / Stiffness);
+            double[] shifted = Vectors.Plus(x, 1 / Stiffness, _multiplier);
+            double[] nearest = term.Prox(shifted, 1 / Stiffness);
             return (shifted, nearest, Vectors.Plus(shifted, -1, nearest));
         }
     }

@@ -24,7 +24,8 @@ internal sealed record QuadraticTerm(int[] Slots, SquareMatrix Matrix, double[] 
     /// <summary>Returns <c>q(x)</c> and the size of its terms, and computes <c>∇q(x)</c>.</summary>
     private (double Excess, double Size) Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
-        double excess = -Upper, size = Math.Abs(Upper);
+        double excess = -Upper;
+        double size = Math.Abs(Upper);
         for (int i = 0; i < x.Length; i++)
         {
             double product = Vectors.Dot(Matrix.Row(i), x);
@@ -75,7 +76,7 @@ internal sealed record QuadraticTerm(int[] Slots, SquareMatrix Matrix, double[] 
         protected override double NaturalStiffness(double[] reach, double[] curvature, double energy)
         {
             double size = term.Evaluate(reach, new double[reach.Length]).Size;
-            return 10 * energy / (size * size);
+            return Factor * energy / (size * size);
         }
 
         protected override double MoveMultiplier(ReadOnlySpan<double> x)

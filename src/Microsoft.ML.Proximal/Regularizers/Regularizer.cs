@@ -25,6 +25,9 @@ internal sealed record Group(int[] Slots, double[] Scales, double Factor)
 /// </summary>
 internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Group[] Groups, FeasibleSet Set)
 {
+    /// <summary>Keeps a metric far enough from 0 to divide by.</summary>
+    private const double LeastMetricShare = 1e-40;
+
     public int Width => L1.Length;
 
     /// <summary>No penalty, only the set.</summary>
@@ -37,10 +40,12 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Change(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
     {
-        double l1 = 0, rest = 0;
+        double l1 = 0;
+        double rest = 0;
         for (int j = 0; j < to.Length; j++)
         {
-            double before = from.IsEmpty ? 0 : from[j], after = to[j];
+            double before = from.IsEmpty ? 0 : from[j];
+            double after = to[j];
             if (after != before)
             {
                 l1 += L1[j] * (Math.Abs(after) - Math.Abs(before));
@@ -141,7 +146,8 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] Metric(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
     {
-        double least = double.PositiveInfinity, squaredLength = 0;
+        double least = double.PositiveInfinity;
+        double squaredLength = 0;
         for (int j = 0; j < curvature.Length; j++)
         {
             least = curvature[j] > 0 && curvature[j] < least ? curvature[j] : least;
@@ -152,9 +158,11 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
         double[] metric = new double[curvature.Length];
         for (int j = 0; j < metric.Length; j++)
         {
-            metric[j] = curvature[j] > 0 ? curvature[j]
-                : point[j] != 0 && squaredLength / (point[j] * point[j]) is > 0 and var share ? Math.Clamp(share, 1e-40 * least, least)
-                : least;
+            metric[j] = curvature[j] > 0 ? curvature[j] : least;
+            if (!(curvature[j] > 0) && point[j] != 0 && squaredLength / (point[j] * point[j]) is > 0 and var share)
+            {
+                metric[j] = Math.Clamp(share, LeastMetricShare * least, least);
+            }
         }
 
         return metric;

@@ -110,7 +110,10 @@ internal sealed class ScalarProblems(Regularizer regularizer)
     // At norm n, the group's term acts as extra curvature λs²/n on each weight. The n that reproduces itself is the answer.
     private void Shrink(Group group, double[] x)
     {
-        double strength = regularizer.Strength * group.Factor, pull = GroupPull(group), unshrunk = group.Norm(x), magnitude = 0;
+        double strength = regularizer.Strength * group.Factor;
+        double pull = GroupPull(group);
+        double unshrunk = group.Norm(x);
+        double magnitude = 0;
         for (int i = 0; i < group.Slots.Length; i++)
         {
             magnitude += Magnitude[group.Slots[i]] / group.Scales[i];
@@ -158,9 +161,12 @@ internal sealed class ScalarProblems(Regularizer regularizer)
             var pool = new Pool(i, Curvature[j], Pull[j], Threshold[j], Magnitude[j], x[j]);
             while (_pools.Count > 0 && _pools[^1] is var left && left.Value > pool.Value)
             {
-                (double a, double b) = (left.Curvature + pool.Curvature, left.Pull + pool.Pull);
-                (double t, double magnitude) = (left.Threshold + pool.Threshold, left.Magnitude + pool.Magnitude);
-                pool = new Pool(left.First, a, b, t, magnitude, Minimize(a, b, t, magnitude, regularizer.Set.Lower[j], regularizer.Set.Upper[slots[left.First]]));
+                double a = left.Curvature + pool.Curvature;
+                double b = left.Pull + pool.Pull;
+                double t = left.Threshold + pool.Threshold;
+                double magnitude = left.Magnitude + pool.Magnitude;
+                double value = Minimize(a, b, t, magnitude, regularizer.Set.Lower[j], regularizer.Set.Upper[slots[left.First]]);
+                pool = new Pool(left.First, a, b, t, magnitude, value);
                 _pools.RemoveAt(_pools.Count - 1);
             }
 

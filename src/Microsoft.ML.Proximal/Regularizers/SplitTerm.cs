@@ -31,7 +31,7 @@ internal abstract class Envelope : ISmoothFunction
     private const double StiffestStart = 1e8;
 
     /// <summary>A round should cut the violation by this factor. One that does not raises the stiffness by as much.</summary>
-    private const double Factor = 10;
+    protected const double Factor = 10;
 
     /// <summary>A smaller relative violation is too near rounding error to tell anything about the stiffness.</summary>
     private const double TellingViolation = 1e-12;

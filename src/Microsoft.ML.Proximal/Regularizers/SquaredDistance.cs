@@ -14,7 +14,8 @@ internal sealed record SquaredDistance(int[] Slots, double[] Centre, double Uppe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override (double Value, double Size) Evaluate(ReadOnlySpan<double> weights)
     {
-        double sum = Constant, rounding = 0;
+        double sum = Constant;
+        double rounding = 0;
         for (int i = 0; i < Slots.Length; i++)
         {
             double offset = weights[Slots[i]] - Centre[i];

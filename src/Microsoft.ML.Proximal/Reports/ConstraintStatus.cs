@@ -5,8 +5,14 @@ namespace Microsoft.ML.Proximal;
 /// <summary>How one constraint stands at the fitted weights.</summary>
 public sealed class ConstraintStatus
 {
-    internal ConstraintStatus(Constraint constraint, double? slack, bool isBinding, double[] multipliers, IReadOnlyList<string> featuresAtBounds) =>
-        (Constraint, Slack, IsBinding, Multipliers, FeaturesAtBounds) = (constraint, slack, isBinding, Array.AsReadOnly(multipliers), featuresAtBounds);
+    internal ConstraintStatus(Constraint constraint, double? slack, bool isBinding, double[] multipliers, IReadOnlyList<string> featuresAtBounds)
+    {
+        Constraint = constraint;
+        Slack = slack;
+        IsBinding = isBinding;
+        Multipliers = Array.AsReadOnly(multipliers);
+        FeaturesAtBounds = featuresAtBounds;
+    }
 
     /// <summary>The constraint.</summary>
     public Constraint Constraint { get; }

@@ -8,7 +8,8 @@ internal static class ReportText
     private const int MostCoefficients = 50;
 
     public static string Summary(FitReport report) =>
-        Invariant($"{(report.Converged ? "Converged" : "Not converged")} ({report.StopReason}) after {report.Iterations} iterations: objective {report.Objective:G8}, ")
+        Invariant($"{(report.Converged ? "Converged" : "Not converged")} ({report.StopReason}) after {report.Iterations} iterations: ")
+        + Invariant($"objective {report.Objective:G8}, ")
         + (report.OptimalityGap is { } gap ? Invariant($"within {gap:G2} of the optimum.") : Invariant($"stationarity {report.Stationarity:G2}."));
 
     public static string Extent(FitReport report) =>
@@ -30,7 +31,8 @@ internal static class ReportText
         yield return Extent(report);
         yield return "";
 
-        IEnumerable<Coefficient> intercepts = report.Intercepts.Select((value, k) => new Coefficient("(intercept)", value) { Class = report.Classes.ElementAtOrDefault(k) });
+        IEnumerable<Coefficient> intercepts = report.Intercepts
+            .Select((value, k) => new Coefficient("(intercept)", value) { Class = report.Classes.ElementAtOrDefault(k) });
         Coefficient[] shown = [.. intercepts.Take(MostCoefficients).Concat(report.NonZeroCoefficients.Take(MostCoefficients)).Select(NamedWithClass)];
         int width = shown.Max(coefficient => coefficient.Name.Length);
         yield return Invariant($"{"Feature".PadRight(width)}  {"Weight",13}");

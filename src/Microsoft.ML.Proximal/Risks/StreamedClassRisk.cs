@@ -47,7 +47,8 @@ internal sealed class StreamedClassRisk : ClassRisk
             {
                 ClassCurvatureSums curvature = sums.Curvatures!;
                 ClassWorkingSet working = WorkingSet(points[k], _rows, columns, slots, Scales.Length);
-                return new Measurement(Conclude(points[k], sums, null, null), columns, new(() => new ClassHessian(working, curvature, null, Scales.Length).SecondOrder));
+                var secondOrder = new Lazy<SecondOrder>(() => new ClassHessian(working, curvature, null, Scales.Length).SecondOrder);
+                return new Measurement(Conclude(points[k], sums, null, null), columns, secondOrder);
             }
         });
     }

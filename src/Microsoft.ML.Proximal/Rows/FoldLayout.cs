@@ -65,7 +65,7 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
     {
         Fold[] wanted = settings.Scheme switch
         {
-            FoldScheme.TimeOrdered => [.. _filled.Skip(1).Select(pile => HoldingOut([pile]) with { Training = RowSubset.Of(piles.Length, other => other < pile) })],
+            FoldScheme.TimeOrdered => [.. _filled.Skip(1).Select(Forecasting)],
             FoldScheme.FoldColumn => [.. _filled.Select(pile => HoldingOut([pile]))],
             _ => [.. (piles.Length > settings.Count ? SpreadEvenly() : OnePerPile()).Where(members => members.Count > 0).Select(HoldingOut)],
         };
@@ -74,6 +74,8 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
         Fold[] usable = Array.FindAll(wanted, CanTrain);
         return usable.Length >= 2 && (settings.NeedsSurvey || usable.Length == wanted.Length) ? usable : [];
     }
+
+    private Fold Forecasting(int pile) => HoldingOut([pile]) with { Training = RowSubset.Of(piles.Length, other => other < pile) };
 
     private Fold HoldingOut(List<int> members)
     {

@@ -5,8 +5,12 @@ namespace Microsoft.ML.Proximal;
 /// <summary>The held-out loss at one choice of penalties.</summary>
 public sealed class CrossValidationPoint
 {
-    internal CrossValidationPoint(Penalties penalties, double loss, double standardError) =>
-        (Penalties, Loss, StandardError) = (penalties, loss, standardError);
+    internal CrossValidationPoint(Penalties penalties, double loss, double standardError)
+    {
+        Penalties = penalties;
+        Loss = loss;
+        StandardError = standardError;
+    }
 
     /// <summary>The L1 penalty.</summary>
     public double L1Regularization => Penalties.L1;
@@ -29,8 +33,11 @@ public sealed class CrossValidationPoint
 /// <summary>One kind of penalty that was tried at several strengths, such as the lasso or ridge, standardized or not.</summary>
 public sealed class CrossValidationCandidate
 {
-    internal CrossValidationCandidate(CrossValidationPoint[] curve, CrossValidationPoint lowestLoss) =>
-        (Curve, LowestLoss) = (Array.AsReadOnly(curve), lowestLoss);
+    internal CrossValidationCandidate(CrossValidationPoint[] curve, CrossValidationPoint lowestLoss)
+    {
+        Curve = Array.AsReadOnly(curve);
+        LowestLoss = lowestLoss;
+    }
 
     /// <summary>Its curve, from the strongest penalties to the weakest.</summary>
     public IReadOnlyList<CrossValidationPoint> Curve { get; }

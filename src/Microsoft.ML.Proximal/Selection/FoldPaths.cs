@@ -85,7 +85,8 @@ internal sealed class FoldPaths
         {
             Penalties penalties = trials[^1].Penalties;
             double[] units = _data.Regularizer(model.Scales, penalties).UnitPenalties();
-            pulled.UnionWith(Vectors.Range(units.Length).Where(slot => Math.Abs(model.Current.Gradient[slot]) > Optimality.Nearness * penalties.L1 * units[slot]));
+            double near = Optimality.Nearness * penalties.L1;
+            pulled.UnionWith(Vectors.Range(units.Length).Where(slot => Math.Abs(model.Current.Gradient[slot]) > near * units[slot]));
         }
 
         return Math.Max(_solver!.WorkingSet.Length, pulled.Count);
@@ -108,13 +109,14 @@ internal sealed class FoldPaths
 
         solver.WarmStart([.. starts]);
         Dictionary<int, Job> jobOf = models.Select(model => model.Index).Zip(jobs).ToDictionary();
-        Solution[] solutions = solver.Solve([.. models.Zip(jobs, (model, job) => (model, job.Trial.Penalties.L1))], _accuracy, (model, step) => Report(jobOf[model], step));
+        (ModelState, double)[] goals = [.. models.Zip(jobs, (model, job) => (model, job.Trial.Penalties.L1))];
+        Solution[] solutions = solver.Solve(goals, _accuracy, (model, step) => Report(jobOf[model], step));
         HeldOutLoss[] losses = HeldOutLosses(solver.Risk, models, jobs);
         return [.. solutions.Select((solution, k) => new FoldFit(
             solution.Evaluation.Point, solution.Converged ? null : solution.StopReason, losses[k], PathGrid.IsSaturated(models[k], _loss)))];
     }
 
-    /// <summary>Each fold's point to start from, unless the job's lane is there already: that of its search's furthest lane.</summary>
+    /// <summary>Each fold's point to start from: the trial's own, or else that of the search's furthest lane, unless the job is in that.</summary>
     private Point[]? StartsOf(Job job)
     {
         int furthest = job.Lane - (job.Lane % _lanesPerSearch) + _lanesPerSearch - 1;

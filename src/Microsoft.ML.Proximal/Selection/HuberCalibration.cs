@@ -77,9 +77,14 @@ internal static class HuberCalibration
         double side = Math.Sign(pull);
         double total = labels.Sum(count => count.Weight);
         double negligible = NegligiblePull * threshold * total;
-        return Math.Abs(pull) <= negligible
-            ? median
-            : median + (side * Roots.OfDecreasing(step => side * Pull(median + (side * step)), side * pull, side * pull / total, threshold, negligible, negligible));
+        if (Math.Abs(pull) <= negligible)
+        {
+            return median;
+        }
+
+        double PullAt(double distance) => side * Pull(median + (side * distance));
+
+        return median + (side * Roots.OfDecreasing(PullAt, side * pull, side * pull / total, threshold, negligible, negligible));
     }
 
     private static double EstimateThreshold(TrainingSet data)

@@ -30,7 +30,8 @@ internal sealed class DataViewCursor : IRowCursor
         DataViewSchema schema = view.Schema;
         _featureColumn = schema[columns.Features];
         _width = ((VectorDataViewType)_featureColumn.Type).Size;
-        _cursor = view.GetRowCursor(new[] { columns.Features, columns.Label, columns.Weight, columns.Key }.OfType<string>().Distinct().Select(name => schema[name]));
+        string?[] needed = [columns.Features, columns.Label, columns.Weight, columns.Key];
+        _cursor = view.GetRowCursor(needed.OfType<string>().Distinct().Select(name => schema[name]));
         _getFeatures = _cursor.GetGetter<VBuffer<float>>(_featureColumn);
         DataViewSchema.Column label = schema[columns.Label];
         _getLabel = label.Type is KeyDataViewType ? ClassLabels.Getter(_cursor, label) : ScalarGetters.Number(_cursor, label);
@@ -63,7 +64,9 @@ internal sealed class DataViewCursor : IRowCursor
             return false;
         }
 
-        (float label, float weight, ulong key) = (0, 1, 0);
+        float label = 0;
+        float weight = 1;
+        ulong key = 0;
         _getFeatures(ref _features);
         _getLabel(ref label);
         _getWeight?.Invoke(ref weight);

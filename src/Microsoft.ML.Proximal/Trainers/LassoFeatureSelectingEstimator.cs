@@ -82,7 +82,8 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
     private IDataView Mask(int[] selected, int width)
     {
         var schema = SchemaDefinition.Create(typeof(MaskRow));
-        (schema[0].ColumnName, schema[0].ColumnType) = (_core.Columns.Features, new VectorDataViewType(NumberDataViewType.Single, width));
+        schema[0].ColumnName = _core.Columns.Features;
+        schema[0].ColumnType = new VectorDataViewType(NumberDataViewType.Single, width);
         var row = new MaskRow { Mask = new VBuffer<float>(width, selected.Length, [.. selected.Select(_ => 1f)], [.. selected]) };
         return new MLContext().Data.LoadFromEnumerable([row], schema);
     }

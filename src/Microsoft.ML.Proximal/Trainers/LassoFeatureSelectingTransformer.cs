@@ -12,7 +12,9 @@ public sealed class LassoFeatureSelectingTransformer : ITransformer
 
     internal LassoFeatureSelectingTransformer(ITransformer dropper, int[] selected, FitReport report)
     {
-        (_dropper, Report, SelectedSlots) = (dropper, report, Array.AsReadOnly(selected));
+        _dropper = dropper;
+        Report = report;
+        SelectedSlots = Array.AsReadOnly(selected);
         SelectedNames = [.. selected.Select(slot => report.Coefficients[slot].Name)];
     }
 

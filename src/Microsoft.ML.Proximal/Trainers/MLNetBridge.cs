@@ -90,7 +90,10 @@ internal static class MLNetBridge
         ConstructorInfo model = Constructor(typeof(TModel), Host, Weights, typeof(float));
         ConstructorInfo transformer = Constructor(typeof(RegressionPredictionTransformer<TModel>), Host, typeof(TModel), typeof(DataViewSchema), typeof(string));
         return (weights, biases, schema, columns) =>
-            Create<RegressionPredictionTransformer<TModel>>(transformer, environment, Create<TModel>(model, environment, weights[0], biases[0]), schema, columns.Features);
+        {
+            TModel fitted = Create<TModel>(model, environment, weights[0], biases[0]);
+            return Create<RegressionPredictionTransformer<TModel>>(transformer, environment, fitted, schema, columns.Features);
+        };
     }
 
     [DynamicDependency(Constructors, typeof(LinearBinaryModelParameters))]
@@ -107,7 +110,9 @@ internal static class MLNetBridge
             typeof(BinaryPredictionTransformer<CalibratedModel>), Host, typeof(CalibratedModel), typeof(DataViewSchema), typeof(string), typeof(float), typeof(string));
         return (weights, biases, schema, columns) =>
         {
-            object model = Create<object>(calibrated, environment, Create<object>(linear, environment, weights[0], biases[0], null), Create<object>(sigmoid, environment, -1.0, 0.0));
+            object scorer = Create<object>(linear, environment, weights[0], biases[0], null);
+            object calibrator = Create<object>(sigmoid, environment, -1.0, 0.0);
+            object model = Create<object>(calibrated, environment, scorer, calibrator);
             return Create<BinaryPredictionTransformer<CalibratedModel>>(transformer, environment, model, schema, columns.Features, 0f, "Score");
         };
     }
@@ -138,7 +143,8 @@ internal static class MLNetBridge
     }
 
     private static ConstructorInfo Constructor(Type type, params Type[] parameters) =>
-        type.GetConstructor(AnyInstance, parameters) ?? throw Missing($"the constructor {type.Name}({string.Join(", ", parameters.Select(parameter => parameter.Name))})");
+        type.GetConstructor(AnyInstance, parameters)
+        ?? throw Missing($"the constructor {type.Name}({string.Join(", ", parameters.Select(parameter => parameter.Name))})");
 
     private static T Create<T>(ConstructorInfo constructor, params object?[] arguments) =>
         (T)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, CultureInfo.InvariantCulture);

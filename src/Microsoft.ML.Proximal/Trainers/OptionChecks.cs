@@ -55,10 +55,11 @@ internal static class OptionChecks
         (bool, string) foldColumn = (validation.FoldColumnName is not null, nameof(validation.FoldColumnName));
         (bool, string) samplingKey = (validation.SamplingKeyColumnName is not null, nameof(validation.SamplingKeyColumnName));
         (bool, string) timeOrdered = (validation.TimeOrdered, nameof(validation.TimeOrdered));
+        (bool, string) l1Values = (validation.L1Values.Count > 0, nameof(validation.L1Values));
         Exclude(foldColumn, samplingKey, "how rows are put into folds");
         Exclude(timeOrdered, foldColumn, "how rows are put into folds");
         Exclude(timeOrdered, samplingKey, "how rows are put into folds");
-        Exclude((validation.L1Values.Count > 0, nameof(validation.L1Values)), (options.L1Regularization is not null, nameof(options.L1Regularization)), "the L1 penalty");
+        Exclude(l1Values, (options.L1Regularization is not null, nameof(options.L1Regularization)), "the L1 penalty");
         Exclude((validation.TuneL2, nameof(validation.TuneL2)), (options.L2Regularization > 0, nameof(options.L2Regularization)), "the L2 penalty");
     }
 

@@ -20,12 +20,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.Proximal(Options<ProximalRegressionTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.Proximal(Options<ProximalRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates a trainer for least squares: the lasso and the elastic net, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static ProximalRegressionTrainer Proximal(this RegressionCatalog.RegressionTrainers catalog, ProximalRegressionTrainer.Options options) =>
+    public static ProximalRegressionTrainer Proximal(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
     /// <summary>Creates a trainer for sparse logistic regression.</summary>
@@ -37,12 +39,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.ProximalLogisticRegression(Options<ProximalLogisticRegressionTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.ProximalLogisticRegression(Options<ProximalLogisticRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates a trainer for sparse logistic regression, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static ProximalLogisticRegressionTrainer ProximalLogisticRegression(this BinaryClassificationCatalog.BinaryClassificationTrainers catalog, ProximalLogisticRegressionTrainer.Options options) =>
+    public static ProximalLogisticRegressionTrainer ProximalLogisticRegression(
+        this BinaryClassificationCatalog.BinaryClassificationTrainers catalog, ProximalLogisticRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
     /// <summary>Creates a trainer for sparse Poisson regression.</summary>
@@ -54,12 +58,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates a trainer for sparse Poisson regression, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static ProximalPoissonRegressionTrainer ProximalPoissonRegression(this RegressionCatalog.RegressionTrainers catalog, ProximalPoissonRegressionTrainer.Options options) =>
+    public static ProximalPoissonRegressionTrainer ProximalPoissonRegression(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalPoissonRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
     /// <summary>Creates a trainer for sparse Tweedie regression of power 1.5, for amounts that may be 0.</summary>
@@ -71,12 +77,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.ProximalTweedieRegression(Options<ProximalTweedieRegressionTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.ProximalTweedieRegression(Options<ProximalTweedieRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates a trainer for sparse Tweedie or Gamma regression, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static ProximalTweedieRegressionTrainer ProximalTweedieRegression(this RegressionCatalog.RegressionTrainers catalog, ProximalTweedieRegressionTrainer.Options options) =>
+    public static ProximalTweedieRegressionTrainer ProximalTweedieRegression(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalTweedieRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
     /// <summary>Creates a trainer for sparse regression that resists outliers in the label.</summary>
@@ -88,12 +96,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates a trainer for sparse regression that resists outliers in the label, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static ProximalHuberRegressionTrainer ProximalHuberRegression(this RegressionCatalog.RegressionTrainers catalog, ProximalHuberRegressionTrainer.Options options) =>
+    public static ProximalHuberRegressionTrainer ProximalHuberRegression(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalHuberRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
     /// <summary>Creates a trainer for sparse multinomial logistic regression, for a key label.</summary>
@@ -105,12 +115,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.ProximalMaximumEntropy(Options<ProximalMaximumEntropyTrainer.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.ProximalMaximumEntropy(Options<ProximalMaximumEntropyTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates a trainer for sparse multinomial logistic regression, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static ProximalMaximumEntropyTrainer ProximalMaximumEntropy(this MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, ProximalMaximumEntropyTrainer.Options options) =>
+    public static ProximalMaximumEntropyTrainer ProximalMaximumEntropy(
+        this MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, ProximalMaximumEntropyTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
     /// <summary>Creates an estimator that keeps the features to which a lasso gives a weight.</summary>
@@ -122,12 +134,14 @@ public static class ProximalCatalogExtensions
         string? exampleWeightColumnName = null,
         double? l1Regularization = null,
         double l2Regularization = 0) =>
-        catalog.SelectFeaturesBasedOnLasso(Options<LassoFeatureSelectingEstimator.Options>(labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+        catalog.SelectFeaturesBasedOnLasso(Options<LassoFeatureSelectingEstimator.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
 
     /// <summary>Creates an estimator that keeps the features to which a lasso gives a weight, with all options.</summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="options">The options, which are checked and copied.</param>
-    public static LassoFeatureSelectingEstimator SelectFeaturesBasedOnLasso(this TransformsCatalog.FeatureSelectionTransforms catalog, LassoFeatureSelectingEstimator.Options options) =>
+    public static LassoFeatureSelectingEstimator SelectFeaturesBasedOnLasso(
+        this TransformsCatalog.FeatureSelectionTransforms catalog, LassoFeatureSelectingEstimator.Options options) =>
         new(catalog, options);
 
     private static T Options<T>(string label, string features, string? weight, double? l1, double l2)

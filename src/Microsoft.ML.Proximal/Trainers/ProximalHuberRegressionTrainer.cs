@@ -11,7 +11,8 @@ namespace Microsoft.ML.Proximal;
 /// Regression that outliers in the label cannot ruin, with L1 and L2 penalties and constraints. The loss is squared for
 /// residuals up to a threshold, and linear beyond.
 /// </summary>
-public sealed class ProximalHuberRegressionTrainer : ProximalTrainer<RegressionPredictionTransformer<LinearRegressionModelParameters>, LinearRegressionModelParameters>
+public sealed class ProximalHuberRegressionTrainer
+    : ProximalTrainer<RegressionPredictionTransformer<LinearRegressionModelParameters>, LinearRegressionModelParameters>
 {
     internal ProximalHuberRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(

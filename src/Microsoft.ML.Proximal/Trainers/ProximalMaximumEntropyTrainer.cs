@@ -11,7 +11,8 @@ namespace Microsoft.ML.Proximal;
 /// Multinomial logistic regression with L1 and L2 penalties and constraints, for key labels. Each class has its own weights
 /// and score <c>zₖ</c>, and the loss is <c>log Σₖ exp(zₖ) − z_y</c>.
 /// </summary>
-public sealed class ProximalMaximumEntropyTrainer : ProximalTrainer<MulticlassPredictionTransformer<MaximumEntropyModelParameters>, MaximumEntropyModelParameters>
+public sealed class ProximalMaximumEntropyTrainer
+    : ProximalTrainer<MulticlassPredictionTransformer<MaximumEntropyModelParameters>, MaximumEntropyModelParameters>
 {
     internal ProximalMaximumEntropyTrainer(MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, IHostEnvironment environment, Options options)
         : base(

@@ -55,7 +55,8 @@ public static class ProximalModelExtensions
     /// label that only a step scoped to training reads.
     /// </param>
     /// <exception cref="InvalidOperationException">The pipeline holds no linear model.</exception>
-    public static IReadOnlyList<Coefficient> GetCoefficients(this ITransformer model, DataViewSchema inputSchema) => LastLinearModel(model, inputSchema).Coefficients;
+    public static IReadOnlyList<Coefficient> GetCoefficients(this ITransformer model, DataViewSchema inputSchema) =>
+        LastLinearModel(model, inputSchema).Coefficients;
 
     internal static void Attach(object modelParameters, FitReport report) => Reports.Add(modelParameters, report);
 
@@ -80,7 +81,11 @@ public static class ProximalModelExtensions
             nameof(inputSchema));
         FeatureNames names = SlotNames.Of(schema[name]);
         string[] classes = weights.Length == 1 ? [] : ClassLabels.Of(predictor.GetOutputSchema(schema).Last(column => column.Type is KeyDataViewType));
-        return (schema[name], [.. weights.SelectMany((own, k) => own.Select((weight, slot) => new Coefficient(names[slot], weight) { Class = classes.ElementAtOrDefault(k) }))]);
+
+        IEnumerable<Coefficient> Named(float[] own, int k) =>
+            own.Select((weight, slot) => new Coefficient(names[slot], weight) { Class = classes.ElementAtOrDefault(k) });
+
+        return (schema[name], [.. weights.SelectMany(Named)]);
     }
 
     private static IEnumerable<ITransformer> Flatten(ITransformer model) => model is IEnumerable<ITransformer> chain ? chain.SelectMany(Flatten) : [model];

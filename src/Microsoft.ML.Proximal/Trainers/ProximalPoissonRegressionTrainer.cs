@@ -9,7 +9,8 @@ namespace Microsoft.ML.Proximal;
 /// Poisson regression with L1 and L2 penalties and constraints, for counts and rates. The model predicts <c>eᶻ</c>, and the
 /// loss is <c>eᶻ − yz − y + y log y</c>.
 /// </summary>
-public sealed class ProximalPoissonRegressionTrainer : ProximalTrainer<RegressionPredictionTransformer<PoissonRegressionModelParameters>, PoissonRegressionModelParameters>
+public sealed class ProximalPoissonRegressionTrainer
+    : ProximalTrainer<RegressionPredictionTransformer<PoissonRegressionModelParameters>, PoissonRegressionModelParameters>
 {
     internal ProximalPoissonRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(

@@ -6,7 +6,8 @@ using Microsoft.ML.Trainers;
 namespace Microsoft.ML.Proximal;
 
 /// <summary>Least squares with L1 and L2 penalties and constraints: the lasso and the elastic net. The loss is <c>(z − y)²/2</c>.</summary>
-public sealed class ProximalRegressionTrainer : ProximalTrainer<RegressionPredictionTransformer<LinearRegressionModelParameters>, LinearRegressionModelParameters>
+public sealed class ProximalRegressionTrainer
+    : ProximalTrainer<RegressionPredictionTransformer<LinearRegressionModelParameters>, LinearRegressionModelParameters>
 {
     internal ProximalRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(

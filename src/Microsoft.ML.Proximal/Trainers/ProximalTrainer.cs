@@ -28,15 +28,21 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     /// <param name="loss">The loss.</param>
     /// <param name="factory">Builds the transformer.</param>
     /// <param name="stockTrainer">Makes a trainer of ML.NET's with the same output columns.</param>
-    private protected ProximalTrainer(TrainerCore core, Loss loss, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
+    private protected ProximalTrainer(
+        TrainerCore core, Loss loss, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
         : this(core, _ => loss, factory, stockTrainer)
     {
     }
 
     /// <summary>The same for a loss that depends on the data's classes.</summary>
     private protected ProximalTrainer(
-        TrainerCore core, Func<DataSource, Loss> lossFor, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer) =>
-        (_core, _lossFor, _factory, _stockTrainer) = (core, lossFor, factory, stockTrainer);
+        TrainerCore core, Func<DataSource, Loss> lossFor, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
+    {
+        _core = core;
+        _lossFor = lossFor;
+        _factory = factory;
+        _stockTrainer = stockTrainer;
+    }
 
     /// <summary>Tells ML.NET that this trainer needs no normalizer, calibrator or cache.</summary>
     public TrainerInfo Info { get; } = MLNetBridge.TrainerInfo();

@@ -10,7 +10,8 @@ namespace Microsoft.ML.Proximal;
 /// Tweedie and Gamma regression with L1 and L2 penalties and constraints, for amounts such as claims. The model predicts
 /// <c>eᶻ</c>, and the loss is half the deviance.
 /// </summary>
-public sealed class ProximalTweedieRegressionTrainer : ProximalTrainer<RegressionPredictionTransformer<PoissonRegressionModelParameters>, PoissonRegressionModelParameters>
+public sealed class ProximalTweedieRegressionTrainer
+    : ProximalTrainer<RegressionPredictionTransformer<PoissonRegressionModelParameters>, PoissonRegressionModelParameters>
 {
     internal ProximalTweedieRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(

@@ -9,7 +9,8 @@ namespace Microsoft.ML.Proximal.Trainers;
 internal static class ScalarGetters
 {
     public static bool CanHash(DataViewType type) =>
-        type is NumberDataViewType or KeyDataViewType or BooleanDataViewType or TextDataViewType or DateTimeDataViewType or DateTimeOffsetDataViewType or TimeSpanDataViewType;
+        type is NumberDataViewType or KeyDataViewType or BooleanDataViewType or TextDataViewType
+            or DateTimeDataViewType or DateTimeOffsetDataViewType or TimeSpanDataViewType;
 
     /// <summary>A numeric or Boolean column as floats.</summary>
     public static ValueGetter<float> Number(DataViewRow row, DataViewSchema.Column column) =>

@@ -35,6 +35,16 @@ public class PassCountTests
     public void So_they_do_with_an_offset_and_constraints(LossKind loss, int width) => AssertFew(
         new Setup(loss, Table.Synthetic(loss, rows: 2000, width).WithOffsets(row => 2 + MathF.Sin(row))) { Rules = [Rule.NonNegative(0, 1), Rule.Increasing(3, 2)] });
 
+    // One feature is in 12 rows of 40,000, and an even sample for the Hessians would miss it in some folds.
+    [Theory]
+    [InlineData(LossKind.Logistic)]
+    [InlineData(LossKind.Poisson)]
+    public void So_they_do_on_tall_data_with_a_rare_feature(LossKind loss) => AssertFew(new Setup(
+        loss,
+        Table.Synthetic(loss, rows: 40_000, width: 4)
+            .WithColumn("rare", row => row % 3500 == 0 ? 1 : 0)
+            .WithLabels((label, row) => row % 3500 == 0 && row > 0 ? 1 : label)));
+
     [Theory]
     [InlineData(3, 10)]
     [InlineData(4, 70)]
