@@ -159,18 +159,23 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
             Lanes.AddScaled(q, weight * q[k], Intercepts.Row(k));
         }
 
+        Span<double> mixed = Mixed.Values;
+        double[] diagonal = Diagonal;
+        int[] classes = _slots.Classes;
+        int[] members = _members;
+        double[] entries = _entries;
         int count = 0;
         for (int f = 0; f < features; f++)
         {
             double value = _values[f];
             foreach (int member in _slots.Of(_positions[f]))
             {
-                double probability = q[_slots.Classes[member]];
+                double probability = q[classes[member]];
                 double weighted = weight * value * probability;
-                Lanes.AddScaled(q, weighted, Mixed.Row(member));
-                Diagonal[member] += weighted * value * (1 - probability);
-                _members[count] = member;
-                _entries[count++] = value;
+                Lanes.AddScaled(q, weighted, mixed.Slice(member * q.Length, q.Length));
+                diagonal[member] += weighted * value * (1 - probability);
+                members[count] = member;
+                entries[count++] = value;
             }
         }
 

@@ -18,7 +18,7 @@ public class KernelTests
             var cases = new TheoryData<int, int>();
             foreach (int bits in new[] { 128, 256, 512 })
             {
-                Array.ForEach([1, 7, 32, 75], length => cases.Add(bits, length));
+                Array.ForEach([1, 7, 32, 75, 203], length => cases.Add(bits, length));
             }
 
             return cases;
@@ -103,11 +103,11 @@ public class KernelTests
         };
         (float[] values, Matrix<double> full) = Draw(length);
         var dense = new DenseBlock(Rows, length, length, values);
-        Check(full, 16, (weights, scores) => kernels.Multiply(dense, weights, Vectors.Range(length), scores), (factors, sums) => kernels.AddRows(dense, factors, sums));
+        Check(full, 24, (weights, scores) => kernels.Multiply(dense, weights, Vectors.Range(length), scores), (factors, sums) => kernels.AddRows(dense, factors, sums));
 
         Matrix<double> triangle = full.MapIndexed((i, j, value) => j < i ? value : 0);
         SparseBlock sparse = Sparse(triangle);
-        Check(triangle, 16, (weights, scores) => kernels.Multiply(sparse, weights, scores), (factors, sums) => kernels.AddRows(sparse, factors, sums));
+        Check(triangle, 24, (weights, scores) => kernels.Multiply(sparse, weights, scores), (factors, sums) => kernels.AddRows(sparse, factors, sums));
     }
 
     [Theory]
