@@ -178,7 +178,7 @@ public class KernelTests
     private static void Check(Matrix<double> matrix, int models, Action<ModelMatrix, ModelMatrix> multiply, Action<ModelMatrix, ModelMatrix> addRows)
     {
         using ModelMatrix weights = new(matrix.ColumnCount, models), scores = new(Rows, models), sums = new(matrix.ColumnCount, models);
-        Vector<double> Weights(int model) => matrix.Row(Rows - 1 - model) + 0.1;
+        Vector<double> Weights(int model) => matrix.Row(model % Rows) + (0.1 * (model + 1));
         Array.ForEach(Vectors.Range(models), model => weights.SetColumn(model, Weights(model).ToArray()));
         multiply(weights, scores);
         addRows(scores, sums);
