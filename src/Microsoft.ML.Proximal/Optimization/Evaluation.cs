@@ -5,10 +5,16 @@ namespace Microsoft.ML.Proximal.Optimization;
 
 /// <summary>The mean loss at a point, with the means over rows that steps and certificates need. <c>θ</c> is a row's slope <c>ℓ′</c>.</summary>
 /// <param name="Point">The point.</param>
-/// <param name="Weights">Its weights, in all features or in a working set.</param>
-/// <param name="Gradient">The derivatives in those weights.</param>
-internal sealed record Evaluation(Point Point, double[] Weights, double[] Gradient)
+/// <param name="Gradient">The derivatives in its weights: in all of them, or in a working set.</param>
+internal sealed record Evaluation(Point Point, double[] Gradient)
 {
+    /// <summary>The same weights. Those of a working set must be given. All are laid out only on demand, as most are 0 on wide data.</summary>
+    public double[] Weights
+    {
+        get => field ??= Vectors.Scatter(Point.Values, Point.Slots, Gradient.Length);
+        init;
+    }
+
     public double[] Intercepts => Point.Intercepts;
 
     public required double Loss { get; init; }
@@ -36,9 +42,9 @@ internal sealed record Evaluation(Point Point, double[] Weights, double[] Gradie
 
     public HeldOutLoss HeldOut { get; init; }
 
-    /// <summary>The same evaluation, seen in some of the features.</summary>
+    /// <summary>The same evaluation in all features, seen in some of them.</summary>
     public Evaluation Gather(int[] columns) =>
-        this with { Weights = Vectors.Gather(Weights, columns), Gradient = Vectors.Gather(Gradient, columns) };
+        this with { Weights = Point.WeightsIn(columns, Gradient.Length), Gradient = Vectors.Gather(Gradient, columns) };
 }
 
 /// <summary>The loss of the rows that a model is not trained on.</summary>

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
@@ -33,6 +32,7 @@ internal sealed class Optimality
     public Optimality(int[] slots, Regularizer regularizer, Evaluation at, ModelState model, bool isQuadratic)
     {
         Slots = slots;
+        Weights = at.Weights;
         double[] w = at.Weights;
         double[] spreads = Vectors.Gather(model.Scales.Spreads, slots);
         double curvature = Math.Max(at.Curvature, at.SquaredSlope / (2 * (at.Loss + (Loss.Floor * at.Curvature))));
@@ -84,6 +84,9 @@ internal sealed class Optimality
     /// <summary>The features that were judged.</summary>
     public int[] Slots { get; }
 
+    /// <summary>Their weights.</summary>
+    public double[] Weights { get; }
+
     public double Objective { get; }
 
     /// <summary>An upper bound on the objective minus the optimum, if there is one.</summary>
@@ -126,7 +129,6 @@ internal sealed class Optimality
     public static Optimality InAllFeatures(ModelState model, Regularizer regularizer, bool isQuadratic)
     {
         Evaluation at = model.Current;
-        double[] w = at.Weights;
         double[] gradient = at.Gradient;
         double[] l1 = regularizer.L1;
         double[] spreads = model.Scales.Spreads;
@@ -134,21 +136,20 @@ internal sealed class Optimality
         double doubt = DualityGap.GradientDoubt(at);
         double near = Nearness * regularizer.Strength;
 
-        int[] watched = ArrayPool<int>.Shared.Rent(w.Length);
-        int count = 0;
-        for (int j = 0; j < w.Length; j++)
+        var doubtful = new List<int>();
+        for (int j = 0; j < gradient.Length; j++)
         {
-            bool staysAtZero = Math.Abs(gradient[j]) + (doubt * spreads[j]) <= near * l1[j] && w[j] == 0;
-            if (!staysAtZero || (isCoupled is not null && isCoupled[j]))
+            bool isPulledWeakly = Math.Abs(gradient[j]) + (doubt * spreads[j]) <= near * l1[j];
+            if (!isPulledWeakly || (isCoupled is not null && isCoupled[j]))
             {
-                watched[count++] = j;
+                doubtful.Add(j);
             }
         }
 
         // Leaving out a minority would cost more in copies than it saves.
-        int[] slots = count > w.Length / 2 ? Vectors.Range(w.Length) : watched[..count];
-        ArrayPool<int>.Shared.Return(watched);
-        return slots.Length == w.Length
+        int width = gradient.Length;
+        int[] slots = doubtful.Count > width / 2 ? Vectors.Range(width) : Vectors.Union([[.. doubtful], at.Point.Slots], width);
+        return slots.Length == width
             ? new Optimality(slots, regularizer, at, model, isQuadratic)
             : new Optimality(slots, regularizer.Restrict(slots), at.Gather(slots), model, isQuadratic);
     }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 
@@ -28,11 +29,24 @@ internal sealed record Point(int Model, int[] Slots, double[] Values, double[] I
         return points[0].MovedTo(weights, intercepts);
     }
 
-    /// <summary>Its weights in some columns, which hold all that are not 0.</summary>
-    public double[] WeightsIn(int[] columns)
+    /// <summary>Its weights in some of so many columns. The time does not depend on how many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] WeightsIn(int[] columns, int width)
     {
-        Dictionary<int, double> bySlot = Slots.Zip(Values).ToDictionary();
-        return Array.ConvertAll(columns, bySlot.GetValueOrDefault);
+        double[] bySlot = ArrayPool<double>.Shared.Rent(width);
+        foreach (int column in columns)
+        {
+            bySlot[column] = 0;
+        }
+
+        for (int i = 0; i < Slots.Length; i++)
+        {
+            bySlot[Slots[i]] = Values[i];
+        }
+
+        double[] weights = Vectors.Gather(bySlot, columns);
+        ArrayPool<double>.Shared.Return(bySlot);
+        return weights;
     }
 
     /// <summary>The size of the terms that add up to a typical score.</summary>

@@ -40,7 +40,7 @@ internal sealed class Prediction((double Share, Evaluation Solution)[] terms, Re
         return last with
         {
             Point = last.Point with { Intercepts = Combine(solution => solution.Intercepts) },
-            Weights = Combine(solution => Vectors.Gather(solution.Weights, columns)),
+            Weights = Combine(solution => solution.Point.WeightsIn(columns, solution.Gradient.Length)),
             Gradient = Combine(solution => Vectors.Gather(solution.Gradient, columns)),
             InterceptSlopes = Combine(solution => solution.InterceptSlopes),
         };

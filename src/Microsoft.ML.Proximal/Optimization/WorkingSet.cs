@@ -56,7 +56,6 @@ internal sealed class WorkingSet
     {
         Optimality check = descent.Check;
         Prediction? prediction = descent.Prediction;
-        double[] weights = descent.Model.Current.Weights;
         double[] urgencies = check.Urgencies();
         var chosen = new List<int>();
         var candidates = new List<int>();
@@ -64,7 +63,7 @@ internal sealed class WorkingSet
         for (int i = 0; i < urgencies.Length; i++)
         {
             int slot = check.Slots[i];
-            if (weights[slot] != 0 || _isPermanent[slot])
+            if (check.Weights[i] != 0 || _isPermanent[slot])
             {
                 chosen.Add(slot);
             }

@@ -43,10 +43,11 @@ internal sealed class ClassHessian : Hessian
     private readonly double[] _spreads;
     private readonly double[] _diagonal;
 
-    // For each class, the mixed derivatives in its intercept and the weights, and its intercept's fall for each unit of a weight.
-    // Both are for shifted features.
-    private readonly double[][] _mixed;
+    /// <summary>For each class, its intercept's fall for each unit of a weight. It is for centred features, as the optimizer has them.</summary>
     private readonly double[][] _shifts;
+
+    /// <summary>How much of that, in a weight's own class, is because the passes shift its feature to another point than the centre.</summary>
+    private readonly double[] _offsets;
     private SquareMatrix? _matrix;
 
     /// <summary>Eliminates the intercepts.</summary>
@@ -69,11 +70,10 @@ internal sealed class ClassHessian : Hessian
         }
 
         double[][] inverse = InterceptInverse(sums.Intercepts);
-        _mixed = MixedDerivatives(sums.Mixed);
-        _shifts = Array.ConvertAll(inverse, row => Combine(_mixed, row));
-        _diagonal = ReducedDiagonal(sums.Diagonal);
-        _matrix = sums.Half is null ? null : Reduce(sums.Half);
-        SecondOrder = new SecondOrder(this, CentredShifts(), inverse);
+        _offsets = Offsets();
+        (_shifts, _diagonal) = Eliminate(sums, inverse);
+        _matrix = sums.Half is null ? null : Reduce(sums);
+        SecondOrder = new SecondOrder(this, _shifts, inverse);
     }
 
     public SecondOrder SecondOrder { get; }
@@ -91,7 +91,7 @@ internal sealed class ClassHessian : Hessian
             ClassCurvaturePass pass = _stored!.Request() with { Store = null, FormsMatrix = true };
             using ClassModel model = pass.Model;
             using ClassCurvatureSums sums = _working.Rows.Answer(pass, _working.Workers);
-            _matrix = Reduce(sums.Half!);
+            _matrix = Reduce(sums);
         }
 
         return _matrix;
@@ -106,13 +106,7 @@ internal sealed class ClassHessian : Hessian
         }
 
         double[] direction = Masked(x, 1, new double[x.Length]);
-        double[] biases = new double[ModelMatrix.StrideFor(_shifts.Length)];
-        for (int k = 0; k < _shifts.Length; k++)
-        {
-            biases[k] = -Vectors.Dot(_shifts[k], direction);
-        }
-
-        var change = new SlopeChange(_shifts.Length, biases, _stored!.Probabilities, _working.Fold.Training);
+        var change = new SlopeChange(_shifts.Length, BiasesAlong(direction), _stored!.Probabilities, _working.Fold.Training);
         if (_listedEntries is { } entries)
         {
             using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_working.Slots, direction, change, entries), _working.Workers);
@@ -124,18 +118,6 @@ internal sealed class ClassHessian : Hessian
         }
 
         Masked(destination, 1 / _working.Scales.Weight, destination);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] Combine(double[][] rows, double[] factors)
-    {
-        double[] sum = new double[rows[0].Length];
-        for (int k = 0; k < rows.Length; k++)
-        {
-            Vectors.AddScaled(rows[k], factors[k], sum);
-        }
-
-        return sum;
     }
 
     /// <summary>Whether a weight has no effect on the loss.</summary>
@@ -173,75 +155,89 @@ internal sealed class ClassHessian : Hessian
         return inverse;
     }
 
-    // A weight's derivatives add up to 0 over the classes, which gives that of its own class without cancelling.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[][] MixedDerivatives(ModelMatrix products)
+    private double[] Offsets()
     {
-        double[][] mixed = Array.ConvertAll(_working.Scales.ClassShares, _ => new double[products.Rows]);
-        for (int member = 0; member < products.Rows; member++)
+        double[] offsets = new double[_spreads.Length];
+        for (int member = 0; member < offsets.Length; member++)
         {
-            int own = _working.Slots.Classes[member];
-            double share = IsIdle(member) ? 0 : 1 / _working.Scales.Weight;
-            ReadOnlySpan<double> row = products.Row(member);
-            for (int k = 0; k < mixed.Length; k++)
-            {
-                double derivative = k == own ? 0 : share * row[k];
-                mixed[k][member] -= derivative;
-                mixed[own][member] += derivative;
-            }
+            offsets[member] = IsIdle(member) ? 0 : ShiftOf(member) - _working.Scales.Centres[_working.Columns[member]];
         }
 
-        return mixed;
+        return offsets;
     }
 
+    /// <summary>Writes the mixed derivatives in a weight and each intercept, for its shifted feature.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] ReducedDiagonal(double[] sums)
+    private void GetMixedDerivatives(ModelMatrix products, int member, Span<double> mixed)
     {
-        double[] diagonal = new double[sums.Length];
-        for (int member = 0; member < sums.Length; member++)
+        int own = _working.Slots.Classes[member];
+        double share = IsIdle(member) ? 0 : 1 / _working.Scales.Weight;
+        ReadOnlySpan<double> row = products.Row(member);
+        double total = 0;
+        for (int k = 0; k < mixed.Length; k++)
         {
-            double whole = IsIdle(member) ? 0 : sums[member] / _working.Scales.Weight;
-            double reduced = whole;
-            for (int k = 0; k < _mixed.Length; k++)
+            mixed[k] = k == own ? 0 : -share * row[k];
+            total += mixed[k];
+        }
+
+        // They add up to 0 over the classes, which gives that of its own class without cancelling.
+        mixed[own] = -total;
+    }
+
+    /// <summary>Returns the shifts, and the diagonal that the intercepts leave.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double[][] Shifts, double[] Diagonal) Eliminate(ClassCurvatureSums sums, double[][] inverse)
+    {
+        double[][] shifts = Array.ConvertAll(inverse, _ => new double[_spreads.Length]);
+        double[] diagonal = new double[_spreads.Length];
+        double[] mixed = new double[inverse.Length];
+        double[] falls = new double[ModelMatrix.StrideFor(inverse.Length)];
+        double[][] padded = Array.ConvertAll(inverse, row => Vectors.Scatter(row, Vectors.Range(row.Length), falls.Length));
+        for (int member = 0; member < diagonal.Length; member++)
+        {
+            GetMixedDerivatives(sums.Mixed, member, mixed);
+            Array.Clear(falls);
+            for (int k = 0; k < mixed.Length; k++)
             {
-                reduced -= _mixed[k][member] * _shifts[k][member];
+                Lanes.AddScaled(padded[k], mixed[k], falls);
             }
 
+            double whole = IsIdle(member) ? 0 : sums.Diagonal[member] / _working.Scales.Weight;
+            double reduced = whole;
+            for (int k = 0; k < mixed.Length; k++)
+            {
+                reduced -= mixed[k] * falls[k];
+                shifts[k][member] = falls[k];
+            }
+
+            shifts[_working.Slots.Classes[member]][member] += _offsets[member];
             diagonal[member] = Math.Max(reduced, 0) + (Ridge * whole);
         }
 
-        return diagonal;
-    }
-
-    /// <summary>The shifts for centred features, as the optimizer has them.</summary>
-    private double[][] CentredShifts()
-    {
-        double[][] shifts = Array.ConvertAll(_shifts, row => (double[])[.. row]);
-        for (int member = 0; member < _diagonal.Length; member++)
-        {
-            double offset = ShiftOf(member) - _working.Scales.Centres[_working.Columns[member]];
-            shifts[_working.Slots.Classes[member]][member] += IsIdle(member) ? 0 : offset;
-        }
-
-        return shifts;
+        return (shifts, diagonal);
     }
 
     /// <summary>Turns the sums of pairs, in place, into the Schur complement of the intercepts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private SquareMatrix Reduce(SquareMatrix matrix)
+    private SquareMatrix Reduce(ClassCurvatureSums sums)
     {
+        SquareMatrix matrix = sums.Half!;
+        int[] classes = _working.Slots.Classes;
         double[] shares = Array.ConvertAll(_diagonal, entry => entry > 0 ? 1 / Math.Sqrt(_working.Scales.Weight) : 0);
+        double[] mixed = new double[_shifts.Length];
         for (int a = 0; a < matrix.Size; a++)
         {
+            GetMixedDerivatives(sums.Mixed, a, mixed);
             Span<double> row = matrix.Row(a)[..a];
             for (int b = 0; b < a; b++)
             {
-                row[b] = (row[b] + matrix[b, a]) * shares[a] * shares[b];
+                row[b] = ((row[b] + matrix[b, a]) * shares[a] * shares[b]) + (mixed[classes[b]] * _offsets[b]);
             }
 
-            for (int k = 0; k < _mixed.Length; k++)
+            for (int k = 0; k < mixed.Length; k++)
             {
-                Vectors.AddScaled(_shifts[k].AsSpan(0, a), -_mixed[k][a], row);
+                Vectors.AddScaled(_shifts[k].AsSpan(0, a), -mixed[k], row);
             }
 
             matrix[a, a] = _diagonal[a];
@@ -249,6 +245,25 @@ internal sealed class ClassHessian : Hessian
 
         matrix.Mirror(0);
         return matrix;
+    }
+
+    /// <summary>How the intercepts for shifted features follow a change in the weights.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] BiasesAlong(double[] direction)
+    {
+        double[] biases = new double[ModelMatrix.StrideFor(_shifts.Length)];
+        int[] classes = _working.Slots.Classes;
+        for (int member = 0; member < direction.Length; member++)
+        {
+            biases[classes[member]] += _offsets[member] * direction[member];
+        }
+
+        for (int k = 0; k < _shifts.Length; k++)
+        {
+            biases[k] -= Vectors.Dot(_shifts[k], direction);
+        }
+
+        return biases;
     }
 
     /// <summary>Writes and returns a multiple of a vector, with 0 for the weights that have no curvature.</summary>

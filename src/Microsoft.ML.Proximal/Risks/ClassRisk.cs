@@ -78,12 +78,11 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
         }
 
         double[] gradient = columns is null ? WholeGradient(own, sums.Gradient, slopes) : LocalGradient(own, sums.Gradient, slopes, narrowed, columns);
-        double[] weights = columns is null ? Vectors.Scatter(point.Values, point.Slots, gradient.Length) : point.WeightsIn(columns);
         double mean = sums.Loss * share;
         double heldOut = sums.HeldOutLoss / folds[point.Model].HeldOutWeight;
         double squaredSlope = sums.SquaredSlopes.Max() * share;
         double curvature = Math.Max(sums.Curvature * share / own.PresentClasses.Length, LeastCurvature);
-        return new Evaluation(point, weights, gradient)
+        var evaluation = new Evaluation(point, gradient)
         {
             Loss = mean,
             TrimmedLoss = mean,
@@ -95,6 +94,7 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
             Curvature = curvature,
             HeldOut = new HeldOutLoss(heldOut, heldOut, heldOut),
         };
+        return columns is null ? evaluation : evaluation with { Weights = point.WeightsIn(columns, own.Width) };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -72,8 +72,9 @@ internal sealed class CrossProductRisk : Risk
                 offset += Math.Abs(weights[j] * (Scales.Means[j] - Scales.Centres[j]));
             }
 
-            return new Evaluation(point, weights, gradient)
+            return new Evaluation(point, gradient)
             {
+                Weights = weights,
                 Loss = loss,
                 TrimmedLoss = loss,
                 Noise = 2 * Vectors.Epsilon * ((size * size) + (Math.Abs(meanResidual) * offset) + loss),

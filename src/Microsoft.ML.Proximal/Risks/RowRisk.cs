@@ -94,9 +94,8 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
         double squaredSlope = sums[k, Total.SquaredSlope] * share;
         double curvature = sums[k, Total.Curvature] * share;
         double heldOutShare = 1 / folds[point.Model].HeldOutWeight;
-        int[] support = narrowed is null ? point.Slots : Vectors.Gather(narrowed.Places, point.Slots);
         bool needsBalancing = own.HasIntercept && !Loss.IsSquared && slope != 0;
-        return new Evaluation(point, Vectors.Scatter(point.Values, support, gradient.Length), gradient)
+        var evaluation = new Evaluation(point, gradient)
         {
             Loss = sums[k, Total.Loss] * share,
             TrimmedLoss = sums[k, Total.TrimmedLoss] * share,
@@ -111,5 +110,6 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
                 sums[k, Total.HeldOutTrimmedLoss] * heldOutShare,
                 sums[k, Total.HeldOutInlierLoss] * heldOutShare),
         };
+        return narrowed is null ? evaluation : evaluation with { Weights = point.WeightsIn(narrowed.Columns, own.Width) };
     }
 }
