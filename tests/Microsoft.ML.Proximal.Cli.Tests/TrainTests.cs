@@ -166,7 +166,7 @@ public sealed class TrainTests : ToolTest
     [InlineData("city", "but it has 3: ", "--task", "classification")]
     [InlineData("city", "--offset needs a model with one score", "--offset", "days")]
     [InlineData("days", "but it has many", "--task", "classification")]
-    [InlineData("returned", "holds numbers, but 'no' on line", "--task", "huber")]
+    [InlineData("returned", "needs a label of numbers, but 'returned' has none, only texts such as 'no' on line", "--task", "huber")]
     [InlineData("returned", "the label's values are 'no' and 'yes'", "--positive", "maybe")]
     [InlineData("days", "only to --task classification", "--positive", "1", "--task", "poisson")]
     [InlineData("days", "both --label and --ignore", "--ignore", "city,days")]

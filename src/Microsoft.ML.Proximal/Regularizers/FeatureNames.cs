@@ -1,3 +1,4 @@
+using System.Globalization;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
@@ -59,7 +60,7 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         {
             throw new ArgumentException(
                 $"{option} names the feature '{name}', but column '{column}' has no such slot. "
-                + $"The nearest names are {Nearest(name)}; '{column}' itself stands for all slots.",
+                + $"It must be among the columns that '{column}' is made from. The nearest names are {Nearest(name)}; '{column}' itself stands for all slots.",
                 option);
         }
 
@@ -72,6 +73,10 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
     /// <summary>A few slots' names, quoted, for a message.</summary>
     public string List(IReadOnlyCollection<int> slots) =>
         string.Join(", ", slots.Take(5).Select(slot => $"'{this[slot]}'")) + (slots.Count > 5 ? $" and {slots.Count - 5} more" : "");
+
+    /// <summary>What comes before a slot name's first dot, unless that is a decimal point.</summary>
+    private static string ColumnOf(string slot) =>
+        slot.Split('.')[0] is var start && double.TryParse(start, CultureInfo.InvariantCulture, out _) ? slot : start;
 
     private static int EditDistance(string from, string to)
     {
@@ -94,7 +99,7 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         ", ",
         Enumerable.Range(0, count)
             .Select(slot => this[slot])
-            .SelectMany(known => new[] { known, known.Split('.')[0] })
+            .SelectMany(known => new[] { known, ColumnOf(known) })
             .Distinct()
             .OrderBy(known => EditDistance(name, known))
             .Take(3)

@@ -66,8 +66,8 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
 
     private (string Wanted, Func<Shape, bool> Fits) Labels() => LabelKind switch
     {
-        LabelKind.Single => ("Single", shape => shape.Item.RawType == typeof(float)),
-        LabelKind.Boolean => ("Boolean", shape => shape.Item is BooleanDataViewType),
+        LabelKind.Single => ("Single, which ConvertType makes", shape => shape.Item.RawType == typeof(float)),
+        LabelKind.Boolean => ("Boolean, which ConvertType or MapValue makes", shape => shape.Item is BooleanDataViewType),
         LabelKind.Key => ("a key, which MapValueToKey makes", shape => shape.IsKey),
         _ => ("a number or Boolean, or a key, which MapValueToKey makes", shape => shape.IsKey || shape.Item is NumberDataViewType or BooleanDataViewType),
     };

@@ -13,7 +13,7 @@ namespace Microsoft.ML;
 public static class ProximalModelExtensions
 {
     private const string NoReport =
-        "No step of this transformer has a fit report. "
+        "No step of this transformer has a fit report, which only the trainers of Microsoft.ML.Proximal make. "
         + "Reports are not saved with a model, so use GetCoefficients on a loaded one.";
 
     // Keyed by the model parameters, which survive ChangeModelThreshold. A report lives as long as its model.

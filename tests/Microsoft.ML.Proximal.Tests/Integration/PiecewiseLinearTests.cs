@@ -35,6 +35,14 @@ public class PiecewiseLinearTests
     }
 
     [Fact]
+    public void An_unknown_name_is_offered_whole_ranges()
+    {
+        var pipeline = _ml.Transforms.PiecewiseLinear("Features", "X", 1)
+            .Append(_ml.Regression.Trainers.Proximal(new ProximalRegressionTrainer.Options { Constraints = [Constraint.NonNegative().On("X")] }));
+        Verify.Fails<ArgumentException>(() => pipeline.Fit(View(1.5f, 2, 3.5f)), "nearest names are '1.5 to 3.5';");
+    }
+
+    [Fact]
     public void Quantiles_of_more_values_than_are_kept_are_close()
     {
         const int Count = 300_000;
