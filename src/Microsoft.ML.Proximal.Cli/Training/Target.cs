@@ -41,13 +41,14 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
             throw new InputException($"--offset needs a model with one score, but the label {name} has several classes.");
         }
 
-        if (!task.HasClasses() && label.Numbers is { Count: 0, Stray: { } text })
-        {
-            throw new InputException($"This --task needs a label of numbers, but {name} has none, only texts such as {text}. Leave --task out to predict classes.");
-        }
-
         if (!task.HasClasses())
         {
+            if (label.Numbers is { Count: 0, Stray: { } text })
+            {
+                throw new InputException(
+                    $"This --task needs a label of numbers, but {name} has none, only texts such as {text}. Leave --task out to predict classes.");
+            }
+
             return new Target(task, conventions.Numbers(label, Remedy), []);
         }
 

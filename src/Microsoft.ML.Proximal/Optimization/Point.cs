@@ -29,10 +29,11 @@ internal sealed record Point(int Model, int[] Slots, double[] Values, double[] I
         return points[0].MovedTo(weights, intercepts);
     }
 
-    /// <summary>Its weights in some of so many columns. The time does not depend on how many.</summary>
+    /// <summary>Its weights in some columns, in a time that does not grow with the <paramref name="width"/>, the number of all.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] WeightsIn(int[] columns, int width)
     {
+        // Only the entries that are read need clearing.
         double[] bySlot = ArrayPool<double>.Shared.Rent(width);
         foreach (int column in columns)
         {

@@ -36,22 +36,23 @@ internal sealed class Prediction((double Share, Evaluation Solution)[] terms, Re
     /// <summary>The expected weights, intercepts and slopes, in a working set that holds the <see cref="Supports"/>.</summary>
     public Evaluation In(int[] columns)
     {
-        Evaluation last = terms[^1].Solution;
+        Evaluation[] solutions = Array.ConvertAll(terms, term => term.Solution.Gather(columns));
+        Evaluation last = solutions[^1];
         return last with
         {
-            Point = last.Point with { Intercepts = Combine(solution => solution.Intercepts) },
-            Weights = Combine(solution => solution.Point.WeightsIn(columns, solution.Gradient.Length)),
-            Gradient = Combine(solution => Vectors.Gather(solution.Gradient, columns)),
-            InterceptSlopes = Combine(solution => solution.InterceptSlopes),
+            Point = last.Point with { Intercepts = Combine(solutions, solution => solution.Intercepts) },
+            Weights = Combine(solutions, solution => solution.Weights),
+            Gradient = Combine(solutions, solution => solution.Gradient),
+            InterceptSlopes = Combine(solutions, solution => solution.InterceptSlopes),
         };
     }
 
-    private double[] Combine(Func<Evaluation, double[]> part)
+    private double[] Combine(Evaluation[] solutions, Func<Evaluation, double[]> part)
     {
-        double[] sum = Vectors.Scaled(terms[0].Share, part(terms[0].Solution));
-        foreach ((double share, Evaluation solution) in terms.AsSpan(1))
+        double[] sum = Vectors.Scaled(terms[0].Share, part(solutions[0]));
+        for (int i = 1; i < solutions.Length; i++)
         {
-            Vectors.AddScaled(part(solution), share, sum);
+            Vectors.AddScaled(part(solutions[i]), terms[i].Share, sum);
         }
 
         return sum;

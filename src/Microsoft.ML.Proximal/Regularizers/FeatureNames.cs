@@ -75,8 +75,12 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         string.Join(", ", slots.Take(5).Select(slot => $"'{this[slot]}'")) + (slots.Count > 5 ? $" and {slots.Count - 5} more" : "");
 
     /// <summary>What comes before a slot name's first dot, unless that is a decimal point.</summary>
-    private static string ColumnOf(string slot) =>
-        slot.Split('.')[0] is var start && double.TryParse(start, CultureInfo.InvariantCulture, out _) ? slot : start;
+    private static string ColumnOf(string slot)
+    {
+        string start = slot.Split('.')[0];
+        bool isNumber = double.TryParse(start, CultureInfo.InvariantCulture, out _);
+        return isNumber ? slot : start;
+    }
 
     private static int EditDistance(string from, string to)
     {

@@ -46,8 +46,8 @@ internal sealed class ClassHessian : Hessian
     /// <summary>For each class, its intercept's fall for each unit of a weight. It is for centred features, as the optimizer has them.</summary>
     private readonly double[][] _shifts;
 
-    /// <summary>How much of that, in a weight's own class, is because the passes shift its feature to another point than the centre.</summary>
-    private readonly double[] _offsets;
+    /// <summary>For each weight, the origin that the passes subtract from its feature, less the feature's centre.</summary>
+    private readonly double[] _centreToOrigin;
     private SquareMatrix? _matrix;
 
     /// <summary>Eliminates the intercepts.</summary>
@@ -70,7 +70,7 @@ internal sealed class ClassHessian : Hessian
         }
 
         double[][] inverse = InterceptInverse(sums.Intercepts);
-        _offsets = Offsets();
+        _centreToOrigin = CentreToOrigin();
         (_shifts, _diagonal) = Eliminate(sums, inverse);
         _matrix = sums.Half is null ? null : Reduce(sums);
         SecondOrder = new SecondOrder(this, _shifts, inverse);
@@ -156,15 +156,15 @@ internal sealed class ClassHessian : Hessian
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Offsets()
+    private double[] CentreToOrigin()
     {
-        double[] offsets = new double[_spreads.Length];
-        for (int member = 0; member < offsets.Length; member++)
+        double[] distances = new double[_spreads.Length];
+        for (int member = 0; member < distances.Length; member++)
         {
-            offsets[member] = IsIdle(member) ? 0 : ShiftOf(member) - _working.Scales.Centres[_working.Columns[member]];
+            distances[member] = IsIdle(member) ? 0 : ShiftOf(member) - _working.Scales.Centres[_working.Columns[member]];
         }
 
-        return offsets;
+        return distances;
     }
 
     /// <summary>Writes the mixed derivatives in a weight and each intercept, for its shifted feature.</summary>
@@ -192,26 +192,28 @@ internal sealed class ClassHessian : Hessian
         double[][] shifts = Array.ConvertAll(inverse, _ => new double[_spreads.Length]);
         double[] diagonal = new double[_spreads.Length];
         double[] mixed = new double[inverse.Length];
-        double[] falls = new double[ModelMatrix.StrideFor(inverse.Length)];
-        double[][] padded = Array.ConvertAll(inverse, row => Vectors.Scatter(row, Vectors.Range(row.Length), falls.Length));
+
+        // These two are padded to whole vectors.
+        double[] ownShifts = new double[ModelMatrix.StrideFor(inverse.Length)];
+        double[][] paddedInverse = Array.ConvertAll(inverse, row => Vectors.Scatter(row, Vectors.Range(row.Length), ownShifts.Length));
         for (int member = 0; member < diagonal.Length; member++)
         {
             GetMixedDerivatives(sums.Mixed, member, mixed);
-            Array.Clear(falls);
+            Array.Clear(ownShifts);
             for (int k = 0; k < mixed.Length; k++)
             {
-                Lanes.AddScaled(padded[k], mixed[k], falls);
+                Lanes.AddScaled(paddedInverse[k], mixed[k], ownShifts);
             }
 
             double whole = IsIdle(member) ? 0 : sums.Diagonal[member] / _working.Scales.Weight;
             double reduced = whole;
             for (int k = 0; k < mixed.Length; k++)
             {
-                reduced -= mixed[k] * falls[k];
-                shifts[k][member] = falls[k];
+                reduced -= mixed[k] * ownShifts[k];
+                shifts[k][member] = ownShifts[k];
             }
 
-            shifts[_working.Slots.Classes[member]][member] += _offsets[member];
+            shifts[_working.Slots.Classes[member]][member] += _centreToOrigin[member];
             diagonal[member] = Math.Max(reduced, 0) + (Ridge * whole);
         }
 
@@ -232,7 +234,7 @@ internal sealed class ClassHessian : Hessian
             Span<double> row = matrix.Row(a)[..a];
             for (int b = 0; b < a; b++)
             {
-                row[b] = ((row[b] + matrix[b, a]) * shares[a] * shares[b]) + (mixed[classes[b]] * _offsets[b]);
+                row[b] = ((row[b] + matrix[b, a]) * shares[a] * shares[b]) + (mixed[classes[b]] * _centreToOrigin[b]);
             }
 
             for (int k = 0; k < mixed.Length; k++)
@@ -255,7 +257,7 @@ internal sealed class ClassHessian : Hessian
         int[] classes = _working.Slots.Classes;
         for (int member = 0; member < direction.Length; member++)
         {
-            biases[classes[member]] += _offsets[member] * direction[member];
+            biases[classes[member]] += _centreToOrigin[member] * direction[member];
         }
 
         for (int k = 0; k < _shifts.Length; k++)
