@@ -147,7 +147,7 @@ internal sealed class TrainingSet
         {
             (ScalarLoss scalar, MemoryRows memory) => new MemoryRisk(scalar, memory, _origin, route, folds, scales, _mayCopyRows, Workers),
             (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, Census.Rows, _origin, route, folds, scales, Workers),
-            (_, MemoryRows memory) => new MemoryClassRisk((MultinomialLoss)loss, memory, _origin, folds, scales, _mayCopyRows, Workers),
+            (_, MemoryRows memory) => new MemoryClassRisk((MultinomialLoss)loss, memory, _origin, folds, scales, MayCopyForEach(memory, folds), Workers),
             _ => new StreamedClassRisk((MultinomialLoss)loss, Rows, _origin, folds, scales, Workers),
         };
     }
@@ -172,6 +172,8 @@ internal sealed class TrainingSet
     public double[] ToSolverColumns(double[] weights) => Merged?.Columns.Merge(weights) ?? weights;
 
     public double[] ToUserColumns(double[] weights) => Merged?.Columns.Split(weights) ?? weights;
+
+    private bool MayCopyForEach(MemoryRows rows, Fold[] folds) => _mayCopyRows && Route.MayCopy(folds.Length * rows.Bytes);
 
     private MomentSums Moments(RowSubset[] subsets) => Rows.Answer(new MomentsPass(_origin, subsets, Problem.Classes.Length), Workers);
 

@@ -9,6 +9,8 @@ internal readonly record struct RowShape(int Width, long DenseRows, long SparseR
 {
     public long Rows => DenseRows + SparseRows;
 
+    public long Entries => (DenseRows * Width) + SparseEntries;
+
     public bool IsDense => SparseRows == 0;
 
     public static RowShape operator +(RowShape left, RowShape right) => new(
@@ -16,6 +18,9 @@ internal readonly record struct RowShape(int Width, long DenseRows, long SparseR
         left.DenseRows + right.DenseRows,
         left.SparseRows + right.SparseRows,
         left.SparseEntries + right.SparseEntries);
+
+    /// <summary>The same rows in more or fewer columns that are as full.</summary>
+    public RowShape InColumns(int columns) => this with { Width = columns, SparseEntries = (long)((double)SparseEntries * columns / Math.Max(1, Width)) };
 }
 
 /// <summary>
@@ -37,6 +42,9 @@ internal static class Cost
 
     /// <summary>Each model after the first adds this share to a product with the rows, as they share the loads.</summary>
     private const double FurtherModel = 0.15;
+
+    /// <summary>The same for each class after the first, whose products also mix the classes in each row.</summary>
+    private const double FurtherClass = 0.6;
 
     /// <summary>The multiply-adds per cycle of the Gram kernel, in double.</summary>
     private const double GramRate = 7;
@@ -61,7 +69,10 @@ internal static class Cost
         return (dense + sparse) * (1 + (FurtherModel * (models - 1)));
     }
 
-    /// <summary>One product with the Hessian of several classes, from a list of entries.</summary>
+    /// <summary>One product with the Hessian of several classes, from the rows.</summary>
+    public static double ClassProduct(RowShape rows, int classes) => RowProduct(rows) * (1 + (FurtherClass * (classes - 1)));
+
+    /// <summary>The same from a list of entries.</summary>
     public static double ListedProduct(double entries, long rows, int classes) => (ListedEntry * entries) + (rows * (SparseRow + classes));
 
     /// <summary>The losses and gradients of some models.</summary>
@@ -83,9 +94,9 @@ internal static class Cost
     public static double GramGrowth(RowShape rows, double from, double to, bool inFloat) =>
         Gram(rows, to) * (1 - Math.Pow(from / Math.Max(1, to), 2)) * (inFloat ? 0.6 : 1);
 
-    /// <summary>Forming the Hessian of several classes' weights, from so many products of two entries in a row.</summary>
-    public static double ClassGram(double pairs, double size, int classes) =>
-        (pairs * ScatteredPair(size)) + (size * size * (GramEntry + (classes / GramRate)));
+    /// <summary>Forming the Hessian of so many weights of several classes, and eliminating the intercepts.</summary>
+    public static double ClassGram(RowShape rows, int members, int classes) =>
+        Gram(rows.InColumns(members), members + classes) + ((double)members * members * classes / GramRate);
 
     /// <summary>Adding rows to a dense Gram matrix of which so many entries are kept.</summary>
     public static double GramUpdate(int rows, double entries) => rows * entries / (2 * GramRate);

@@ -90,12 +90,17 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
     public override int Entries(int row, ColumnSelection selection, int[] positions, double[] shifted)
     {
         ReadOnlySpan<float> own = Row(row);
+        int[] columns = selection.Columns;
+        double[] shift = selection.Shift;
         int count = 0;
-        for (int position = 0; position < selection.Count; position++)
+        for (int position = 0; position < columns.Length; position++)
         {
+            double value = Simd.Widen(own[columns[position]]) - shift[position];
             positions[count] = position;
-            shifted[count] = Simd.Widen(own[selection.Columns[position]]) - selection.Shift[position];
-            count += shifted[count] != 0 ? 1 : 0;
+            shifted[count] = value;
+
+            // Adding a comparison of integers takes no branch, which zeros in no order would defeat.
+            count += BitConverter.DoubleToInt64Bits(value) << 1 != 0 ? 1 : 0;
         }
 
         return count;

@@ -20,6 +20,9 @@ internal abstract class Panel
     /// <summary>Where the features of the next row go.</summary>
     public abstract Span<float> Next { get; }
 
+    /// <summary>The same for a row of doubles, in a panel of doubles without a shift.</summary>
+    public abstract Span<double> NextShifted { get; }
+
     /// <summary>A panel for the widest vectors that this processor runs fast.</summary>
     /// <param name="shift">What to subtract from each feature.</param>
     /// <param name="inverseUnits">For products in float, what to multiply each shifted feature by; null for products in double.</param>
@@ -27,6 +30,9 @@ internal abstract class Panel
 
     /// <summary>Adds the row that is in <see cref="Next"/>.</summary>
     public abstract void Add(double extra, double weight);
+
+    /// <summary>Adds the row that is in <see cref="NextShifted"/>.</summary>
+    public abstract void AddShifted(double weight);
 
     /// <summary>Adds the products of one strip with itself and those before it to a row of tiles.</summary>
     public abstract void MultiplyStrip(int strip, Span<double> tiles, int stride);
@@ -54,6 +60,7 @@ internal sealed unsafe class Panel<T, TSimd, TVector> : Panel
     private readonly float[] _row;
     private readonly T[] _shift;
     private readonly T[] _inverseUnits;
+    private double[]? _shiftedRow;
     private T[]? _strips;
     private int _start;
 
@@ -73,14 +80,23 @@ internal sealed unsafe class Panel<T, TSimd, TVector> : Panel
 
     public override Span<float> Next => _row.AsSpan(1, _features);
 
+    public override Span<double> NextShifted => ShiftedRow.AsSpan(1, _features);
+
+    private double[] ShiftedRow => _shiftedRow ??= Vectors.Scatter([1], [0], _row.Length);
+
     private static int Width
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => TSimd.Count == 2 ? 12 : 3 * TSimd.Count;
     }
 
+    public override void Add(double extra, double weight) => Add(_row, extra, weight);
+
+    public override void AddShifted(double weight) => Add(ShiftedRow, 0, weight);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Add(double extra, double weight)
+    private void Add<TSource>(TSource[] values, double extra, double weight)
+        where TSource : unmanaged
     {
         if (_strips is null)
         {
@@ -90,7 +106,7 @@ internal sealed unsafe class Panel<T, TSimd, TVector> : Panel
 
         double root = Math.Sqrt(weight);
         TVector factor = TSimd.Broadcast(Simd.From<T>(root));
-        fixed (float* row = _row)
+        fixed (TSource* row = values)
         fixed (T* shift = _shift, units = _inverseUnits, strips = _strips.AsSpan(_start + (Count++ * Width), (Pitch * (_row.Length - Width)) + Width))
         {
             for (nint first = 0, length = _row.Length; first < length; first += Width)

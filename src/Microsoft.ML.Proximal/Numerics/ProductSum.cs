@@ -51,6 +51,9 @@ internal sealed class ProductSum : IPortableSums
     /// <summary>Where the selected features of the next dense row go, unshifted.</summary>
     public Span<float> NextDense => _panel.Next;
 
+    /// <summary>The same for a row of doubles, which needs no shift. It takes products in double.</summary>
+    public Span<double> NextShifted => _panel.NextShifted;
+
     /// <summary>About the number of doubles that a sum of this shape holds.</summary>
     public static long Length(int features, int firstFeature) => (features - firstFeature + 24L + Panel.Capacity) * (features + 24);
 
@@ -65,6 +68,17 @@ internal sealed class ProductSum : IPortableSums
     public void AddDense(double extra, double weight)
     {
         _panel.Add(extra, weight);
+        if (_panel.Count == Panel.Capacity)
+        {
+            MultiplyPanel(isLast: false);
+        }
+    }
+
+    /// <summary>Adds the row that is in <see cref="NextShifted"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddShifted(double weight)
+    {
+        _panel.AddShifted(weight);
         if (_panel.Count == Panel.Capacity)
         {
             MultiplyPanel(isLast: false);

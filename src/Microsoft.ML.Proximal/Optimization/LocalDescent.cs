@@ -35,7 +35,7 @@ internal sealed class LocalDescent
     private (SecondOrder SecondOrder, double StepCost)? _posed;
     private NewtonStep? _step;
 
-    public LocalDescent(Descent descent, int[] columns, WorkingSet workingSet)
+    public LocalDescent(Descent descent, int[] columns)
     {
         _descent = descent;
         _columns = columns;
@@ -43,7 +43,7 @@ internal sealed class LocalDescent
         _at = descent.Model.Current.Gather(columns);
         _predicted = descent.Prediction?.In(columns);
         _check = descent.Check;
-        _isComplete = _predicted is null ? workingSet.Covers(columns, _check) : !workingSet.IsCrowded;
+        _isComplete = _predicted is null ? Model.WorkingSet.Covers(columns, _check) : !Model.WorkingSet.IsCrowded;
 
         double enough = _isComplete ? 0 : IncompleteShare * _check.Residual;
         _goal = descent.Rule.IsIdle ? 0 : Math.Max(descent.Rule.NeededResidual(_check), enough);

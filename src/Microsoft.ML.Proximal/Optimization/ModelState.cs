@@ -6,8 +6,9 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// <summary>One model that is being fitted: where it is, and all that it keeps from one penalty to the next.</summary>
 internal sealed class ModelState
 {
-    public ModelState(Regularizer regularizer, Scales scales, Evaluation nullModel, Evaluation start, SolverMemory memory)
+    public ModelState(Regularizer regularizer, Scales scales, Evaluation nullModel, Evaluation start, SolverMemory memory, WorkingSet workingSet)
     {
+        WorkingSet = workingSet;
         Memory = memory;
         Regularizer = regularizer;
         Scales = scales;
@@ -47,6 +48,9 @@ internal sealed class ModelState
 
     /// <summary>Whether the point was given from outside, and has had no step yet to put its zeros in place.</summary>
     public bool IsWarmStarted { get; private set; }
+
+    /// <summary>Its working set, which other models may share.</summary>
+    public WorkingSet WorkingSet { get; }
 
     public SolverMemory Memory { get; }
 

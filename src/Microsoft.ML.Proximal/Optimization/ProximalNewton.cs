@@ -17,7 +17,6 @@ internal sealed class ProximalNewton
     private const int StepsPerScore = 4;
 
     private readonly Workers _workers;
-    private readonly WorkingSet _workingSet;
 
     /// <summary>Starts each model at a feasible point.</summary>
     /// <param name="risk">The risk.</param>
@@ -30,8 +29,8 @@ internal sealed class ProximalNewton
     {
         Risk = risk;
         _workers = workers;
-        _workingSet = new WorkingSet(regularizers[0].Set, risk.FirstWorkingSet);
-        risk.Expect(_workingSet.Permanent);
+        var first = new WorkingSet(regularizers[0].Set, risk.FirstWorkingSet);
+        risk.Expect(first.Permanent);
 
         Evaluation[] nullModels = from is null ? StartingPoint.NullModels(risk) : risk.Evaluate([from]);
         Evaluation[] starts = StartingPoint.Feasible(risk, regularizers[0].Set, nullModels, feasible, workers);
@@ -39,7 +38,8 @@ internal sealed class ProximalNewton
         for (int k = 0; k < Models.Length; k++)
         {
             var memory = new SolverMemory(regularizers[k].Set, accelerated, workers.Within(Models.Length));
-            Models[k] = new ModelState(regularizers[k], risk.Scales[k], nullModels[k], starts[k], memory);
+            WorkingSet workingSet = k == 0 || risk.SharesWorkingSet ? first : new WorkingSet(regularizers[k].Set, risk.FirstWorkingSet);
+            Models[k] = new ModelState(regularizers[k], risk.Scales[k], nullModels[k], starts[k], memory, workingSet);
         }
     }
 
@@ -47,8 +47,8 @@ internal sealed class ProximalNewton
 
     public ModelState[] Models { get; }
 
-    /// <summary>The weights that the last Newton steps could move.</summary>
-    public int[] WorkingSet => _workingSet.Columns;
+    /// <summary>The weights that the first model's last Newton steps could move.</summary>
+    public int[] WorkingSet => Models[0].WorkingSet.Columns;
 
     /// <summary>Minimizes the first model's objective at one strength of the L1 penalty.</summary>
     /// <param name="strength">The strength <c>λ₁</c>.</param>
@@ -120,25 +120,30 @@ internal sealed class ProximalNewton
                 return Array.ConvertAll(all, descent => descent.Solution!);
             }
 
-            GrowWorkingSet(open, areAllOpen: open.Length == all.Length);
-            Improve(open, all.Length);
+            Descent[][] groups = Risk.SharesWorkingSet ? [open] : [.. open.Chunk(1)];
+            _workers.ForEach(groups, groups.Length * Risk.PassCost, group =>
+            {
+                GrowWorkingSet(group, areAllOpen: !Risk.SharesWorkingSet || open.Length == all.Length);
+                Improve(group, all.Length);
+            });
         }
     }
 
     private void GrowWorkingSet(Descent[] open, bool areAllOpen)
     {
+        WorkingSet workingSet = open[0].Model.WorkingSet;
         var nominations = new Nomination[open.Length];
-        _workers.For(open.Length, ScoringCost(open.Length, open[0].Check.Slots.Length), k => nominations[k] = _workingSet.Nominate(open[k]));
+        _workers.For(open.Length, ScoringCost(open.Length, open[0].Check.Slots.Length), k => nominations[k] = workingSet.Nominate(open[k]));
 
         // Dropping members without progress could cycle, and a model that has finished may need its own again.
-        _workingSet.Update(nominations, mayShrink: areAllOpen && Array.TrueForAll(open, descent => descent.HasDescended));
+        workingSet.Update(nominations, mayShrink: areAllOpen && Array.TrueForAll(open, descent => descent.HasDescended));
     }
 
     /// <summary>Takes Newton steps in the working set: one if each needs a pass over all features, else until it is solved.</summary>
     private void Improve(Descent[] descents, int modelsInFlight)
     {
-        Subspace subspace = Risk.Restrict(_workingSet.Columns, Array.ConvertAll(descents, descent => descent.RequestHessian()));
-        LocalDescent[] all = Array.ConvertAll(descents, descent => new LocalDescent(descent, subspace.Columns, _workingSet));
+        Subspace subspace = Risk.Restrict(descents[0].Model.WorkingSet.Columns, Array.ConvertAll(descents, descent => descent.RequestHessian()));
+        LocalDescent[] all = Array.ConvertAll(descents, descent => new LocalDescent(descent, subspace.Columns));
         bool staysLocal = subspace.EvaluateLocally is not null && !Array.Exists(descents, descent => descent.NeedsExactHessian);
         LocalDescent[] open = all;
         for (int steps = 1; ; steps++)

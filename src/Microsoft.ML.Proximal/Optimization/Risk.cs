@@ -21,6 +21,12 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
     public virtual int FirstWorkingSet => 0;
 
+    /// <summary>
+    /// Whether the models have one working set, as they must to share passes. If not, <see cref="Restrict"/> gets one request at a time,
+    /// and calls for different models may overlap.
+    /// </summary>
+    public virtual bool SharesWorkingSet => true;
+
     /// <summary>The <see cref="Cost"/> of an evaluation, where that is worth weighing.</summary>
     public virtual double PassCost => 0;
 

@@ -20,20 +20,21 @@ internal sealed record ClassCurvaturePass(ClassModel Model, double Damping, Clas
     /// <summary>Whether the whole matrix in the working set is wanted, beside its diagonal.</summary>
     public bool FormsMatrix { get; init; }
 
-    public long Length => ((long)(Slots.Count + Model.Classes) * Model.Weights.Stride) + (FormsMatrix ? (long)Slots.Count * Slots.Count : 0);
+    public long Length => ((long)(Slots.Count + Model.Classes) * Model.Weights.Stride) + (FormsMatrix ? ProductSum.Length(Slots.Count + Model.Classes, 0) : 0);
 
-    public double CostOn(RowShape rows) => Model.Classes * Cost.Sweep(rows, Model.Classes);
+    public double CostOn(RowShape rows) =>
+        FormsMatrix ? Cost.ClassGram(rows, Slots.Count, Model.Classes) : Model.Classes * Cost.Sweep(rows, Model.Classes);
 
-    public ClassCurvatureSums Start(Workers workers) => new(this);
+    public ClassCurvatureSums Start(Workers workers) => new(this, workers);
 }
 
 /// <summary>The answer to a <see cref="ClassCurvaturePass"/>, as sums under the row weights, for shifted features.</summary>
-internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<ClassCurvatureSums>, IPortableSums, IDisposable
+internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers workers) : IRowSums<ClassCurvatureSums>, IPortableSums, IDisposable
 {
     /// <summary>Added to every probability, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
     private const double LeastProbability = 1e-12;
 
-    /// <summary>Whole rows of the matrix are added once a row has an entry for one member in so many.</summary>
+    /// <summary>A row goes to the Gram kernel once it has one feature in so many. Below that, its pairs are added one by one.</summary>
     private const int DenseFrom = 4;
 
     private readonly ClassModel _model = pass.Model;
@@ -45,7 +46,7 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     private readonly double[] _values = new double[pass.Slots.Features.Count];
     private readonly int[] _members = new int[pass.Slots.Count];
     private readonly double[] _entries = new double[pass.Slots.Count];
-    private double[]? _byClass;
+    private DenseClassCurvatures? _dense;
 
     /// <summary><c>Σ qₖqₗ</c>. Off the diagonal, that is minus the Hessian in the intercepts.</summary>
     public ModelMatrix Intercepts { get; } = new(pass.Model.Classes, pass.Model.Classes);
@@ -58,11 +59,8 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     /// <summary>If it was asked for, a matrix that added to its transpose is the Hessian in the members, off the diagonal.</summary>
     public SquareMatrix? Half { get; } = pass.FormsMatrix ? new SquareMatrix(pass.Slots.Count) : null;
 
-    /// <summary>The number of entries that the rows have in the working set.</summary>
+    /// <summary>The number of entries that the rows have in the working set, if the matrix was not asked for.</summary>
     public double Entries { get; private set; }
-
-    /// <summary>The number of products that forming that matrix takes.</summary>
-    public double Pairs { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowBlock block)
@@ -80,9 +78,16 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
             }
 
             Damp((int)block.Labels[i], q);
-            int count = AddRow(block.Features.Entries(i, _slots.Features, _positions, _values), weights[i], q);
+            int features = block.Features.Entries(i, _slots.Features, _positions, _values);
+            if (Half is not null && features > _slots.Features.Count / DenseFrom)
+            {
+                _dense ??= new DenseClassCurvatures(_slots, _model.Classes, workers);
+                _dense.Add(_positions.AsSpan(0, features), _values, weights[i], q);
+                continue;
+            }
+
+            int count = AddRow(features, weights[i], q);
             Entries += count;
-            Pairs += count * (count - 1.0) / 2;
             if (Half is not null)
             {
                 AddPairs(count, weights[i], q);
@@ -95,13 +100,18 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
         }
     }
 
+    public void Complete()
+    {
+        _dense?.MoveTo(this);
+        _dense = null;
+    }
+
     public void Merge(ClassCurvatureSums other)
     {
         Intercepts.Add(other.Intercepts);
         Mixed.Add(other.Mixed);
         Vectors.AddScaled(other.Diagonal, 1, Diagonal);
         Entries += other.Entries;
-        Pairs += other.Pairs;
         if (Half is not null)
         {
             Vectors.AddScaled(other.Half!.From(0), 1, Half.From(0));
@@ -116,7 +126,6 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
         Mixed.Exchange(channel);
         channel.Sum(Diagonal);
         Entries = channel.Sum(Entries);
-        Pairs = channel.Sum(Pairs);
         for (int member = 0; member < Half?.Size; member++)
         {
             channel.Sum(Half.Row(member));
@@ -186,12 +195,6 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
     private void AddPairs(int count, double weight, ReadOnlySpan<double> q)
     {
         int[] classes = _slots.Classes;
-        if (count >= _slots.Count / DenseFrom)
-        {
-            AddDensePairs(count, weight, q);
-            return;
-        }
-
         for (int a = 1; a < count; a++)
         {
             int own = classes[_members[a]];
@@ -202,31 +205,6 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass) : IRowSums<Cla
                 int other = classes[_members[b]];
                 row[_members[b]] += weighted * _entries[b] * ((other == own ? 1 : 0) - q[other]);
             }
-        }
-    }
-
-    // A member's products with all others are a multiple of one vector, which depends on its class alone.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDensePairs(int count, double weight, ReadOnlySpan<double> q)
-    {
-        int[] classes = _slots.Classes;
-        Span<double> byClass = _byClass ??= new double[_model.Classes * _slots.Count];
-        byClass.Clear();
-        for (int k = 0; k < _model.Classes; k++)
-        {
-            Span<double> products = byClass.Slice(k * _slots.Count, _slots.Count);
-            for (int b = 0; b < count; b++)
-            {
-                int other = classes[_members[b]];
-                products[_members[b]] = _entries[b] * ((other == k ? 1 : 0) - q[other]);
-            }
-        }
-
-        for (int a = 0; a < count; a++)
-        {
-            int member = _members[a];
-            int own = classes[member];
-            Vectors.AddScaled(byClass.Slice(own * _slots.Count, member), weight * _entries[a] * q[own], Half!.Row(member)[..member]);
         }
     }
 }

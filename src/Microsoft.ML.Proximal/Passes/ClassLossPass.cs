@@ -17,11 +17,11 @@ internal sealed record ClassLossPass(ClassModel Model, int GradientWidth) : IPas
 
     public double CostOn(RowShape rows) => Cost.Sweep(rows, Model.Classes) + (Curvature?.CostOn(rows) ?? 0);
 
-    public ClassLossSums Start(Workers workers) => new(this);
+    public ClassLossSums Start(Workers workers) => new(this, workers);
 }
 
 /// <summary>The answer to a <see cref="ClassLossPass"/>, as sums under the row weights.</summary>
-internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums>, IPortableSums, IDisposable
+internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowSums<ClassLossSums>, IPortableSums, IDisposable
 {
     private readonly ClassModel _model = pass.Model;
     private readonly ModelMatrix _slopes = new(FeatureBlock.MaximumRows, pass.Model.Classes);
@@ -36,7 +36,7 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
     public double[] SquaredSlopes { get; } = new double[pass.Model.Weights.Stride];
 
     /// <summary>The second derivatives, if they were asked for. They outlive these sums.</summary>
-    public ClassCurvatureSums? Curvatures { get; } = pass.Curvature is null ? null : new(pass.Curvature);
+    public ClassCurvatureSums? Curvatures { get; } = pass.Curvature?.Start(workers);
 
     public double Loss { get; private set; }
 
@@ -76,6 +76,8 @@ internal sealed class ClassLossSums(ClassLossPass pass) : IRowSums<ClassLossSums
         block.Features.AddRows(_slopes, Gradient);
         Curvatures?.Add(block);
     }
+
+    public void Complete() => Curvatures?.Complete();
 
     public void Merge(ClassLossSums other)
     {

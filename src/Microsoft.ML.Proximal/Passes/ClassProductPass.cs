@@ -11,7 +11,7 @@ internal sealed record ClassProductPass(ModelMatrix Direction, int[] Support, Sl
 {
     public long Length => (long)Direction.Rows * Direction.Stride;
 
-    public double CostOn(RowShape rows) => Cost.RowProduct(rows, Direction.Models);
+    public double CostOn(RowShape rows) => Cost.ClassProduct(rows, Direction.Models);
 
     public ClassProductSums Start(Workers workers) => new(this);
 }

@@ -1,15 +1,11 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
-using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
 
 /// <summary>A working set of several classes' weights, and where some rows have their features.</summary>
 internal sealed class ClassSlots
 {
-    private readonly ConcurrentDictionary<int, Lazy<EntryList>> _entries = [];
-
     /// <summary>Sorts the members by feature.</summary>
     /// <param name="features">The features, as columns of the rows, with their shifts.</param>
     /// <param name="positions">For each member, its feature's position among those.</param>
@@ -54,31 +50,4 @@ internal sealed class ClassSlots
     /// <summary>The members that are weights of one feature.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<int> Of(int position) => ByFeature.AsSpan(Starts[position], Starts[position + 1] - Starts[position]);
-
-    /// <summary>The matrix that takes the members to a block's scores, for shifted features. It is kept for all models.</summary>
-    /// <param name="block">The block.</param>
-    /// <param name="stride">The distance between the scores of two rows.</param>
-    public EntryList EntriesOf(RowBlock block, int stride) =>
-        _entries.GetOrAdd(block.Index, _ => new Lazy<EntryList>(() => List(block, stride))).Value;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private EntryList List(RowBlock block, int stride)
-    {
-        int[] positions = new int[Features.Count];
-        double[] values = new double[Features.Count];
-        var entries = new List<EntryList.Entry>();
-        for (int i = 0; i < block.Count; i++)
-        {
-            int count = block.Features.Entries(i, Features, positions, values);
-            for (int f = 0; f < count; f++)
-            {
-                foreach (int member in Of(positions[f]))
-                {
-                    entries.Add(new EntryList.Entry((i * stride) + Classes[member], member, values[f]));
-                }
-            }
-        }
-
-        return new EntryList([.. entries]);
-    }
 }

@@ -7,11 +7,11 @@ namespace Microsoft.ML.Proximal.Passes;
 /// The same product as a <see cref="ClassProductPass"/>, for shifted features, from a list of the working set's entries.
 /// On text a word has a weight in one class or two, and this is about twice as fast as multiplying for all.
 /// </summary>
-/// <param name="Slots">The working set.</param>
-/// <param name="Direction">The change in each of its weights.</param>
+/// <param name="Lists">The entries.</param>
+/// <param name="Direction">The change in each weight.</param>
 /// <param name="Change">How the rows' slopes follow their scores.</param>
-/// <param name="Entries">About how many entries the list has.</param>
-internal sealed record ListedProductPass(ClassSlots Slots, double[] Direction, SlopeChange Change, double Entries) : IPass<ListedProductSums>
+/// <param name="Entries">Their number.</param>
+internal sealed record ListedProductPass(ClassEntries Lists, double[] Direction, SlopeChange Change, double Entries) : IPass<ListedProductSums>
 {
     public long Length => Direction.Length;
 
@@ -30,7 +30,7 @@ internal sealed class ListedProductSums(ListedProductPass pass) : IRowSums<Liste
 
     public void Add(RowBlock block)
     {
-        EntryList entries = pass.Slots.EntriesOf(block, _scores.Stride);
+        EntryList entries = pass.Lists.Of(block, _scores.Stride);
         Span<double> scores = _scores.Values[..(block.Count * _scores.Stride)];
         scores.Clear();
         entries.Multiply(pass.Direction, scores);

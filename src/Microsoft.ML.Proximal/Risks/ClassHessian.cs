@@ -17,13 +17,16 @@ namespace Microsoft.ML.Proximal.Risks;
 internal sealed record ClassWorkingSet(RowSource Rows, int[] Columns, ClassSlots Slots, Scales Scales, Fold Fold, Workers Workers);
 
 /// <summary>What lets a Hessian go back to rows in memory.</summary>
-/// <param name="Probabilities">The rows' probabilities, for products.</param>
-/// <param name="Request">Asks for the sums over the rows again, for the matrix.</param>
-internal sealed record StoredProbabilities(RowCurvatures Probabilities, Func<ClassCurvaturePass> Request);
+/// <param name="Shape">Their shape.</param>
+/// <param name="Probabilities">Their probabilities, for products.</param>
+/// <param name="Entries">Their entries in the working set, for products too.</param>
+/// <param name="SumWithMatrix">Sums over them again, with the matrix.</param>
+/// <param name="Models">The number of models that may each want a matrix or a list of entries.</param>
+internal sealed record StoredRows(RowShape Shape, RowCurvatures Probabilities, ClassEntries Entries, Func<ClassCurvatureSums> SumWithMatrix, int Models);
 
 /// <summary>
-/// The multinomial Hessian in a working set, with the intercepts eliminated. It multiplies by the rows until the solver finds
-/// its matrix worth forming.
+/// The multinomial Hessian in a working set, with the intercepts eliminated. Without a matrix, it multiplies by the rows until
+/// the solver finds one worth forming.
 /// </summary>
 internal sealed class ClassHessian : Hessian
 {
@@ -34,7 +37,7 @@ internal sealed class ClassHessian : Hessian
     private const double Ridge = 1e-10;
 
     private readonly ClassWorkingSet _working;
-    private readonly StoredProbabilities? _stored;
+    private readonly StoredRows? _stored;
     private readonly double _formingCost;
     private readonly double _rowProductCost = double.PositiveInfinity;
 
@@ -54,19 +57,19 @@ internal sealed class ClassHessian : Hessian
     /// <param name="working">The working set.</param>
     /// <param name="sums">The sums over its rows.</param>
     /// <param name="stored">The way back to the rows, unless the sums have the matrix.</param>
-    /// <param name="models">The number of models that may each want a matrix.</param>
-    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, StoredProbabilities? stored, int models)
+    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, StoredRows? stored)
     {
         _working = working;
         _stored = stored;
         _spreads = Vectors.Gather(working.Scales.Spreads, working.Columns);
         int size = working.Columns.Length;
         int classes = sums.Intercepts.Models;
-        _formingCost = Route.AllowsGram(size, models) ? Cost.ClassGram(sums.Pairs, size, classes) : double.PositiveInfinity;
-        if (working.Rows is MemoryRows { Shape: var shape })
+        if (stored is not null)
         {
-            _listedEntries = Route.ListsEntries(shape, sums.Entries, classes) ? sums.Entries : null;
-            _rowProductCost = _listedEntries is null ? Cost.RowProduct(shape, classes) : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
+            RowShape shape = stored.Shape;
+            _formingCost = Route.AllowsGram(size, stored.Models) ? Cost.ClassGram(shape, size, classes) : double.PositiveInfinity;
+            _listedEntries = Route.ListsEntries(shape, sums.Entries, classes, stored.Models) ? sums.Entries : null;
+            _rowProductCost = _listedEntries is null ? Cost.ClassProduct(shape, classes) : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
         }
 
         double[][] inverse = InterceptInverse(sums.Intercepts);
@@ -88,9 +91,7 @@ internal sealed class ClassHessian : Hessian
     {
         if (_matrix is null)
         {
-            ClassCurvaturePass pass = _stored!.Request() with { Store = null, FormsMatrix = true };
-            using ClassModel model = pass.Model;
-            using ClassCurvatureSums sums = _working.Rows.Answer(pass, _working.Workers);
+            using ClassCurvatureSums sums = _stored!.SumWithMatrix();
             _matrix = Reduce(sums);
         }
 
@@ -109,7 +110,7 @@ internal sealed class ClassHessian : Hessian
         var change = new SlopeChange(_shifts.Length, BiasesAlong(direction), _stored!.Probabilities, _working.Fold.Training);
         if (_listedEntries is { } entries)
         {
-            using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_working.Slots, direction, change, entries), _working.Workers);
+            using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_stored.Entries, direction, change, entries), _working.Workers);
             sums.Sums.GetColumn(0, destination);
         }
         else

@@ -21,6 +21,9 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
 
     protected Workers Workers => workers;
 
+    /// <summary>The threads for one model's own work.</summary>
+    protected Workers ModelWorkers { get; } = workers.Within(folds.Length);
+
     public override double[] NullIntercepts(int model) =>
         Array.ConvertAll(Scales[model].ClassShares, share => Scales[model].HasIntercept && share > 0 ? Math.Log(share) : 0);
 
@@ -40,9 +43,9 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
             Array.ConvertAll(columns, slot => slot / Width));
     }
 
-    /// <summary>The working set of a point's model, one of so many that take a step together.</summary>
-    protected ClassWorkingSet WorkingSet(Point point, RowSource rows, int[] columns, ClassSlots slots, int models) =>
-        new(rows, columns, slots, Scales[point.Model], folds[point.Model], workers.Within(models));
+    /// <summary>The working set of a point's model.</summary>
+    protected ClassWorkingSet WorkingSet(Point point, RowSource rows, int[] columns, ClassSlots slots) =>
+        new(rows, columns, slots, Scales[point.Model], folds[point.Model], ModelWorkers);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected ClassModel Model(Point point, ColumnSelection? narrowed)

@@ -44,6 +44,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>The optimizer's vectors of one model, and the partial sums of its gradient.</summary>
     private const double BytesPerFeature = 200;
 
+    /// <summary>An entry of an <see cref="EntryList"/>, and one of the last list, which is garbage.</summary>
+    private const double BytesPerListedEntry = 32;
+
     /// <summary>The most that narrowed and coarse copies take, as a share of the rows, with room for garbage.</summary>
     private const double CopiesPerRows = 1.5;
 
@@ -180,8 +183,15 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public static bool StepsLocally(int allWeights, int workingSet) => workingSet < allWeights / LeastGain;
 
     /// <summary>Whether products for several classes should list the working set's entries. That takes a third off a fit of text.</summary>
-    public static bool ListsEntries(RowShape rows, double entries, int classes) =>
-        Cost.ListedProduct(entries, rows.Rows, classes) < Cost.RowProduct(rows, classes);
+    public static bool ListsEntries(RowShape rows, double entries, int classes, int models) =>
+        Cost.ListedProduct(entries, rows.Rows, classes) < Cost.ClassProduct(rows, classes) && models * entries * BytesPerListedEntry <= FreeMemory.Share;
+
+    /// <summary>Whether to form the Hessian of several classes at once. That halves the time of a fit of dense images.</summary>
+    public static bool FormsClassMatrix(RowShape rows, int members, int classes, int models)
+    {
+        double product = Math.Min(Cost.ClassProduct(rows, classes), Cost.ListedProduct(rows.InColumns(members).Entries, rows.Rows, classes));
+        return Cost.ClassGram(rows, members, classes) <= ProductsPerGram * product && AllowsGram(members, models);
+    }
 
     /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
     public bool Approximates(RowShape rows)

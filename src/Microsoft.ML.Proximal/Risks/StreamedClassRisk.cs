@@ -34,22 +34,26 @@ internal sealed class StreamedClassRisk : ClassRisk
     private Measurement[] Measure(Point[] points, int[] columns)
     {
         ClassSlots slots = SlotsOf(columns, _origin.Select(FeaturesOf(columns)), null);
-        ClassLossPass PassFor(int k)
+        ClassLossPass PassFor(Point point)
         {
-            ClassModel model = Model(points[k], null);
-            return new ClassLossPass(model, Width) { Curvature = new ClassCurvaturePass(model, points[k].Damping, slots) { FormsMatrix = true } };
+            ClassModel model = Model(point, null);
+            return new ClassLossPass(model, Width) { Curvature = new ClassCurvaturePass(model, point.Damping, slots) { FormsMatrix = true } };
         }
 
-        return _rows.AnswerEach<ClassLossPass, ClassLossSums, Measurement>(points.Length, PassFor, Workers, (k, pass, sums) =>
+        Measurement Read(ClassLossSums sums, int k)
         {
-            pass.Model.Dispose();
             using (sums)
             {
                 ClassCurvatureSums curvature = sums.Curvatures!;
-                ClassWorkingSet working = WorkingSet(points[k], _rows, columns, slots, Scales.Length);
-                var secondOrder = new Lazy<SecondOrder>(() => new ClassHessian(working, curvature, null, Scales.Length).SecondOrder);
+                ClassWorkingSet working = WorkingSet(points[k], _rows, columns, slots);
+                var secondOrder = new Lazy<SecondOrder>(() => new ClassHessian(working, curvature, null).SecondOrder);
                 return new Measurement(Conclude(points[k], sums, null, null), columns, secondOrder);
             }
-        });
+        }
+
+        ClassLossPass[] passes = Array.ConvertAll(points, PassFor);
+        ClassLossSums[] answers = _rows.Answer(new JointPass<ClassLossSums>(passes), Workers).Answers;
+        Array.ForEach(passes, pass => pass.Model.Dispose());
+        return [.. answers.Select(Read)];
     }
 }

@@ -52,18 +52,6 @@ internal sealed class MemoryRows : RowSource
     /// <summary>These rows, to be scored from a narrowed copy of them.</summary>
     public MemoryRows ScoredFrom(MemoryRows narrow) => new([.. _blocks.Select((block, b) => block with { Narrowed = narrow[b].Features })]);
 
-    // A thread to a request keeps just that request's matrices in memory and in cache.
-    public override TResult[] AnswerEach<TPass, TSums, TResult>(int count, Func<int, TPass> request, Workers workers, Func<int, TPass, TSums, TResult> conclude)
-    {
-        var results = new TResult[count];
-        workers.For(count, count * Cost.Sweep(Shape), k =>
-        {
-            TPass pass = request(k);
-            results[k] = conclude(k, pass, Answer(pass, workers.Within(count)));
-        });
-        return results;
-    }
-
     public override TSums Answer<TSums>(IPass<TSums> pass, Workers workers)
     {
         double cost = pass.CostOn(Shape);

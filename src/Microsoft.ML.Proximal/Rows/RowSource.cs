@@ -47,19 +47,6 @@ internal abstract class RowSource
     public abstract TSums Answer<TSums>(IPass<TSums> pass, Workers workers)
         where TSums : class, IRowSums<TSums>;
 
-    /// <summary>Answers several requests with one reading of the user's data.</summary>
-    /// <param name="count">The number of requests.</param>
-    /// <param name="request">Makes each.</param>
-    /// <param name="workers">The threads.</param>
-    /// <param name="conclude">Reads each answer.</param>
-    public virtual TResult[] AnswerEach<TPass, TSums, TResult>(int count, Func<int, TPass> request, Workers workers, Func<int, TPass, TSums, TResult> conclude)
-        where TPass : class, IPass<TSums>
-        where TSums : class, IRowSums<TSums>
-    {
-        TPass[] passes = Array.ConvertAll(Vectors.Range(count), k => request(k));
-        return [.. Answer(new JointPass<TSums>(passes), workers).Answers.Select((sums, k) => conclude(k, passes[k], sums))];
-    }
-
     /// <summary>A number of partial sums that fits the budget, and divides evenly among the usual numbers of threads.</summary>
     private protected static int PartialSumCount(long length, double wanted)
     {
