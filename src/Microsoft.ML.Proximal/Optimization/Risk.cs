@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Optimization;
 
 /// <summary>
 /// The mean training loss of one or more models, as a function of their weights: all that the optimizer knows of the data.
-/// The models share their rows, as the folds of a cross-validation do, so each call serves all of them with one pass.
+/// The models share their rows, as the folds of a cross-validation do, so a call can serve all of them with one pass.
 /// </summary>
 /// <param name="loss">The loss.</param>
 /// <param name="scales">For each model, where its training rows lie.</param>
