@@ -221,6 +221,13 @@ internal sealed class TrainingSet
     private Regularizer UnscaledRegularizer(int[]? heldAtZero)
     {
         Regularizer regularizer = Problem.Unscaled(heldAtZero);
-        return Merged?.Columns.Merge(regularizer) ?? regularizer;
+        regularizer = Merged?.Columns.Merge(regularizer) ?? regularizer;
+        if (regularizer.Set.Couplings.Length < 2)
+        {
+            return regularizer;
+        }
+
+        Scales scales = _scales ?? Risk(_route.Loss, [Fold.Whole]).Scales[0];
+        return regularizer with { Set = RowReduction.Apply(regularizer.Set, StartingPoint.Metric(scales, new double[scales.Width]), Workers) };
     }
 }

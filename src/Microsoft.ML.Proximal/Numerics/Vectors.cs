@@ -10,6 +10,9 @@ internal static class Vectors
     /// <summary>The distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
+    /// <summary>An entry of which elimination leaves less than this share is rounding error.</summary>
+    public const double Cancelled = 1e-11;
+
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) => Kernels<double>.Widest.Dot(left, right);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -61,7 +64,6 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Eliminate(ReadOnlySpan<double> x, double factor, Span<double> destination)
     {
-        const double Cancelled = 1e-11;
         for (int i = 0; factor != 0 && i < destination.Length; i += Vector<double>.Count)
         {
             Vector<double> before = Lanes.Load(destination, i);

@@ -23,7 +23,7 @@ internal sealed record FeasibleSet
     /// <summary>Orderings that share no slot with each other or with a group.</summary>
     public Chain[] Chains { get; private init; } = [];
 
-    public Coupling[] Couplings { get; private init; } = [];
+    public Coupling[] Couplings { get; init; } = [];
 
     public SplitTerm[] SplitTerms { get; private init; } = [];
 
@@ -110,6 +110,21 @@ internal sealed record FeasibleSet
 
     /// <summary>Whether the weights satisfy every part, with room to spare on the promised tolerance.</summary>
     public bool Contains(ReadOnlySpan<double> weights) => Violation(weights) <= Margin.Tolerance / 4;
+
+    /// <summary>Turns the couplings' multipliers into those of the rows as the user stated them.</summary>
+    public double[] StatedMultipliers(double[] multipliers)
+    {
+        double[] stated = new double[multipliers.Length];
+        for (int k = 0; k < stated.Length; k++)
+        {
+            foreach ((int row, double share) in (Couplings[k] as LinearRow)?.Shares ?? new Dictionary<int, double> { [k] = 1 })
+            {
+                stated[row] += share * multipliers[k];
+            }
+        }
+
+        return stated;
+    }
 
     /// <summary>Moves each weight into its bounds.</summary>
     public void Clamp(Span<double> weights)
