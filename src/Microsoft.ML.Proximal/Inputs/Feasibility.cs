@@ -58,7 +58,8 @@ internal static class Feasibility
 
         foreach (double[] metric in Metrics(set))
         {
-            weights = WholeProx.Of(Regularizer.Of(set), metric, new double[width], workers, out bool isEmpty);
+            FeasibleSet reduced = RowReduction.Apply(set, metric, workers);
+            weights = WholeProx.Of(Regularizer.Of(reduced), metric, new double[width], workers, out bool isEmpty);
             if (set.Contains(weights))
             {
                 return weights;
@@ -91,7 +92,7 @@ internal static class Feasibility
 
         foreach (double[] squares in new[] { ofQuadratics, ofRows, Vectors.Plus(ofQuadratics, 1, ofRows) })
         {
-            double[] metric = Regularizer.Metric(squares, new double[set.Width]);
+            double[] metric = Regularizer.Metric(squares);
             if (metric.Max() > UnevenMetric * metric.Min())
             {
                 yield return metric;

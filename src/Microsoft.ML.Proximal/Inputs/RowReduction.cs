@@ -16,14 +16,22 @@ internal static class RowReduction
     /// <summary>A limit of which less than this share is left is a true 0. Tiny weights may rest on all its other digits.</summary>
     private const double CancelledLimit = 16 * Vectors.Epsilon;
 
+    public static bool MayApply(FeasibleSet set) => set.Couplings.Length > 1 && Array.Exists(set.Couplings, row => row.Lower == row.Upper);
+
     /// <summary>Returns the same set to within rounding, with each coupling in its old place.</summary>
     /// <param name="set">The set.</param>
     /// <param name="metric">The squared size of each weight's feature.</param>
     /// <param name="workers">The threads.</param>
     public static FeasibleSet Apply(FeasibleSet set, double[] metric, Workers workers)
     {
+        if (!MayApply(set))
+        {
+            return set;
+        }
+
         double[] units = [.. metric.Select((entry, j) => set.Lower[j] == set.Upper[j] ? 0 : 1 / Math.Sqrt(entry))];
-        Combination[] rows = [.. set.Couplings.Index().Where(entry => entry.Item is LinearRow).Select(entry => new Combination(entry.Index, (LinearRow)entry.Item, units))];
+        int[] places = Array.FindAll(Vectors.Range(set.Couplings.Length), k => set.Couplings[k] is LinearRow);
+        Combination[] rows = Array.ConvertAll(places, k => new Combination(k, (LinearRow)set.Couplings[k], units));
         List<Combination> waiting = [.. rows];
         while (waiting.Where(row => row.CanEliminate).MaxBy(row => row.Precision) is { } next)
         {

@@ -222,12 +222,12 @@ internal sealed class TrainingSet
     {
         Regularizer regularizer = Problem.Unscaled(heldAtZero);
         regularizer = Merged?.Columns.Merge(regularizer) ?? regularizer;
-        if (regularizer.Set.Couplings.Length < 2)
+        if (!RowReduction.MayApply(regularizer.Set))
         {
             return regularizer;
         }
 
         Scales scales = _scales ?? Risk(_route.Loss, [Fold.Whole]).Scales[0];
-        return regularizer with { Set = RowReduction.Apply(regularizer.Set, StartingPoint.Metric(scales, new double[scales.Width]), Workers) };
+        return regularizer with { Set = RowReduction.Apply(regularizer.Set, StartingPoint.Metric(scales), Workers) };
     }
 }

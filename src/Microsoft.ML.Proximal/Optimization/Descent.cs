@@ -9,11 +9,15 @@ internal sealed class Descent
     /// <summary>A point whose squared residual exceeds this share of the objective is far from the optimum.</summary>
     private const double FarShare = 1e-3;
 
+    /// <summary>A descent of more Newton steps is creeping along a valley that is flatter than an approximate Hessian can show.</summary>
+    private const int MostApproximateSteps = 60;
+
     private readonly Risk _risk;
     private readonly Accuracy _accuracy;
     private readonly List<FitStep> _history = [];
     private Optimality? _check;
     private NewtonStep? _lastNewtonStep;
+    private int _newtonSteps;
 
     public Descent(ModelState model, Risk risk, double strength, Accuracy accuracy, StepBudget budget)
     {
@@ -78,7 +82,7 @@ internal sealed class Descent
     public HessianRequest RequestHessian(Evaluation at, Optimality check)
     {
         bool isFar = check.Residual * check.Residual > FarShare * Math.Abs(check.TrimmedObjective);
-        return Model.Control.RequestHessian(at, isFar, NeedsExactHessian);
+        return Model.Control.RequestHessian(at, isFar, NeedsExactHessian || _newtonSteps > MostApproximateSteps);
     }
 
     /// <summary>Notes a Newton step.</summary>
@@ -87,6 +91,7 @@ internal sealed class Descent
     public void Note(NewtonStep step, bool wasComplete)
     {
         _lastNewtonStep = step;
+        _newtonSteps++;
         double decrease = step.IsValid ? step.PredictedDecrease : double.MaxValue;
         Rule.NoteStep(wasComplete ? decrease : double.PositiveInfinity);
     }

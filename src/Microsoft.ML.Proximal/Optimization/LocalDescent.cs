@@ -76,6 +76,7 @@ internal sealed class LocalDescent
         {
             Guess = _predicted is not null && secondOrder.Hessian.HasMatrix ? OnCurrentFace(_predicted.Weights) : null,
             FinishAllowance = allowance + (ChanceOfSavingStep * stepCost),
+            Noise = _check.Noise,
         };
     }
 

@@ -70,7 +70,7 @@ internal sealed class Optimality
 
         // Constraints hold only to rounding, and the objective moves by that times the gradient.
         double roundings = regularizer.Set.SplitTerms.Length == 0 ? PlainRoundings : SplitRoundings;
-        Noise = at.Noise + _prox.Noise + (roundings * Vectors.Epsilon * (Math.Abs(penalty) + work));
+        Noise = at.Noise + _prox.NoiseAt(w) + (roundings * Vectors.Epsilon * (Math.Abs(penalty) + work));
         if (Array.TrueForAll(regularizer.Set.SplitTerms, term => term.IsSet))
         {
             var step = new GradientMapping(mapping, spreads, x, _prox.Problems.Magnitude, slackness);

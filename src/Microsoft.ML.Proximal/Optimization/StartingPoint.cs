@@ -73,12 +73,11 @@ internal static class StartingPoint
     }
 
     /// <summary>A metric in which a unit is a unit of score.</summary>
-    public static double[] Metric(Scales scales, double[] point) =>
-        Regularizer.Metric(Array.ConvertAll(scales.Spreads, spread => spread * spread), point);
+    public static double[] Metric(Scales scales) => Regularizer.Metric(Array.ConvertAll(scales.Spreads, spread => spread * spread));
 
     private static double[]? Prox(Regularizer regularizer, Scales scales, double[] z, Workers workers)
     {
-        double[] x = WholeProx.Of(regularizer, Metric(scales, z), z, workers, out _);
+        double[] x = WholeProx.Of(regularizer, Metric(scales), z, workers, out _);
         return regularizer.Set.Contains(x) ? x : null;
     }
 

@@ -18,6 +18,9 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     /// <summary>A fit that can get no further counts as converged if its relative gap is this small.</summary>
     private const double NearEnough = 1e-7;
 
+    /// <summary>Once it is that near, a step that closes less than this share of the gap gets no further.</summary>
+    private const double CreepingShare = 1e-5;
+
     /// <summary>Subproblems aim this far below what is needed, since missing by a little would cost another pass.</summary>
     private const double Aim = 0.3;
 
@@ -108,7 +111,8 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     private void TrackProgress(Optimality check)
     {
         HasDescended = check.TrimmedObjective < _lowestObjective - check.Noise;
-        if (HasDescended || check.Residual < Progress * _lowestResidual)
+        bool creeps = Gap(check) <= NearEnough * Scale(check) && _lowestObjective - check.TrimmedObjective < CreepingShare * Gap(check);
+        if ((HasDescended && !creeps) || check.Residual < Progress * _lowestResidual)
         {
             _idleSteps = 0;
         }

@@ -30,11 +30,11 @@ internal sealed class AcceleratedRun
     /// </summary>
     private const double SpeculativeShare = 0.25;
 
-    /// <summary>On a curved face a finish can overshoot, and is tried again up to this often.</summary>
-    private const int MostCurvedAttempts = 5;
+    /// <summary>A finish can overshoot where its face is curved, or flatter than rounding can tell. It is tried up to this often.</summary>
+    private const int MostAttempts = 5;
 
     /// <summary>Each try keeps this share of the last one's step.</summary>
-    private const double CurvedShortening = 0.25;
+    private const double Shortening = 0.25;
 
     /// <summary>After so many finishes in a row that gain nothing, the rest is rounding error.</summary>
     private const int MostFruitlessFinishes = 3;
@@ -51,6 +51,7 @@ internal sealed class AcceleratedRun
     private readonly double[] _start;
     private readonly double _target;
     private readonly double _granted;
+    private readonly double _noise;
     private readonly JointProx _prox;
     private readonly ProximalGradientIteration _iteration;
 
@@ -97,6 +98,7 @@ internal sealed class AcceleratedRun
         _start = start;
         _target = problem.Target;
         _granted = problem.FinishAllowance;
+        _noise = problem.Noise;
         _prox = new JointProx(problem.Regularizer, problem.Regularizer.MetricAt(diagonal, start), memory.Multipliers, memory.Workers);
         _iteration = new ProximalGradientIteration(smooth, _prox, start, Math.Min(1, StepSizeRecovery * memory.StepSize), _prox.Metric)
         {
@@ -218,15 +220,14 @@ internal sealed class AcceleratedRun
         finish.Run(_iteration.Gradient, negligible.Residual, _memory.Workers);
         _memory.FinishCredit -= plan.Cost + finish.Spent;
 
-        bool isCurved = plan.Bending is not null || face.CurvedGroups.Count > 0;
-        return MoveIfLower(from, to, isCurved ? MostCurvedAttempts : 1, negligible.Value);
+        return MoveIfLower(from, to, negligible.Value);
     }
 
-    private double MoveIfLower(double[] from, double[] to, int attempts, double noise)
+    private double MoveIfLower(double[] from, double[] to, double noise)
     {
         double before = _iteration.SmoothValue;
         double gain = double.NegativeInfinity;
-        for (int attempt = 0; attempt < attempts && double.IsFinite(Vectors.Norm(to)); attempt++)
+        for (int attempt = 0; attempt < MostAttempts && double.IsFinite(Vectors.Norm(to)); attempt++)
         {
             _iteration.MoveTo(to);
             gain = TryStep() ? before - _iteration.SmoothValue - _prox.Regularizer.Change(from, _iteration.Point) : double.NegativeInfinity;
@@ -235,7 +236,7 @@ internal sealed class AcceleratedRun
                 return gain;
             }
 
-            to = Vectors.Plus(from, CurvedShortening, Vectors.Minus(to, from));
+            to = Vectors.Plus(from, Shortening, Vectors.Minus(to, from));
         }
 
         _iteration.MoveTo(from);
@@ -250,7 +251,7 @@ internal sealed class AcceleratedRun
         }
 
         double value = _iteration.SmoothValue + _prox.Regularizer.Change(_start, _iteration.Point);
-        bool hasImproved = value < _checkpoint.Value - rounding.Value || _lowestResidual < Progress * _checkpoint.Residual;
+        bool hasImproved = value < _checkpoint.Value - Math.Max(rounding.Value, _noise) || _lowestResidual < Progress * _checkpoint.Residual;
         _checkpoint = (_iteration.Count, value, _lowestResidual);
         return !hasImproved;
     }

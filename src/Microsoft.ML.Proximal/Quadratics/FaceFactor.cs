@@ -5,15 +5,18 @@ using Microsoft.ML.Proximal.Regularizers;
 namespace Microsoft.ML.Proximal.Quadratics;
 
 /// <summary>
-/// The Cholesky factor of a model's Hessian on a face. From one face to the next only a few features come and go, so
-/// the factor is updated instead of formed anew whenever the Hessian is still the same. On a path with a thousand
-/// non-zero weights, that is three times as fast.
+/// The Cholesky factor of a model's Hessian on a face. From one face to the next only a few features come and go, so the rows
+/// that have not changed are kept. On a path with a thousand non-zero weights, that is three times as fast.
 /// </summary>
 internal sealed class FaceFactor(Workers workers)
 {
+    /// <summary>Stands for the feature of a row that is right only at the point where it was formed.</summary>
+    private const int Passing = -1;
+
     /// <summary>The feature of each row of the factor.</summary>
     private int[] _columns = [];
     private object? _identity;
+    private object? _revision;
 
     public Cholesky Factor { get; } = new();
 
@@ -25,9 +28,9 @@ internal sealed class FaceFactor(Workers workers)
     public Plan Prepare(QuadraticModel model, JointProx prox, Face face)
     {
         double[]? bending = Bending(prox);
-        bool isPlain = !face.HasTies && face.CurvedGroups.Count == 0 && bending is null;
-        bool canUpdate = isPlain && !Factor.IsPerturbed && _identity == model.Hessian.Identity;
-        int[] known = canUpdate ? Match(model, face) : [];
+        bool[] isPassing = PassingVariables(face, bending);
+        bool canUpdate = !Factor.IsPerturbed && _identity == model.Hessian.Identity;
+        int[] known = canUpdate ? Match(model, face, isPassing) : [];
 
         // Rows from the cut on are formed anew. Before it, those that left the face are rotated out.
         int cut = 0;
@@ -57,7 +60,7 @@ internal sealed class FaceFactor(Workers workers)
             removed.Add(row);
         }
 
-        return new Plan(known[..cut], isPlain, bending, best + model.Hessian.MatrixCost);
+        return new Plan(known[..cut], isPassing, bending, best + model.Hessian.MatrixCost);
     }
 
     /// <summary>Brings the factor to a face, and returns the row of each of its variables.</summary>
@@ -75,11 +78,16 @@ internal sealed class FaceFactor(Workers workers)
         int[] kept = Array.FindAll(plan.Known, variable => variable >= 0);
         int[] keptRows = Vectors.Positions(kept, face.Count);
         int[] added = Array.FindAll(Vectors.Range(face.Count), variable => keptRows[variable] < 0);
-        var hessian = new FaceHessian(model.Hessian.Matrix(), prox, face, point, plan.Bending, [.. kept, .. added]);
+
+        // Rows that are likely to change go last, where they are cheapest to replace.
+        HashSet<int> revised = [.. model.Hessian.RevisedSlots];
+        int[] variables = [.. kept, .. added.OrderBy(variable => plan.IsPassing[variable] || revised.Contains(face.Leaders[variable]))];
+        var hessian = new FaceHessian(model.Hessian.Matrix(), prox, face, point, plan.Bending, variables);
         Factor.Grow(face.Count, hessian.Write, workers);
 
-        _identity = plan.IsPlain ? model.Hessian.Identity : null;
-        _columns = Array.ConvertAll(hessian.Leaders, slot => model.Columns[slot]);
+        _identity = model.Hessian.Identity;
+        _revision = model.Hessian.Revision;
+        _columns = Array.ConvertAll(variables, variable => plan.IsPassing[variable] ? Passing : model.Columns[face.Leaders[variable]]);
         return hessian.Rows;
     }
 
@@ -101,14 +109,37 @@ internal sealed class FaceFactor(Workers workers)
         return bending;
     }
 
-    /// <summary>For each row of the factor, its variable on the face, or −1.</summary>
+    /// <summary>Flags the variables whose rows depend on the point: ties, and weights on a round constraint or in a group's norm.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int[] Match(QuadraticModel model, Face face)
+    private static bool[] PassingVariables(Face face, double[]? bending)
+    {
+        bool[] isPassing = new bool[face.Count];
+        HashSet<int> inGroups = [.. face.CurvedGroups.SelectMany(group => group.Slots)];
+        for (int slot = 0; slot < face.Variables.Length; slot++)
+        {
+            int variable = face.Variables[slot];
+            if (variable != Face.Held)
+            {
+                isPassing[variable] |= face.Leaders[variable] != slot || bending?[slot] > 0 || inGroups.Contains(slot);
+            }
+        }
+
+        return isPassing;
+    }
+
+    /// <summary>For each row of the factor, its variable on the face, or −1 if it has none or has changed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int[] Match(QuadraticModel model, Face face, bool[] isPassing)
     {
         var variables = new Dictionary<int, int>(face.Count);
         for (int variable = 0; variable < face.Count; variable++)
         {
-            variables[model.Columns[face.Leaders[variable]]] = variable;
+            variables[model.Columns[face.Leaders[variable]]] = isPassing[variable] ? -1 : variable;
+        }
+
+        foreach (int slot in _revision == model.Hessian.Revision ? [] : model.Hessian.RevisedSlots)
+        {
+            variables.Remove(model.Columns[slot]);
         }
 
         int[] known = new int[_columns.Length];
@@ -122,8 +153,8 @@ internal sealed class FaceFactor(Workers workers)
 
     /// <summary>A way to a face's factor.</summary>
     /// <param name="Known">The variable of each row to keep, or −1 for one to remove.</param>
-    /// <param name="IsPlain">Whether the face adds nothing that depends on the point, so that the factor can serve again.</param>
+    /// <param name="IsPassing">Flags the variables whose rows cannot serve again.</param>
     /// <param name="Bending">The curvature due to round constraints.</param>
     /// <param name="Cost">What it takes, with forming the Hessian.</param>
-    public sealed record Plan(int[] Known, bool IsPlain, double[]? Bending, double Cost);
+    public sealed record Plan(int[] Known, bool[] IsPassing, double[]? Bending, double Cost);
 }

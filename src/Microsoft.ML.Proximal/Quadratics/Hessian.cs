@@ -8,6 +8,11 @@ internal abstract class Hessian
     /// <summary>Two Hessians with the same identity agree on the features that they share, so a factorization carries over.</summary>
     public virtual object Identity => this;
 
+    /// <summary>Hessians of one identity but different revisions may differ between the <see cref="RevisedSlots"/>.</summary>
+    public virtual object Revision => Identity;
+
+    public virtual IEnumerable<int> RevisedSlots => [];
+
     /// <summary>The share of a gradient that products may get wrong. Solving a model more closely than that is wasted.</summary>
     public virtual double Error => 0;
 

@@ -13,6 +13,12 @@ internal sealed class HessianSum(Hessian? first, double[] firstDiagonal, (int[] 
 
     private SquareMatrix? _matrix;
 
+    public override object Identity => first?.Identity ?? Revision;
+
+    public override object Revision { get; } = new();
+
+    public override IEnumerable<int> RevisedSlots => blocks.SelectMany(block => block.Slots);
+
     public override double ProductCost => (first?.ProductCost ?? Size) + blocks.Sum(block => Cost.MatrixProduct(block.Slots.Length));
 
     public override double MatrixCost

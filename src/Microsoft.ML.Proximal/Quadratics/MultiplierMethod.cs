@@ -57,11 +57,12 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     {
         double[] x = problem.Model.Origin;
         double[] metric = _joint.MetricAt(_diagonal, x);
-        double[] reach = [.. x.Select((weight, j) => Math.Abs(weight) + Math.Abs(problem.Model.Slope[j] / metric[j]))];
-        double length = Vectors.Norm(reach, metric);
+        double[] curvature = Vectors.Plus(metric, 1, _joint.L2);
+        double[] reach = [.. x.Select((weight, j) => Math.Abs(weight) + Math.Abs(problem.Model.Slope[j] / curvature[j]))];
+        double length = Vectors.Norm(reach, curvature);
         for (int t = 0; t < _terms.Length; t++)
         {
-            _envelopes[t].Begin(Vectors.Gather(reach, _terms[t].Slots), Vectors.Gather(metric, _terms[t].Slots), length * length);
+            _envelopes[t].Begin(Vectors.Gather(reach, _terms[t].Slots), Vectors.Gather(curvature, _terms[t].Slots), length * length);
         }
 
         bool isTooWide = Array.Exists(_terms, term => term.Slots.Length > WidestNewtonTerm);
@@ -69,9 +70,11 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
         int idleRounds = 0;
         for (int round = 0; round < MaximumRounds && !problem.Budget.IsSpent; round++)
         {
+            // A round that stops short of the violation leaves it as it is, which would be taken for a lack of stiffness.
+            double missing = Math.Min(least, FirstViolation) * length;
             (x, bool isMinimizer) = isTooWide
-                ? (MinimizeBySteps(x, metric, RoundAccuracy * Math.Min(least, FirstViolation) * length), true)
-                : MinimizeByNewton(x, metric);
+                ? (MinimizeBySteps(x, metric, RoundAccuracy * missing), true)
+                : MinimizeByNewton(x, metric, Math.Min(missing, RoundAccuracy * problem.Target));
             double violation = UpdateMultipliers(x, isMinimizer);
             idleRounds = violation < Progress * least ? 0 : idleRounds + 1;
             least = Math.Min(least, violation);
@@ -128,13 +131,13 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
         return new AcceleratedRun(this, stiffened, x, problem with { Regularizer = _joint, Target = target }, memory).Complete();
     }
 
-    private (double[] Point, bool IsMinimizer) MinimizeByNewton(double[] x, double[] metric)
+    private (double[] Point, bool IsMinimizer) MinimizeByNewton(double[] x, double[] metric, double target)
     {
         double lastLength = double.PositiveInfinity;
         for (int step = 0; step < MaximumNewtonSteps && !problem.Budget.IsSpent; step++)
         {
             QuadraticModel model = ModelAbout(x);
-            var newton = new Subproblem(model, _joint, RoundAccuracy * problem.Target, problem.Budget) { FinishAllowance = Subproblem.AmpleAllowance };
+            Subproblem newton = problem with { Model = model, Regularizer = _joint, Target = target, Guess = null, FinishAllowance = Subproblem.AmpleAllowance };
             double[] to = new AcceleratedRun(newton, memory).Complete();
             double[] move = Vectors.Minus(to, x);
             double length = Vectors.Norm(move, metric);

@@ -17,6 +17,9 @@ internal sealed record Subproblem(QuadraticModel Model, Regularizer Regularizer,
 
     /// <summary>The cost that exact finishes may run up from the start, for the work that an exact answer saves the caller.</summary>
     public double FinishAllowance { get; init; }
+
+    /// <summary>A gain that the caller could not tell from rounding error.</summary>
+    public double Noise { get; init; }
 }
 
 /// <summary>Counts proximal gradient steps against a limit.</summary>

@@ -127,7 +127,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             normal[curvature.Length + g] = Vectors.Dot(Vectors.Gather(normal, bends[g].Variables), bends[g].Bend);
         }
 
-        row.Noise = Vectors.Epsilon * ((RoundingsOfSum * row.Size) + (RoundingsOfWeight * cancelled));
+        row.Noise = Vectors.Epsilon * ((RoundingsOfSum * Math.Max(row.Size, Math.Abs(row.Limit))) + (RoundingsOfWeight * cancelled));
         return normal;
     }
 

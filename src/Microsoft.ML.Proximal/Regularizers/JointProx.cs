@@ -80,8 +80,18 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         }
     }
 
-    /// <summary>How much the objective can change when the couplings' values do so by their rounding error.</summary>
-    public double Noise => Vectors.Epsilon * multipliers.Select((multiplier, k) => Math.Abs(multiplier) * _sizes[k]).Sum();
+    /// <summary>How much the objective at a point may owe to rounding: in the couplings' values, and in how nearly the point meets them.</summary>
+    public double NoiseAt(double[] point)
+    {
+        double sum = 0;
+        for (int k = 0; k < multipliers.Length; k++)
+        {
+            double excess = Math.Max(0, -_couplings[k].Measure(point).Slack);
+            sum += Math.Abs(multipliers[k]) * (excess + (Vectors.Epsilon * _sizes[k]));
+        }
+
+        return sum;
+    }
 
     public double Value(ReadOnlySpan<double> x) => regularizer.Value(x);
 

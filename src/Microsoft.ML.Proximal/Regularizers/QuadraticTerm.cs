@@ -75,8 +75,12 @@ internal sealed record QuadraticTerm(int[] Slots, SquareMatrix Matrix, double[] 
         // Soft enough that missing the set by the size of its terms costs about as much as the objective can gain.
         protected override double NaturalStiffness(double[] reach, double[] curvature, double energy)
         {
-            double size = term.Evaluate(reach, new double[reach.Length]).Size;
-            return Factor * energy / (size * size);
+            double[] normal = new double[reach.Length];
+            (double excess, double size) = term.Evaluate(reach, normal);
+
+            // Where nothing pulls on the weights, the way to the set is the only scale there is.
+            double scale = energy > 0 ? energy : excess * excess / normal.Select((slope, i) => slope * slope / curvature[i]).Sum();
+            return Factor * scale / (size * size);
         }
 
         protected override double MoveMultiplier(ReadOnlySpan<double> x)

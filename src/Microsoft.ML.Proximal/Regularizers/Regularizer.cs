@@ -25,8 +25,8 @@ internal sealed record Group(int[] Slots, double[] Scales, double Factor)
 /// </summary>
 internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Group[] Groups, FeasibleSet Set)
 {
-    /// <summary>Keeps a metric far enough from 0 to divide by.</summary>
-    private const double LeastMetricShare = 1e-40;
+    /// <summary>A step may change the penalty by this multiple of itself. The rounding error of a longer one would swamp the weights.</summary>
+    private const double LongestStep = 1e6;
 
     public int Width => L1.Length;
 
@@ -121,16 +121,27 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
         return new Regularizer(Strength, Vectors.Gather(L1, slots), Vectors.Gather(L2, slots), [.. groups], Set.Restrict(slots));
     }
 
-    /// <summary>The metric for steps near a point. A weight that only its L1 term acts on gets steps as long as itself.</summary>
+    /// <summary>
+    /// The metric for steps near a point. A non-zero weight that only its penalty acts on gets steps that would change the penalty by
+    /// its whole size. One on which the loss has flattened out gets the <see cref="LongestStep"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] MetricAt(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
     {
-        double[] metric = Metric(curvature, point);
+        double[] metric = Metric(curvature);
+        double[] slopes = Vectors.Scaled(Strength, UnitPenalties());
+        double penalty = 0;
         for (int j = 0; j < metric.Length; j++)
         {
-            if (curvature[j] == 0 && point[j] != 0 && Strength * L1[j] > 0)
+            penalty += slopes[j] * Math.Abs(point[j]);
+        }
+
+        for (int j = 0; j < metric.Length; j++)
+        {
+            if (slopes[j] * point[j] != 0)
             {
-                metric[j] = Math.Min(metric[j], Strength * L1[j] / Math.Abs(point[j]));
+                double ofPenalty = slopes[j] * slopes[j] / penalty;
+                metric[j] = curvature[j] == 0 ? ofPenalty : Math.Max(metric[j], ofPenalty / LongestStep);
             }
         }
 
@@ -139,19 +150,14 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
 
     public Regularizer WithoutSplitTerms() => this with { Set = Set.WithoutSplitTerms() };
 
-    /// <summary>
-    /// A positive metric that follows the loss's second derivatives. A weight that the loss does not depend on gets the
-    /// least of them, or less if that would make it the bulk of the point's length.
-    /// </summary>
+    /// <summary>A positive metric that follows the loss's second derivatives. A weight that the loss does not depend on gets the least of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double[] Metric(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
+    public static double[] Metric(ReadOnlySpan<double> curvature)
     {
         double least = double.PositiveInfinity;
-        double squaredLength = 0;
-        for (int j = 0; j < curvature.Length; j++)
+        foreach (double entry in curvature)
         {
-            least = curvature[j] > 0 && curvature[j] < least ? curvature[j] : least;
-            squaredLength += curvature[j] * point[j] * point[j];
+            least = entry > 0 && entry < least ? entry : least;
         }
 
         least = double.IsFinite(least) ? least : 1;
@@ -159,10 +165,6 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
         for (int j = 0; j < metric.Length; j++)
         {
             metric[j] = curvature[j] > 0 ? curvature[j] : least;
-            if (!(curvature[j] > 0) && point[j] != 0 && squaredLength / (point[j] * point[j]) is > 0 and var share)
-            {
-                metric[j] = Math.Clamp(share, LeastMetricShare * least, least);
-            }
         }
 
         return metric;

@@ -24,10 +24,10 @@ internal abstract record SplitTerm(int[] Slots) : ConstraintPart(Slots)
 /// </summary>
 internal abstract class Envelope : ISmoothFunction
 {
-    /// <summary>The most stiffness, as a multiple of the natural one.</summary>
-    private const double StiffestRatio = 1e14;
-
-    /// <summary>The same at the start of a problem. Newton's method crawls along a round set that is stiffer than it need be.</summary>
+    /// <summary>
+    /// The most stiffness at the start of a problem, as a multiple of the natural one. Newton's method crawls along a round set
+    /// that is stiffer than it need be.
+    /// </summary>
     private const double StiffestStart = 1e8;
 
     /// <summary>A round should cut the violation by this factor. One that does not raises the stiffness by as much.</summary>
@@ -36,7 +36,6 @@ internal abstract class Envelope : ISmoothFunction
     /// <summary>A smaller relative violation is too near rounding error to tell anything about the stiffness.</summary>
     private const double TellingViolation = 1e-12;
 
-    private double _softest;
     private double _lastViolation;
 
     /// <summary>Whether the multiplier is other than 0.</summary>
@@ -66,8 +65,8 @@ internal abstract class Envelope : ISmoothFunction
     public void Begin(double[] reach, double[] curvature, double energy)
     {
         double natural = NaturalStiffness(reach, curvature, energy);
-        _softest = natural > 0 && double.IsFinite(natural) ? natural : 1;
-        Stiffness = Math.Clamp(Stiffness / Factor, _softest, StiffestStart * _softest);
+        double softest = natural > 0 && double.IsFinite(natural) ? natural : 1;
+        Stiffness = Math.Clamp(Stiffness / Factor, softest, StiffestStart * softest);
         _lastViolation = double.PositiveInfinity;
     }
 
@@ -76,13 +75,17 @@ internal abstract class Envelope : ISmoothFunction
     /// is 0 when <paramref name="x"/> is feasible and the multiplier right.
     /// </summary>
     /// <param name="x">The result of a round.</param>
-    /// <param name="isMinimizer">Whether the round converged. If not, more stiffness would only make the next harder.</param>
+    /// <param name="isMinimizer">Whether the round converged. If not, the term is too stiff for Newton's method.</param>
     public double Update(ReadOnlySpan<double> x, bool isMinimizer)
     {
         double violation = MoveMultiplier(x);
-        if (isMinimizer && violation > _lastViolation / Factor && violation > TellingViolation)
+        if (!isMinimizer)
         {
-            Stiffness = Math.Min(Factor * Stiffness, StiffestRatio * _softest);
+            Stiffness /= Factor;
+        }
+        else if (violation > _lastViolation / Factor && violation > TellingViolation)
+        {
+            Stiffness *= Factor;
         }
 
         _lastViolation = violation;

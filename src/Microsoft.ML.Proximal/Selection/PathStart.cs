@@ -122,7 +122,7 @@ internal static class PathStart
     {
         Evaluation at = model.Current;
         Regularizer regularizer = model.Regularizer;
-        double[] metric = Vectors.Scaled(at.Curvature, StartingPoint.Metric(model.Scales, at.Weights));
+        double[] metric = Vectors.Scaled(at.Curvature, StartingPoint.Metric(model.Scales));
         double[] z = [.. at.Weights.Select((weight, j) => weight - (at.Gradient[j] / metric[j]))];
         double Distance(double[] x) => Vectors.Norm(Vectors.Minus(x, at.Weights), metric);
         double Move(double strength) => Distance(WholeProx.Of(regularizer with { Strength = strength }, metric, z, workers, out _));

@@ -58,6 +58,22 @@ public class ConstrainedFitTests
         });
     }
 
+    // The features are orthogonal, and the last is 2³⁰ times as large. In their own units the fit projects (3, 1, 2) onto u₀ + u₁ = 2, u₂ = 1.
+    // The gradient there is (−1, −1, −2³⁰), which the multipliers 2³⁰ of the longer sum and 1 − 2³⁰ of the shorter balance.
+    [Fact]
+    public void Two_sums_that_differ_in_one_tiny_weight_pin_it_exactly_and_have_their_own_multipliers()
+    {
+        const float Large = 1 << 30;
+        float[][] rows = [[1, 1, Large], [1, -1, -Large], [-1, 1, -Large], [-1, -1, Large]];
+        Table table = Table.Of(rows, [.. rows.Select(x => (3 * x[0]) + x[1] + (2 * x[2] / Large))]);
+        FitReport report = new Setup(LossKind.Squared, table) { L1 = 0, Rules = [Rule.SumTo([0, 1, 2], 2 + (1.0 / Large)), Rule.SumTo([0, 1], 2)] }.Fit();
+
+        Assert.True(report.Converged);
+        Assert.Equal([2, 0, 1], report.Weights.Zip([1, 1, Large], (weight, unit) => weight * unit), (expected, actual) => Math.Abs(expected - actual) <= 1e-12);
+        Assert.Equal(Large, report.Constraints[0].Multiplier!.Value, 1e-4);
+        Assert.Equal(1.0 - Large, report.Constraints[1].Multiplier!.Value, 1e-4);
+    }
+
     [Fact]
     public void The_report_gives_the_slack_of_each_constraint()
     {

@@ -33,6 +33,30 @@ public class RandomProblemTests
     [InlineData(2768)]
     public void A_Huber_path_under_a_quadratic_constraint_goes_on_from_a_point_without_curvature(int seed) => CheckPath(seed);
 
+    [Theory]
+    [InlineData("equations that are all but dependent", 2212, 2781, 3432, 3804, 4305, 7021, 7515)]
+    [InlineData("redundant equations, at a start that meets none", 19793, 30479, 35355, 39432, 44476, 44629)]
+    [InlineData("constant features in a constraint", 17879, 20152, 27347, 39025, 40045, 47795, 48453, 48480, 49905)]
+    [InlineData("a loss that has flattened out under a large penalty", 15391, 19654, 32398)]
+    [InlineData("a quadratic set whose scale is far from the first guess", 32939, 33969, 39103, 49506)]
+    [InlineData("a point that owes its objective to a constraint's rounding", 14863)]
+    [InlineData("steps that creep, right beside the optimum", 24593)]
+    public void Draws_of_a_hard_kind_converge_to_the_optimum(string kind, params int[] seeds) =>
+        Assert.All(seeds, seed =>
+        {
+            Setup setup = RandomProblem.Draw(seed);
+            FitReport report = setup.Fit();
+            Assert.True(report.Converged, $"With {kind}: {report}");
+            Verify.Unbeaten(setup, report);
+        });
+
+    [Fact]
+    public void A_valley_that_is_flatter_than_floats_can_show_is_followed_to_its_end()
+    {
+        Setup setup = RandomProblem.Draw(6070);
+        Verify.Unbeaten(setup, setup.Fit());
+    }
+
     internal static void CheckPath(int seed)
     {
         Setup setup = RandomProblem.Draw(seed);
