@@ -123,7 +123,8 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
 
     /// <summary>
     /// The metric for steps near a point. A non-zero weight that only its penalty acts on gets steps that would change the penalty by
-    /// its whole size. One on which the loss has flattened out gets the <see cref="LongestStep"/>.
+    /// its whole size. One on which the loss has flattened out gets the <see cref="LongestStep"/>. One that only constraints act on
+    /// counts for no more than the penalty, however large it is.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] MetricAt(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
@@ -142,6 +143,10 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
             {
                 double ofPenalty = slopes[j] * slopes[j] / penalty;
                 metric[j] = curvature[j] == 0 ? ofPenalty : Math.Max(metric[j], ofPenalty / LongestStep);
+            }
+            else if (curvature[j] == 0 && penalty > 0)
+            {
+                metric[j] = Math.Min(metric[j], penalty / (point[j] * point[j]));
             }
         }
 
