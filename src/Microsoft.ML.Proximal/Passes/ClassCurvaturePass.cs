@@ -41,6 +41,9 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
     private readonly ClassSlots _slots = pass.Slots;
     private readonly ModelMatrix _probabilities = new(FeatureBlock.MaximumRows, pass.Model.Classes);
 
+    /// <summary>One row's <c>1 − q</c>.</summary>
+    private readonly double[] _complements = new double[pass.Model.Classes];
+
     // One row's features, and then its entries by member of the working set.
     private readonly int[] _positions = new int[pass.Slots.Features.Count];
     private readonly double[] _values = new double[pass.Slots.Features.Count];
@@ -78,11 +81,12 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
             }
 
             Damp((int)block.Labels[i], q);
+            Complement(q, _complements);
             int features = block.Features.Entries(i, _slots.Features, _positions, _values);
             if (Half is not null && features > _slots.Features.Count / DenseFrom)
             {
                 _dense ??= new DenseClassCurvatures(_slots, _model.Classes, workers);
-                _dense.Add(_positions.AsSpan(0, features), _values, weights[i], q);
+                _dense.Add(_positions.AsSpan(0, features), _values, weights[i], q, _complements);
                 continue;
             }
 
@@ -139,6 +143,29 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
         Mixed.Dispose();
     }
 
+    /// <summary>
+    /// Writes <c>1 − q</c>, for the likeliest class as the sum of the others. A difference would lose its digits where a row is
+    /// fitted with confidence, and leave the Hessian indefinite.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Complement(ReadOnlySpan<double> q, Span<double> complements)
+    {
+        int likeliest = 0;
+        double others = 0;
+        for (int k = 0; k < complements.Length; k++)
+        {
+            complements[k] = 1 - q[k];
+            likeliest = q[k] > q[likeliest] ? k : likeliest;
+        }
+
+        for (int k = 0; k < complements.Length; k++)
+        {
+            others += k == likeliest ? 0 : q[k];
+        }
+
+        complements[likeliest] = others;
+    }
+
     /// <summary>Replaces a row's scores by its damped probabilities.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Damp(int label, Span<double> q)
@@ -179,10 +206,9 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
             double value = _values[f];
             foreach (int member in _slots.Of(_positions[f]))
             {
-                double probability = q[classes[member]];
-                double weighted = weight * value * probability;
+                double weighted = weight * value * q[classes[member]];
                 Lanes.AddScaled(q, weighted, mixed.Slice(member * q.Length, q.Length));
-                diagonal[member] += weighted * value * (1 - probability);
+                diagonal[member] += weighted * value * _complements[classes[member]];
                 members[count] = member;
                 entries[count++] = value;
             }
@@ -199,11 +225,12 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
         {
             int own = classes[_members[a]];
             double weighted = weight * _entries[a] * q[own];
+            double complement = _complements[own];
             Span<double> row = Half!.Row(_members[a]);
             for (int b = 0; b < a; b++)
             {
                 int other = classes[_members[b]];
-                row[_members[b]] += weighted * _entries[b] * ((other == own ? 1 : 0) - q[other]);
+                row[_members[b]] += weighted * _entries[b] * (other == own ? complement : -q[other]);
             }
         }
     }

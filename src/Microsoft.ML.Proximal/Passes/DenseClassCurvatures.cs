@@ -33,8 +33,9 @@ internal sealed class DenseClassCurvatures
     /// <param name="values">Their shifted values.</param>
     /// <param name="weight">Its weight.</param>
     /// <param name="q">Its damped probabilities.</param>
+    /// <param name="complements">One less each of them.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double weight, ReadOnlySpan<double> q)
+    public void Add(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double weight, ReadOnlySpan<double> q, ReadOnlySpan<double> complements)
     {
         double[] features = _features;
         Array.Clear(features);
@@ -56,7 +57,7 @@ internal sealed class DenseClassCurvatures
             }
 
             row[_slots.Count + k] = q[k];
-            products.AddShifted(weight * q[k] * (1 - q[k]));
+            products.AddShifted(weight * q[k] * complements[k]);
         }
 
         _between.AddShifted(weight);

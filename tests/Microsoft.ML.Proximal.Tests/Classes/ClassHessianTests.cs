@@ -44,6 +44,33 @@ public class ClassHessianTests
         });
     }
 
+    // Adding one number to a feature's weights in all classes changes no probability, so only the ridge of 1e-10 is left there.
+    [Theory]
+    [InlineData(0)] // By the Gram kernel.
+    [InlineData(40)] // Pair by pair.
+    public void Rows_that_are_fitted_with_confidence_leave_no_negative_curvature(int emptyColumns)
+    {
+        int width = Classes + emptyColumns;
+        float[] labels = [.. Enumerable.Range(0, 40).Select(row => (float)(row % Classes))];
+        Table table = Table.Of([.. labels.Select(label => Enumerable.Range(0, width).Select(j => j == label ? 1f : 0).ToArray())], labels);
+        ClassSetup setup = ClassSetup.Of(table, 0.1).With(common => common with { Sparse = emptyColumns > 0, FitIntercept = false, Streamed = true });
+        int[] all = [.. Enumerable.Range(0, Classes * width)];
+        var point = new Point(0, [.. Enumerable.Range(0, Classes).Select(k => (k * width) + k)], [22, 23, 24, 25], new double[Classes], Damping: 0);
+
+        WithRisk(setup, risk =>
+        {
+            risk.Expect(all);
+            Subspace subspace = risk.Restrict(all, [new HessianRequest(risk.Evaluate(point), Precision.Exact, 0)]);
+            Hessian hessian = subspace.SecondOrder[0].Hessian;
+            Assert.All(Enumerable.Range(0, Classes), feature =>
+            {
+                double[] together = [.. subspace.Columns.Select(slot => slot % width == feature ? 1.0 : 0)], product = new double[together.Length];
+                hessian.Multiply(together, product);
+                Assert.InRange(Rule.Dot(together, product) / Rule.Dot(together, hessian.Diagonal()), 0.9e-10, 1.1e-10);
+            });
+        });
+    }
+
     private static void AssertClose(Vector<double> expected, double[] actual) =>
         Assert.InRange((expected - CreateVector.Dense(actual)).InfinityNorm(), 0, 1e-6 * expected.InfinityNorm());
 
