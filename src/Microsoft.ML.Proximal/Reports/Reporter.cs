@@ -14,6 +14,9 @@ internal sealed class Reporter
     /// <summary>How far a class without rows scores below the others, so that it changes no loss.</summary>
     private const double AbsentScore = 60;
 
+    /// <summary>That holds up to so many deviations from the centre, in all features at once. More would cost the other intercepts digits.</summary>
+    private const double AbsentReach = 30;
+
     /// <summary>What the degrees of freedom may always cost: about a millisecond at each point of a path, and three for a single model.</summary>
     private const double PointAllowance = 3e6, ModelAllowance = 1e7;
 
@@ -131,15 +134,32 @@ internal sealed class Reporter
         }
 
         // The optimal score of a class without rows is negative infinity, which no model can hold.
-        double lowest = _scales.PresentClasses.Min(k => at.Intercepts[k]);
+        double meanScore = _scales.PresentClasses.Average(k => at.Intercepts[k]);
         foreach (int k in Vectors.Range(intercepts.Length).Except(_scales.PresentClasses))
         {
-            intercepts[k] += lowest - AbsentScore - at.Intercepts[k];
+            intercepts[k] += meanScore - (AbsentReach * GainPerDeviation(k, slots, values)) - AbsentScore - at.Intercepts[k];
         }
 
         // A large mean leaves its rounding error, which the second round takes off.
         static double[] Centred(double[] values) => Vectors.Minus(values, Vectors.Filled(values.Length, values.Average()));
         return Centred(Centred(intercepts));
+    }
+
+    /// <summary>The most that a class's weights gain over the mean ones of the classes that have rows, within a deviation of each feature's centre.</summary>
+    private double GainPerDeviation(int absent, int[] slots, double[] values)
+    {
+        double[] shares = new double[_scales.ClassShares.Length];
+        Array.ForEach(_scales.PresentClasses, k => shares[k] = -1.0 / _scales.PresentClasses.Length);
+        shares[absent] = 1;
+
+        double gain = 0;
+        foreach (IGrouping<int, int> feature in Vectors.Range(slots.Length).GroupBy(i => slots[i] % _data.Width))
+        {
+            double difference = feature.Sum(i => shares[slots[i] / _data.Width] * values[i]);
+            gain += Math.Abs(difference) * _scales.Deviations[feature.Key];
+        }
+
+        return gain;
     }
 
     private ConstraintStatus Status(Condition condition, double[] weights, Solution solution)

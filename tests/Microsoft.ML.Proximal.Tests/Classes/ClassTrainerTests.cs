@@ -36,6 +36,18 @@ public class ClassTrainerTests
     }
 
     [Fact]
+    public void A_class_with_no_rows_gets_no_probability_from_weights_that_a_constraint_forces()
+    {
+        ClassSetup three = ClassSetup.Synthetic();
+        ClassSetup four = three with { Classes = 4, RulesForOne = [(3, Rule.Between([0, 1], 100, 200))] };
+        float[][] expected = [.. three.Model().Transform(three.View).GetColumn<float[]>("Score")];
+        float[][] actual = [.. four.Model().Transform(four.View).GetColumn<float[]>("Score")];
+
+        Assert.All(actual, scores => Assert.InRange(scores[3], 0, 1e-9));
+        Assert.Equal(expected.SelectMany(scores => scores), actual.SelectMany(scores => scores[..3]), (left, right) => Math.Abs(left - right) < 1e-3);
+    }
+
+    [Fact]
     public void A_class_with_one_row_is_cross_validated_and_predicted_at_its_rate()
     {
         ClassSetup setup = ClassSetup.Of(ClassSetup.Synthetic().Data.WithLabels((label, row) => row == 7 ? 3 : label), null);
