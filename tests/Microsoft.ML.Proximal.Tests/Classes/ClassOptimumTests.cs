@@ -58,6 +58,19 @@ public class ClassOptimumTests
         setup.AssertUnbeaten(report);
     }
 
+    [Theory]
+    [InlineData("a class without rows, whose constraints or rivals move its score", 540, 1407, 1485, 1503, 2988)]
+    [InlineData("classes that are all but separated", 60, 327, 1131, 1233, 1815, 2226, 3888)]
+    [InlineData("many points that minimize a quadratic model", 738)]
+    public void Draws_of_a_hard_kind_reach_the_least_objective(string kind, params int[] seeds) =>
+        Assert.All(seeds, seed =>
+        {
+            ClassSetup setup = RandomProblem.DrawClasses(seed);
+            FitReport report = setup.Fit();
+            Assert.True(report.Converged || report.StopReason == FitStopReason.NoFiniteOptimum, $"With {kind}: {report}");
+            setup.AssertUnbeaten(report);
+        });
+
     private static void AssertOptimal(string name, Func<Setup, Setup> vary)
     {
         (ClassSetup setup, ReferenceCase reference) = ReferenceCase.WithClasses(name);
