@@ -22,13 +22,18 @@ internal abstract record LogLinkLoss : ScalarLoss
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static Vector<double> Log(Vector<double> label) => Vector.Log(Vector.MaxNative(label, new Vector<double>(LeastLabel)));
 
-    /// <summary>The exponential and its slope. Past the highest exponent it continues along its tangent, which keeps it convex.</summary>
+    /// <summary>
+    /// The exponential and its derivatives. Past the highest exponent it continues along its parabola, which stays finite and meets
+    /// the conditions of the optimality gap. A tangent would not meet them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static (Vector<double> Value, Vector<double> Slope) Exp(Vector<double> exponent)
+    protected static LossTerms Exp(Vector<double> exponent)
     {
         Vector<double> capped = Vector.MinNative(exponent, new Vector<double>(HighestExponent));
-        Vector<double> slope = Vector.Exp(Vector.MaxNative(capped, new Vector<double>(-HighestExponent)));
-        return (slope + (slope * (exponent - capped)), slope);
+        Vector<double> curvature = Vector.Exp(Vector.MaxNative(capped, new Vector<double>(-HighestExponent)));
+        Vector<double> beyond = exponent - capped;
+        Vector<double> slope = curvature + (curvature * beyond);
+        return new LossTerms(slope + (0.5 * curvature * beyond * beyond), slope, curvature);
     }
 
     /// <summary><c>c(eᵗ − 1 − t)</c>, given <c>ceᵗ</c>. Its series avoids the cancellation that large labels suffer.</summary>

@@ -13,8 +13,8 @@ internal sealed record PoissonLoss : LogLinkLoss
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override LossTerms Evaluate(Vector<double> label, Vector<double> score)
     {
-        (Vector<double> value, Vector<double> mean) = Exp(score);
-        return new LossTerms(AboveTangent(label, score - Log(label), value), mean - label, mean);
+        LossTerms mean = Exp(score);
+        return new LossTerms(AboveTangent(label, score - Log(label), mean.Value), mean.Slope - label, mean.Curvature);
     }
 
     public override string? Reject(float label) => label < 0 ? "Poisson regression needs labels of at least 0" : null;

@@ -23,11 +23,11 @@ internal sealed record TweedieLoss(double Power) : LogLinkLoss
         Vector<double> logLabel = Log(label);
         Vector<double> d = score - logLabel;
         Vector<double> size = Vector.AndNot(Vector.Exp(b * logLabel), Vector.IsZero(label));
-        (Vector<double> falling, Vector<double> fall) = Exp(-a * score);
-        (Vector<double> rising, Vector<double> rise) = Exp(b * score);
+        LossTerms falling = Exp(-a * score);
+        LossTerms rising = Exp(b * score);
 
-        Vector<double> value = (_inverseA * AboveTangent(size, -a * d, label * falling)) + (_inverseB * AboveTangent(size, b * d, rising));
-        return new LossTerms(value, rise - (label * fall), (b * rise) + (a * label * fall));
+        Vector<double> value = (_inverseA * AboveTangent(size, -a * d, label * falling.Value)) + (_inverseB * AboveTangent(size, b * d, rising.Value));
+        return new LossTerms(value, rising.Slope - (label * falling.Slope), (b * rising.Curvature) + (a * label * falling.Curvature));
     }
 
     public override string? Reject(float label) => label switch

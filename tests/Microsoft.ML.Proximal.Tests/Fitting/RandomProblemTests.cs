@@ -41,6 +41,7 @@ public class RandomProblemTests
     [InlineData("a quadratic set whose scale is far from the first guess", 32939, 33969, 39103, 49506)]
     [InlineData("a point that owes its objective to a constraint's rounding", 14863)]
     [InlineData("a quadratic set on more features than there are rows", 16601)]
+    [InlineData("a start whose scores would overflow the exponential", 14689, 42019)]
     [InlineData("steps that creep, right beside the optimum", 24593)]
     public void Draws_of_a_hard_kind_converge_to_the_optimum(string kind, params int[] seeds) =>
         Assert.All(seeds, seed =>
