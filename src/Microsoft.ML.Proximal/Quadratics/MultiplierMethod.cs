@@ -33,7 +33,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
 
     /// <summary>
     /// A ridge may move the residual by this share of the target. Where many points minimize the model, it picks one, and Newton's
-    /// method does not wander along the set's edge. It also takes a fifth off a cross-validation under a <c>Quadratic</c>.
+    /// method does not wander along the set's edge.
     /// </summary>
     private const double RidgeShare = 0.1;
 
