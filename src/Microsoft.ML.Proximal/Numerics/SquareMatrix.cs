@@ -28,6 +28,14 @@ internal sealed class SquareMatrix
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> From(int row) => _values.AsSpan(row * Stride);
 
+    public void AddToDiagonal(ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < Size; i++)
+        {
+            this[i, i] += values[i];
+        }
+    }
+
     public double[] Diagonal()
     {
         double[] diagonal = new double[Size];

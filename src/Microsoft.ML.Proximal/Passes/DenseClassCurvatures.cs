@@ -33,7 +33,7 @@ internal sealed class DenseClassCurvatures
     /// <param name="values">Their shifted values.</param>
     /// <param name="weight">Its weight.</param>
     /// <param name="q">Its damped probabilities.</param>
-    /// <param name="complements">One less each of them.</param>
+    /// <param name="complements">Its <c>1 − q</c>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double weight, ReadOnlySpan<double> q, ReadOnlySpan<double> complements)
     {

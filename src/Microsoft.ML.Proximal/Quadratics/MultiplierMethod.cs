@@ -32,10 +32,10 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     private const double RoundAccuracy = 1e-3;
 
     /// <summary>
-    /// A ridge may move the residual by this share of the target. Where many points minimize the model, it picks one, and Newton's
-    /// method does not wander along the set's edge.
+    /// The proximal term may move the residual by this share of the target. Where many points minimize the model, it picks one,
+    /// and Newton's method does not wander along the set's edge.
     /// </summary>
-    private const double RidgeShare = 0.1;
+    private const double ProximalShare = 0.1;
 
     /// <summary>The relative violation that the accuracy of the first rounds assumes.</summary>
     private const double FirstViolation = 1e-2;
@@ -58,8 +58,8 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     private readonly double[] _diagonal = problem.Model.Hessian.Diagonal();
     private HessianSum? _hessian;
 
-    /// <summary>The curvature that draws each of the terms' weights to the model's origin.</summary>
-    private double[] _ridge = [];
+    /// <summary>The curvature of the proximal term, which draws the split terms' weights to the model's origin.</summary>
+    private double[] _proximalCurvature = [];
 
     /// <summary>Returns the minimizer. It may be infeasible if the budget ends.</summary>
     public double[] Solve()
@@ -69,7 +69,8 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
         double[] curvature = Vectors.Plus(metric, 1, _joint.L2);
         double[] reach = [.. x.Select((weight, j) => Math.Abs(weight) + Math.Abs(problem.Model.Slope[j] / curvature[j]))];
         double length = Vectors.Norm(reach, curvature);
-        _ridge = Vectors.Scaled(length > 0 ? RidgeShare * Math.Min(1, problem.Target / length) : 0, metric);
+        double relativeTarget = length > 0 ? Math.Min(1, problem.Target / length) : 0;
+        _proximalCurvature = Vectors.Scaled(ProximalShare * relativeTarget, metric);
         for (int t = 0; t < _terms.Length; t++)
         {
             _envelopes[t].Begin(Vectors.Gather(reach, _terms[t].Slots), Vectors.Gather(curvature, _terms[t].Slots), length * length);
@@ -97,7 +98,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
         return Settle(x);
     }
 
-    /// <summary>The smooth part of the augmented Lagrangian: the model plus the envelopes and the ridge.</summary>
+    /// <summary>The smooth part of the augmented Lagrangian: the model, the envelopes and the proximal term.</summary>
     public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
         double value = problem.Model.Evaluate(x, gradient);
@@ -109,8 +110,8 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
             foreach (int j in _terms[t].Slots)
             {
                 double move = x[j] - problem.Model.Origin[j];
-                gradient[j] += _ridge[j] * move;
-                value += _ridge[j] * move * move / 2;
+                gradient[j] += _proximalCurvature[j] * move;
+                value += _proximalCurvature[j] * move * move / 2;
             }
         }
 
@@ -198,11 +199,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     {
         int[] slots = _terms[term].Slots;
         SquareMatrix block = _envelopes[term].Hessian(Vectors.Gather(x, slots));
-        for (int i = 0; i < slots.Length; i++)
-        {
-            block[i, i] += _ridge[slots[i]];
-        }
-
+        block.AddToDiagonal(Vectors.Gather(_proximalCurvature, slots));
         return block;
     }
 

@@ -87,10 +87,7 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
             // Differences across a kink can leave the estimate indefinite.
             for (double ridge = FirstRidge * noise * Stiffness; ridge < x.Length * Stiffness && !IsPositiveDefinite(hessian); ridge *= 10)
             {
-                for (int i = 0; i < x.Length; i++)
-                {
-                    hessian[i, i] += ridge;
-                }
+                hessian.AddToDiagonal(Vectors.Filled(x.Length, ridge));
             }
 
             return hessian;

@@ -133,11 +133,9 @@ internal sealed class Reporter
             return intercepts;
         }
 
-        // The optimal score of a class without rows is negative infinity, which no model can hold.
-        double meanScore = _scales.PresentClasses.Average(k => at.Intercepts[k]);
-        foreach (int k in Vectors.Range(intercepts.Length).Except(_scales.PresentClasses))
+        if (_scales.PresentClasses.Length < intercepts.Length)
         {
-            intercepts[k] += meanScore - (AbsentReach * GainPerDeviation(k, slots, values)) - AbsentScore - at.Intercepts[k];
+            LowerAbsentClasses(at, Vectors.Scatter(values, slots, _scales.Width), intercepts);
         }
 
         // A large mean leaves its rounding error, which the second round takes off.
@@ -145,21 +143,25 @@ internal sealed class Reporter
         return Centred(Centred(intercepts));
     }
 
-    /// <summary>The most that a class's weights gain over the mean ones of the classes that have rows, within a deviation of each feature's centre.</summary>
-    private double GainPerDeviation(int absent, int[] slots, double[] values)
+    /// <summary>Puts each class without rows far below the mean of the others. Its optimal score is negative infinity, which no model can hold.</summary>
+    private void LowerAbsentClasses(Evaluation at, double[] weights, double[] intercepts)
     {
-        double[] shares = new double[_scales.ClassShares.Length];
-        Array.ForEach(_scales.PresentClasses, k => shares[k] = -1.0 / _scales.PresentClasses.Length);
-        shares[absent] = 1;
-
-        double gain = 0;
-        foreach (IGrouping<int, int> feature in Vectors.Range(slots.Length).GroupBy(i => slots[i] % _data.Width))
+        int width = _data.Width;
+        int[] present = _scales.PresentClasses;
+        double meanScore = present.Average(k => at.Intercepts[k]);
+        double[] meanWeights = new double[width];
+        foreach (int k in present)
         {
-            double difference = feature.Sum(i => shares[slots[i] / _data.Width] * values[i]);
-            gain += Math.Abs(difference) * _scales.Deviations[feature.Key];
+            Vectors.AddScaled(weights.AsSpan(k * width, width), 1.0 / present.Length, meanWeights);
         }
 
-        return gain;
+        foreach (int k in Vectors.Range(intercepts.Length).Except(present))
+        {
+            double[] differences = Vectors.Minus(weights.AsSpan(k * width, width), meanWeights);
+            double gainPerDeviation = Vectors.Dot(Array.ConvertAll(differences, Math.Abs), _scales.OfFeatures.Deviations);
+            double scoreAtCentre = meanScore - (AbsentReach * gainPerDeviation) - AbsentScore;
+            intercepts[k] += scoreAtCentre - at.Intercepts[k];
+        }
     }
 
     private ConstraintStatus Status(Condition condition, double[] weights, Solution solution)

@@ -31,8 +31,7 @@ public class ClassHessianTests
 
         WithRisk(setup, risk =>
         {
-            risk.Expect(wanted);
-            Subspace subspace = risk.Restrict(wanted, [new HessianRequest(risk.Evaluate(point), Precision.Exact, 0)]);
+            Subspace subspace = ExactSubspace(risk, wanted, point);
             Hessian hessian = subspace.SecondOrder[0].Hessian;
             Matrix<double> expected = ByDifferences(setup, point, risk.Scales[0].Centres, subspace.Columns);
             double[] direction = [.. subspace.Columns.Select(_ => random.Gaussian())], product = new double[direction.Length];
@@ -59,16 +58,22 @@ public class ClassHessianTests
 
         WithRisk(setup, risk =>
         {
-            risk.Expect(all);
-            Subspace subspace = risk.Restrict(all, [new HessianRequest(risk.Evaluate(point), Precision.Exact, 0)]);
+            Subspace subspace = ExactSubspace(risk, all, point);
             Hessian hessian = subspace.SecondOrder[0].Hessian;
             Assert.All(Enumerable.Range(0, Classes), feature =>
             {
-                double[] together = [.. subspace.Columns.Select(slot => slot % width == feature ? 1.0 : 0)], product = new double[together.Length];
+                double[] together = [.. subspace.Columns.Select(slot => slot % width == feature ? 1.0 : 0)];
+                double[] product = new double[together.Length];
                 hessian.Multiply(together, product);
                 Assert.InRange(Rule.Dot(together, product) / Rule.Dot(together, hessian.Diagonal()), 0.9e-10, 1.1e-10);
             });
         });
+    }
+
+    private static Subspace ExactSubspace(Risk risk, int[] columns, Point point)
+    {
+        risk.Expect(columns);
+        return risk.Restrict(columns, [new HessianRequest(risk.Evaluate(point), Precision.Exact, 0)]);
     }
 
     private static void AssertClose(Vector<double> expected, double[] actual) =>
