@@ -45,14 +45,14 @@ public class ClassHessianTests
 
     // Adding one number to a feature's weights in all classes changes no probability, so only the ridge of 1e-10 is left there.
     [Theory]
-    [InlineData(0)] // By the Gram kernel.
-    [InlineData(40)] // Pair by pair.
-    public void Rows_that_are_fitted_with_confidence_leave_no_negative_curvature(int emptyColumns)
+    [InlineData(0.01f)] // By the Gram kernel.
+    [InlineData(0f)] // Pair by pair.
+    public void Rows_that_are_fitted_with_confidence_leave_no_negative_curvature(float otherFeatures)
     {
-        int width = Classes + emptyColumns;
+        int width = Classes;
         float[] labels = [.. Enumerable.Range(0, 40).Select(row => (float)(row % Classes))];
-        Table table = Table.Of([.. labels.Select(label => Enumerable.Range(0, width).Select(j => j == label ? 1f : 0).ToArray())], labels);
-        ClassSetup setup = ClassSetup.Of(table, 0.1).With(common => common with { Sparse = emptyColumns > 0, FitIntercept = false, Streamed = true });
+        Table table = Table.Of([.. labels.Select(label => Enumerable.Range(0, width).Select(j => j == label ? 1f : otherFeatures).ToArray())], labels);
+        ClassSetup setup = ClassSetup.Of(table, 0.1).With(common => common with { Sparse = otherFeatures == 0, FitIntercept = false, Streamed = true });
         int[] all = [.. Enumerable.Range(0, Classes * width)];
         var point = new Point(0, [.. Enumerable.Range(0, Classes).Select(k => (k * width) + k)], [22, 23, 24, 25], new double[Classes], Damping: 0);
 
