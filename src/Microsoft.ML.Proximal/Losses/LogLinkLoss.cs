@@ -6,8 +6,11 @@ namespace Microsoft.ML.Proximal.Losses;
 /// <summary>A loss for labels of at least 0, whose model predicts <c>eᶻ</c>.</summary>
 internal abstract record LogLinkLoss : ScalarLoss
 {
-    /// <summary>Far above any logarithm of a label, and low enough for squares of its exponential to stay finite.</summary>
-    private const double HighestExponent = 250;
+    /// <summary>Far above any logarithm of a label, and low enough for the loss's square to stay finite at any score that floats give.</summary>
+    private const double HighestExponent = 120;
+
+    /// <summary>Far below any logarithm of a label, and high enough for the exponential's square not to underflow.</summary>
+    private const double LowestExponent = -250;
 
     /// <summary>Stands in for a label of 0 in a logarithm that is then multiplied by that 0.</summary>
     private const double LeastLabel = 1e-300;
@@ -30,7 +33,7 @@ internal abstract record LogLinkLoss : ScalarLoss
     protected static LossTerms Exp(Vector<double> exponent)
     {
         Vector<double> capped = Vector.MinNative(exponent, new Vector<double>(HighestExponent));
-        Vector<double> curvature = Vector.Exp(Vector.MaxNative(capped, new Vector<double>(-HighestExponent)));
+        Vector<double> curvature = Vector.Exp(Vector.MaxNative(capped, new Vector<double>(LowestExponent)));
         Vector<double> beyond = exponent - capped;
         Vector<double> slope = curvature + (curvature * beyond);
         return new LossTerms(slope + (0.5 * curvature * beyond * beyond), slope, curvature);

@@ -8,6 +8,19 @@ public class TweedieTests
     private static readonly Setup Amounts = Setup.Synthetic(LossKind.Tweedie, rows: 300);
 
     [Theory]
+    [InlineData(LossKind.Poisson, float.MaxValue)]
+    [InlineData(LossKind.Tweedie, float.MaxValue)]
+    [InlineData(LossKind.Tweedie, float.MinValue)]
+    public void A_huge_value_in_a_held_out_row_leaves_the_curve_finite(LossKind loss, float huge)
+    {
+        Setup setup = Setup.Synthetic(loss) with { L1 = null };
+        FitReport report = setup.With(setup.Data.WithValues((x, row, slot) => row == 7 && slot == 0 ? huge : x)).Fit();
+
+        Assert.True(report.Converged, report.ToString());
+        Assert.All(report.CrossValidation!.Curve, point => Assert.True(double.IsFinite(point.Loss + point.StandardError)));
+    }
+
+    [Theory]
     [InlineData(1.1)]
     [InlineData(1.5)]
     [InlineData(1.9)]
