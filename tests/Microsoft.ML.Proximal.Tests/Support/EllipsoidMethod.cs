@@ -20,6 +20,9 @@ public sealed class EllipsoidMethod
     {
         (_setup, _objective, _evaluate, _start) = (setup, new Objective(setup), evaluate, start);
         int width = setup.Data.Width, scores = start.Length / (width + 1);
+
+        // The radius may be in the label's units. As a multiple of the weights, a huge one would find only the scores' rounding error.
+        double stretch = Math.Min(radius, 1000);
         for (int score = 0; score < scores; score++)
         {
             int first = score * width, intercept = (scores * width) + score;
@@ -28,13 +31,13 @@ public sealed class EllipsoidMethod
                 double[] axis = new double[start.Length];
                 if (j < width && double.IsFinite(_objective.Factors[j]))
                 {
-                    axis[first + j] = radius * (Math.Abs(start[first + j]) + (1 / Spread(j)));
+                    axis[first + j] = (stretch * Math.Abs(start[first + j])) + (radius / Spread(j));
                     axis[intercept] = setup.FitIntercept ? -axis[first + j] * _objective.Means[j] : 0;
                     _axes.Add(axis);
                 }
                 else if (j == width && setup.FitIntercept)
                 {
-                    axis[intercept] = radius * (1 + start.Skip(first).Take(width).Select((w, k) => Math.Abs(w) * Spread(k)).Sum());
+                    axis[intercept] = radius + (stretch * start.Skip(first).Take(width).Select((w, k) => Math.Abs(w) * Spread(k)).Sum());
                     _axes.Add(axis);
                 }
             }
