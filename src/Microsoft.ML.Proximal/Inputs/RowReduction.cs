@@ -6,7 +6,8 @@ namespace Microsoft.ML.Proximal.Inputs;
 
 /// <summary>
 /// Restates linear rows that are all but dependent, by Gaussian elimination. Two sums that differ only in a tiny weight pin it by
-/// their difference. Left as they are, they need huge multipliers that cancel, and every step loses most of its digits.
+/// their difference. Left as they are, they need huge multipliers that cancel, and every step loses most of its digits. Rows that
+/// follow from others are dropped, as the rounding of their limits makes them conflict, and their multipliers then grow without end.
 /// </summary>
 internal static class RowReduction
 {
@@ -15,6 +16,9 @@ internal static class RowReduction
 
     /// <summary>A limit of which less than this share is left is a true 0. Tiny weights may rest on all its other digits.</summary>
     private const double CancelledLimit = 16 * Vectors.Epsilon;
+
+    /// <summary>A row takes on the rounding error of what is added to it. Terms over so many times its own would use up its tolerance.</summary>
+    private const double LargestGrowth = Margin.Tolerance / Margin.Rounding;
 
     public static bool MayApply(FeasibleSet set) => set.Couplings.Length > 1 && Array.Exists(set.Couplings, row => row.Lower == row.Upper);
 
@@ -41,17 +45,29 @@ internal static class RowReduction
         }
 
         Combination[] cancelled = Array.FindAll(rows, row => row.HasCancelled);
-        if (Array.TrueForAll(cancelled, row => row.IsRedundant))
+        if (cancelled.Length == 0)
         {
             return set;
         }
 
-        Coupling[] couplings = [.. set.Couplings];
-        Array.ForEach(cancelled, row => couplings[row.Index] = row.Restated());
-
         // Rows that conflict in their last digits pass as they were written, and may not once those digits are all that is left.
-        FeasibleSet reduced = set with { Couplings = couplings };
-        return reduced.Contains(WholeProx.Of(Regularizer.Of(reduced), metric, new double[set.Width], workers, out _)) ? reduced : set;
+        // Rows that plainly conflict look redundant, and must stay to show the conflict.
+        FeasibleSet reduced = Restate(set, cancelled);
+        double[] point = WholeProx.Of(Regularizer.Of(reduced), metric, new double[set.Width], workers, out _);
+        if (!reduced.Contains(point) || !set.Contains(point))
+        {
+            return set;
+        }
+
+        double[] sizes = Array.ConvertAll(set.Couplings, row => row.Evaluate(point).Size);
+        return Restate(set, Array.FindAll(cancelled, row => row.KeepsItsDigits(sizes)));
+    }
+
+    private static FeasibleSet Restate(FeasibleSet set, Combination[] rows)
+    {
+        Coupling[] couplings = [.. set.Couplings];
+        Array.ForEach(rows, row => couplings[row.Index] = row.Restated());
+        return set with { Couplings = couplings };
     }
 
     /// <summary>A row plus multiples of equations.</summary>
@@ -110,6 +126,9 @@ internal static class RowReduction
             _size += Math.Abs(factor) * equation._size;
             _dominant = Dominant();
         }
+
+        /// <summary>Whether meeting it meets the stated row too, given the size of each stated row's terms at a feasible point.</summary>
+        public bool KeepsItsDigits(double[] sizes) => _shares.Sum(share => Math.Abs(share.Value) * sizes[share.Key]) <= LargestGrowth * sizes[Index];
 
         public LinearRow Restated() => IsRedundant
             ? new LinearRow([], [], double.NegativeInfinity, double.PositiveInfinity)
