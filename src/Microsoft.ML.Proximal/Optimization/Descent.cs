@@ -14,6 +14,7 @@ internal sealed class Descent
 
     private readonly Risk _risk;
     private readonly Accuracy _accuracy;
+    private readonly Momentum _momentum;
     private readonly List<FitStep> _history = [];
     private Optimality? _check;
     private NewtonStep? _lastNewtonStep;
@@ -27,6 +28,7 @@ internal sealed class Descent
         Regularizer = model.Regularizer with { Strength = strength };
         Rule = new StoppingRule(accuracy, model.NullModel, risk.Loss.CanRecede);
         Budget = budget;
+        _momentum = new Momentum(model, Regularizer, risk);
     }
 
     public ModelState Model { get; }
@@ -77,6 +79,14 @@ internal sealed class Descent
         Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms);
     }
 
+    public void LeapIfCreeping()
+    {
+        if (_momentum.TryLeap(Check.Noise))
+        {
+            Rule.NoteLeap();
+        }
+    }
+
     public HessianRequest RequestHessian() => RequestHessian(Model.Current, Check);
 
     public HessianRequest RequestHessian(Evaluation at, Optimality check)
@@ -92,6 +102,7 @@ internal sealed class Descent
     {
         _lastNewtonStep = step;
         _newtonSteps++;
+        _momentum.Note(step, Check);
         double decrease = step.IsValid ? step.PredictedDecrease : double.MaxValue;
         Rule.NoteStep(wasComplete ? decrease : double.PositiveInfinity);
     }

@@ -82,6 +82,9 @@ internal sealed class NewtonStep
     /// <summary>The fall in the objective if the loss were linear: about twice the true one near the optimum.</summary>
     public double PredictedDecrease { get; }
 
+    /// <summary>That fall for each unit of the step's length, in the metric of the Hessian's diagonal.</summary>
+    public double Slope => PredictedDecrease / Vectors.Norm(Direction, SecondOrder.Hessian.Diagonal());
+
     public bool IsNear => PredictedDecrease <= NearShare * Math.Abs(_from.TrimmedLoss);
 
     /// <summary>The share of the step that the search has come down to.</summary>

@@ -79,6 +79,13 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         _decrease = predictedDecrease;
     }
 
+    /// <summary>Notes that the point has leapt on along a valley, so that the steps before say nothing of its end.</summary>
+    public void NoteLeap()
+    {
+        _decrease = double.PositiveInfinity;
+        _unresolvedSteps = 0;
+    }
+
     /// <summary>Whether the steps look like those on the way to infinity, where each gains a steady share of the last.</summary>
     public bool SuspectsRecession(Optimality check)
     {

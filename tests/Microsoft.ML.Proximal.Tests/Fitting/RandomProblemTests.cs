@@ -43,6 +43,10 @@ public class RandomProblemTests
     [InlineData("a quadratic set on more features than there are rows", 16601)]
     [InlineData("a start whose scores would overflow the exponential", 14689, 42019)]
     [InlineData("steps that creep, right beside the optimum", 24593)]
+    [InlineData("more equations than they have rank", 73370, 74177, 91232, 111012, 126553)]
+    [InlineData("a row of small terms beside equations of large ones", 52669, 104271, 122975, 144446)]
+    [InlineData("a flat model whose minimizers line the edge of a quadratic set", 95295)]
+    [InlineData("a true slope that is as slight as the features' rounding", 52692)]
     public void Draws_of_a_hard_kind_converge_to_the_optimum(string kind, params int[] seeds) =>
         Assert.All(seeds, seed =>
         {
@@ -58,6 +62,36 @@ public class RandomProblemTests
         Setup setup = RandomProblem.Draw(6070);
         Verify.Unbeaten(setup, setup.Fit());
     }
+
+    [Theory]
+    [InlineData(53954)]
+    [InlineData(104162)]
+    [InlineData(120637)]
+    [InlineData(126546)]
+    public void Leaps_reach_the_end_of_a_valley_that_Newton_steps_only_creep_along(int seed)
+    {
+        Setup setup = RandomProblem.Draw(seed);
+        Verify.Unbeaten(setup, setup.Fit());
+    }
+
+    // Each bound is the objective at a feasible point that the ellipsoid method finds from where plain steps stop.
+    [Theory]
+    [InlineData(19239, 13.47)]
+    [InlineData(70752, 0.11211)]
+    public void A_fit_does_not_stop_where_a_valley_goes_on(int seed, double bound)
+    {
+        Setup setup = RandomProblem.Draw(seed);
+        FitReport report = setup.Fit();
+        Verify.Feasible(setup, report);
+        Assert.InRange(new Objective(setup).At(report), 0, bound);
+    }
+
+    [Theory]
+    [InlineData(12627)]
+    [InlineData(26229)]
+    [InlineData(83994)]
+    public void Steps_that_creep_towards_infinity_are_still_seen_to_recede(int seed) =>
+        Assert.Equal(FitStopReason.NoFiniteOptimum, RandomProblem.Draw(seed).Fit().StopReason);
 
     internal static void CheckPath(int seed)
     {
