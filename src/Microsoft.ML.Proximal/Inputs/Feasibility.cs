@@ -60,6 +60,12 @@ internal static class Feasibility
         {
             FeasibleSet reduced = RowReduction.Apply(set, metric, workers);
             weights = WholeProx.Of(Regularizer.Of(reduced), metric, new double[width], workers, out bool isEmpty);
+            if (!isEmpty && !set.Contains(weights))
+            {
+                // A projection errs in proportion to its length, and a second one is very short.
+                weights = WholeProx.Of(Regularizer.Of(reduced), metric, weights, workers, out _);
+            }
+
             if (set.Contains(weights))
             {
                 return weights;

@@ -22,6 +22,9 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     /// <summary>The rounding errors that are allowed for in a coupling's sum, and in each weight that went into it.</summary>
     private const double RoundingsOfSum = 64, RoundingsOfWeight = 4;
 
+    /// <summary>An excess below this share of its estimated rounding error is not chased.</summary>
+    private const double SurelyRounding = 0.25;
+
     private readonly Face _face = new(regularizer, point, problems.Threshold);
 
     /// <summary>Returns the change of each row's multiplier, or null if every excess is within rounding error.</summary>
@@ -33,6 +36,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         double[] magnitude = _face.Collect(problems.Magnitude);
         (int[] Variables, double[] Bend)[] bends = [.. _face.CurvedGroups.Select(group => AddGroupCurvature(group, curvature))];
         double[][] normals = [.. rows.Select(row => Whiten(row, curvature, magnitude, bends))];
+        rows.ForEach(row => row.ForgiveRounding());
         List<int> moving = [.. Vectors.Range(rows.Count)];
         while (!moving.TrueForAll(i => Math.Abs(rows[i].Excess) <= rows[i].Noise))
         {
@@ -97,7 +101,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     private static double[] Direction(List<Combination> basis, Cholesky factor)
     {
         // Chasing an excess that is only rounding error would stir up the others.
-        double[] change = [.. basis.Select(combination => Math.Abs(combination.Excess) > combination.Noise / 4 ? combination.Excess : 0)];
+        double[] change = [.. basis.Select(combination => Math.Abs(combination.Excess) > SurelyRounding * combination.Noise ? combination.Excess : 0)];
         double[] direction = new double[basis[0].Shares.Length];
         factor.SolveLower(change);
         factor.SolveUpper(change);
@@ -181,6 +185,12 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     /// <param name="Size">The size of its terms.</param>
     public sealed record Row(int Index, Coupling Coupling, double Multiplier, double Limit, double Excess, double Size)
     {
+        /// <summary>The value that it should have.</summary>
+        public double Limit { get; private set; } = Limit;
+
+        /// <summary>Its value minus that.</summary>
+        public double Excess { get; private set; } = Excess;
+
         public bool IsEquality => Coupling.Lower == Coupling.Upper;
 
         /// <summary>Whether its multiplier is 0, and may move only to the side on which the coupling is broken.</summary>
@@ -188,6 +198,16 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
 
         /// <summary>The rounding error of the excess.</summary>
         public double Noise { get; set; }
+
+        /// <summary>Takes it as met if only rounding error is left. In the dual's slope, that could outweigh a true excess of a smaller row.</summary>
+        public void ForgiveRounding()
+        {
+            if (!IsOneSided && Math.Abs(Excess) <= SurelyRounding * Noise)
+            {
+                Limit += Excess;
+                Excess = 0;
+            }
+        }
 
         /// <summary>The step along a direction at which an inequality's multiplier reaches 0.</summary>
         public double StepToZero(double direction) => !IsEquality && Math.Sign(Multiplier) * direction < 0 ? -Multiplier / direction : double.PositiveInfinity;
