@@ -36,7 +36,6 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         double[] magnitude = _face.Collect(problems.Magnitude);
         (int[] Variables, double[] Bend)[] bends = [.. _face.CurvedGroups.Select(group => AddGroupCurvature(group, curvature))];
         double[][] normals = [.. rows.Select(row => Whiten(row, curvature, magnitude, bends))];
-        rows.ForEach(row => row.ForgiveRounding());
         List<int> moving = [.. Vectors.Range(rows.Count)];
         while (!moving.TrueForAll(i => Math.Abs(rows[i].Excess) <= rows[i].Noise))
         {
@@ -59,6 +58,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             Cholesky plain = Factor(waiting);
             if (Enumerable.Range(0, waiting.Count).All(i => plain.Independence(i) > WellConditioned))
             {
+                waiting.ForEach(combination => combination.ForgiveRounding());
                 return Direction(waiting, plain);
             }
         }
@@ -73,6 +73,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
             if (next.Precision > 0)
             {
                 basis.Add(next);
+                next.ForgiveRounding();
                 waiting.ForEach(later => later.Eliminate(next));
             }
             else if (mayLeaveFace && Math.Abs(next.Excess) > next.Noise)
@@ -100,8 +101,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
 
     private static double[] Direction(List<Combination> basis, Cholesky factor)
     {
-        // Chasing an excess that is only rounding error would stir up the others.
-        double[] change = [.. basis.Select(combination => Math.Abs(combination.Excess) > SurelyRounding * combination.Noise ? combination.Excess : 0)];
+        double[] change = [.. basis.Select(combination => combination.Excess)];
         double[] direction = new double[basis[0].Shares.Length];
         factor.SolveLower(change);
         factor.SolveUpper(change);
@@ -199,13 +199,13 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         /// <summary>The rounding error of the excess.</summary>
         public double Noise { get; set; }
 
-        /// <summary>Takes it as met if only rounding error is left. In the dual's slope, that could outweigh a true excess of a smaller row.</summary>
-        public void ForgiveRounding()
+        /// <summary>Moves the limit for this one step. A one-sided row keeps its own, as the sign of its excess says how it may move.</summary>
+        public void ShiftLimit(double shift)
         {
-            if (!IsOneSided && Math.Abs(Excess) <= SurelyRounding * Noise)
+            if (!IsOneSided)
             {
-                Limit += Excess;
-                Excess = 0;
+                Limit += shift;
+                Excess -= shift;
             }
         }
 
@@ -230,6 +230,19 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
 
         /// <summary>How finely it pins its dominant weight: 0 if nothing is left of the normal.</summary>
         public double Precision => _pivot < 0 ? 0 : Math.Abs(normal[_pivot]) / (Noise + (Vectors.Epsilon * Math.Abs(Excess)));
+
+        /// <summary>
+        /// Takes it as met if only rounding error is left, as chasing that would stir up the others. The row's limit moves to match.
+        /// Otherwise that error would stay in the dual's slope, where it can outweigh a true excess.
+        /// </summary>
+        public void ForgiveRounding()
+        {
+            if (Math.Abs(Excess) <= SurelyRounding * Noise)
+            {
+                row.ShiftLimit(Excess);
+                Excess = 0;
+            }
+        }
 
         public void Eliminate(Combination earlier)
         {

@@ -45,7 +45,7 @@ public class RandomProblemTests
     [InlineData("steps that creep, right beside the optimum", 24593)]
     [InlineData("more equations than they have rank", 73370, 74177, 91232, 111012, 126553)]
     [InlineData("a row of small terms beside equations of large ones", 52669, 104271, 122975, 144446)]
-    [InlineData("a feasible set that one projection from 0 misses by rounding", 1010734, 1021595, 1026448)]
+    [InlineData("a feasible set that one projection from 0 misses by rounding", 59059, 1010734, 1021595, 1026448)]
     [InlineData("a flat model whose minimizers line the edge of a quadratic set", 95295)]
     [InlineData("a true slope that is as slight as the features' rounding", 52692)]
     public void Draws_of_a_hard_kind_converge_to_the_optimum(string kind, params int[] seeds) =>
