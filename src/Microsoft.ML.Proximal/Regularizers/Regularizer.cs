@@ -124,7 +124,7 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
     /// <summary>
     /// The metric for steps near a point. A non-zero weight that only its penalty acts on gets steps that would change the penalty by
     /// its whole size. One on which the loss has flattened out gets the <see cref="LongestStep"/>. One that only constraints act on
-    /// counts for no more than the penalty, however large it is.
+    /// counts for no more than the L1 penalty, however large it is, or without one, for no more than all the quadratic terms.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] MetricAt(ReadOnlySpan<double> curvature, ReadOnlySpan<double> point)
@@ -132,11 +132,14 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
         double[] metric = Metric(curvature);
         double[] slopes = Vectors.Scaled(Strength, UnitPenalties());
         double penalty = 0;
+        double quadraticTerms = 0;
         for (int j = 0; j < metric.Length; j++)
         {
             penalty += slopes[j] * Math.Abs(point[j]);
+            quadraticTerms += (L2[j] + curvature[j]) * point[j] * point[j];
         }
 
+        double size = penalty > 0 ? penalty : quadraticTerms;
         for (int j = 0; j < metric.Length; j++)
         {
             if (slopes[j] * point[j] != 0)
@@ -144,9 +147,9 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
                 double ofPenalty = slopes[j] * slopes[j] / penalty;
                 metric[j] = curvature[j] == 0 ? ofPenalty : Math.Max(metric[j], ofPenalty / LongestStep);
             }
-            else if (curvature[j] == 0 && penalty > 0)
+            else if (curvature[j] == 0 && size > 0)
             {
-                metric[j] = Math.Min(metric[j], penalty / (point[j] * point[j]));
+                metric[j] = Math.Min(metric[j], size / (point[j] * point[j]));
             }
         }
 

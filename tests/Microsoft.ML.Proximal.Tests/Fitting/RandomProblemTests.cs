@@ -37,6 +37,7 @@ public class RandomProblemTests
     [InlineData("equations that are all but dependent", 2212, 2781, 3432, 3804, 4305, 7021, 7515)]
     [InlineData("redundant equations, at a start that meets none", 19793, 30479, 35355, 39432, 44476, 44629)]
     [InlineData("constant features in a constraint", 6813, 17879, 20152, 27347, 39025, 40045, 47795, 48453, 48480, 49905)]
+    [InlineData("the same, where no L1 penalty acts", 58023, 61428, 94725, 107451, 136983)]
     [InlineData("a loss that has flattened out under a large penalty", 15391, 19654, 32398)]
     [InlineData("a quadratic set whose scale is far from the first guess", 32939, 33969, 39103, 49506)]
     [InlineData("a point that owes its objective to a constraint's rounding", 14863)]
