@@ -89,7 +89,9 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     /// <summary>Whether the steps look like those on the way to infinity, where each gains a steady share of the last.</summary>
     public bool SuspectsRecession(Optimality check)
     {
-        bool isTinyButReal = _decrease <= RecessionWatch * Scale(check) && _decrease > BeyondNoise * check.Noise;
+        // A level point ends the descent, so where rounding is coarse the watch starts a step ahead of that.
+        double watch = Math.Max(RecessionWatch * Scale(check), BeyondNoise * AllowedNoise(check) / SteadyShare);
+        bool isTinyButReal = _decrease <= watch && _decrease > BeyondNoise * check.Noise;
         return canRecede && check.Gap is null && isTinyButReal && _decrease > SteadyShare * _previousDecrease;
     }
 

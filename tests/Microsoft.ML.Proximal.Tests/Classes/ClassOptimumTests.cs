@@ -71,6 +71,11 @@ public class ClassOptimumTests
             setup.AssertUnbeaten(report);
         });
 
+    // No tableware has any potassium, barium or iron, so its weights for those fall forever.
+    [Fact]
+    public void Glass_without_a_penalty_has_no_finite_optimum() =>
+        Assert.Equal(FitStopReason.NoFiniteOptimum, ClassSetup.Of(Table.Load("glass"), 0).Fit().StopReason);
+
     private static void AssertOptimal(string name, Func<Setup, Setup> vary)
     {
         (ClassSetup setup, ReferenceCase reference) = ReferenceCase.WithClasses(name);

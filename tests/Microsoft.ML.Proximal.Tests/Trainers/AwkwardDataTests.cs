@@ -145,7 +145,9 @@ public class AwkwardDataTests
     [InlineData(LossKind.Logistic, "by an unpenalized feature")]
     [InlineData(LossKind.Logistic, "with more features than rows")]
     [InlineData(LossKind.Logistic, "under an ordering")]
+    [InlineData(LossKind.Logistic, "beside a mean that dwarfs its spread")]
     [InlineData(LossKind.Poisson, "in part")]
+    [InlineData(LossKind.Poisson, "beside a mean that dwarfs its spread")]
     public void Separable_data_without_a_penalty_has_no_finite_optimum(LossKind loss, string how)
     {
         Table table = Table.Synthetic(loss), split = table.WithLabels((_, i) => table.Rows[i][0] + table.Rows[i][1] > 0.3 ? 1 : 0);
@@ -155,6 +157,7 @@ public class AwkwardDataTests
             "wholly" => new(loss, split) { L1 = 0 },
             "in part" => new(loss, leaky) { L1 = 0 },
             "by an unpenalized feature" => new(loss, leaky) { Factors = new() { ["leak"] = 0 } },
+            "beside a mean that dwarfs its spread" => new(loss, leaky.WithValues((x, _, j) => j == 0 ? x + 1e6f : x)) { L1 = 0 },
             "under an ordering" => new(loss, split) { L1 = 0, Rules = [Rule.Increasing(3, 2, 1)] },
             _ => new(loss, Table.Load("golub")) { L1 = 0 },
         };
