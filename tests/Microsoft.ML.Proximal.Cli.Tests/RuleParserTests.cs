@@ -24,6 +24,8 @@ public sealed class RuleParserTests
 
     [Theory]
     [InlineData("a + grösse >= 0", "    ^^^^^^", "Did you mean 'größe'?")]
+    [InlineData("b.yes >= 0", "^^^^^", "Did you mean 'b'?")]
+    [InlineData("city.Amsterdam >= 0", "^^^^^^^^^^^^^^", "The choices are 'city.Oslo'")]
     [InlineData("net income >= 0", "^^^", "Put the whole name in quotes: 'net income'")]
     [InlineData("a > 0", "  ^", "write >= here")]
     [InlineData("a + b", "     ^", "Expected <=, >= or =")]

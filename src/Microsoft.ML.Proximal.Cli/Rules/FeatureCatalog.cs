@@ -56,13 +56,21 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
         string key = CellText.NameKey(name);
         return _byName.Contains(key) ? [.. _byName[key]]
             : _byColumn.Contains(key) ? [.. _byColumn[key]]
-            : AcceptsAnyCategory && _byColumn.Any(column => key.StartsWith(column.Key + ".", StringComparison.Ordinal)) ? [new Feature(name, name, name)]
+            : AcceptsAnyCategory && FeaturesOfPrefix(key).Any() ? [new Feature(name, name, name)]
             : [];
     }
 
     /// <summary>Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.</summary>
     public bool IsAmbiguous(string name) => !AcceptsAnyCategory && _byName[CellText.NameKey(name)].DistinctBy(feature => feature.Column).Count() > 1;
 
-    public string Suggest(string name) =>
-        Spelling.Suggest(name, features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name)));
+    /// <summary>Offers the features of the column that a name starts with; failing that, any column or feature.</summary>
+    public string Suggest(string name)
+    {
+        string[] ofColumn = [.. FeaturesOfPrefix(CellText.NameKey(name)).Select(feature => feature.Name)];
+        IEnumerable<string> all = features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name));
+        return Spelling.Suggest(name, ofColumn.Length > 0 ? ofColumn : all);
+    }
+
+    private IEnumerable<Feature> FeaturesOfPrefix(string key) =>
+        _byColumn.Where(column => key.StartsWith(column.Key + ".", StringComparison.Ordinal)).SelectMany(column => column);
 }

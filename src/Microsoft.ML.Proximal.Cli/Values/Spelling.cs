@@ -9,7 +9,7 @@ internal static class Spelling
         string[] names = [.. known.Where(other => other.Length > 0).Distinct()];
         string key = CellText.NameKey(name);
         int Distance(string other) => Math.Abs(other.Length - key.Length) > 3 ? int.MaxValue : EditDistance(key, CellText.NameKey(other));
-        return names.MinBy(Distance) is { } nearest && Distance(nearest) <= Math.Min(3, key.Length / 2)
+        return names.MinBy(Distance) is { } nearest && (names.Length == 1 || Distance(nearest) <= Math.Min(3, key.Length / 2))
             ? $"Did you mean {Wording.Quote(nearest)}?"
             : $"The choices are {Wording.List(names.Select(Wording.Quote))}.";
     }

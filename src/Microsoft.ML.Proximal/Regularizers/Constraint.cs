@@ -130,7 +130,8 @@ public sealed class Constraint
     public static Constraint LinearSystem(double[,] matrix, double[] values)
     {
         double[,] a = Ensure.Matrix(matrix);
-        double[] b = Ensure.Vector(Ensure.NotNull(values), a.GetLength(0), nameof(values));
+        double[] b = Ensure.Vector(Ensure.NotNull(values), name: nameof(values));
+        Ensure.That(b.Length == a.GetLength(0), $"must have an entry for each of the matrix's {a.GetLength(0)} rows, but has {b.Length}", nameof(values));
         return new(
             Text($"LinearSystem({b.Length} x {a.GetLength(1)})"),
             slots => [.. b.Select((value, row) => LinearRow.Of(slots, [.. slots.Select((_, column) => a[row, column])], value, value))],
@@ -175,7 +176,7 @@ public sealed class Constraint
         return new($"From({set.GetType().Name})", slots => [new OperatorTerm(slots, set)]);
     }
 
-    /// <summary>Returns this constraint for the named features only, in this order.</summary>
+    /// <summary>Returns this constraint for the named features only, in this order, in place of any that it was narrowed to before.</summary>
     /// <param name="names">
     /// Each matches the slot of that name; failing that, all slots that start with it and a dot; failing that, the whole
     /// feature column, if that is its name.
@@ -188,7 +189,7 @@ public sealed class Constraint
         return Narrowed([.. names], null);
     }
 
-    /// <summary>Returns this constraint for the given slots of the feature column only, in this order.</summary>
+    /// <summary>Returns this constraint for the given slots of the feature column only, in this order, in place of any that it was narrowed to before.</summary>
     /// <param name="slots">Slot numbers, from 0.</param>
     public Constraint On(params int[] slots)
     {

@@ -60,7 +60,8 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         {
             throw new ArgumentException(
                 $"{option} names the feature '{name}', but column '{column}' has no such slot. "
-                + $"It must be among the columns that '{column}' is made from. The nearest names are {Nearest(name)}; '{column}' itself stands for all slots.",
+                + $"The nearest names are {Nearest(name)}; '{column}' itself stands for all slots. "
+                + $"Another column's name counts only if Concatenate made '{column}' from it, and a vector's only if it was not the sole input.",
                 option);
         }
 
@@ -82,30 +83,6 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         return isNumber ? slot : start;
     }
 
-    private static int EditDistance(string from, string to)
-    {
-        int[] row = Vectors.Range(to.Length + 1);
-        foreach (char letter in from)
-        {
-            int diagonal = row[0]++;
-            for (int j = 1; j <= to.Length; j++)
-            {
-                int replace = diagonal + (char.ToUpperInvariant(letter) == char.ToUpperInvariant(to[j - 1]) ? 0 : 1);
-                diagonal = row[j];
-                row[j] = Math.Min(replace, Math.Min(row[j], row[j - 1]) + 1);
-            }
-        }
-
-        return row[^1];
-    }
-
-    private string Nearest(string name) => string.Join(
-        ", ",
-        Enumerable.Range(0, count)
-            .Select(slot => this[slot])
-            .SelectMany(known => new[] { known, ColumnOf(known) })
-            .Distinct()
-            .OrderBy(known => EditDistance(name, known))
-            .Take(3)
-            .Select(known => $"'{known}'"));
+    private string Nearest(string name) =>
+        NearestNames.List(name, Enumerable.Range(0, count).Select(slot => this[slot]).SelectMany(known => new[] { known, ColumnOf(known) }));
 }

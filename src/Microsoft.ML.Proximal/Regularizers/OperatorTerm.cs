@@ -10,6 +10,8 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
 
     public override bool IsSet => Operator is IConvexSet;
 
+    private string Description => $"{Operator.GetType().Name}, given as a penalty or a constraint,";
+
     public override double Value(ReadOnlySpan<double> weights) => IsSet ? 0 : Operator.Value(NearestInDomain(Vectors.Gather(weights, Slots)));
 
     /// <summary>A projection does not tell how deep inside a point is, so the slack is never positive.</summary>
@@ -24,7 +26,18 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
     public override Envelope CreateEnvelope() => new MoreauEnvelope(this);
 
     // As the step vanishes, a proximal operator becomes the projection onto the function's domain.
-    private double[] NearestInDomain(double[] x) => !IsSet && double.IsFinite(Operator.Value(x)) ? x : Prox(x, VanishingStep);
+    private double[] NearestInDomain(double[] x)
+    {
+        try
+        {
+            return !IsSet && double.IsFinite(Operator.Value(x)) ? x : Prox(x, VanishingStep);
+        }
+        catch (ArgumentException refusal) when (refusal.GetType() == typeof(ArgumentException))
+        {
+            // An operator does not tell its dimension, so a wrong one shows here, at its first use.
+            throw new ArgumentException($"{Description} refused the {x.Length} weights that it covers. {refusal.Message}", refusal);
+        }
+    }
 
     private double[] Prox(double[] z, double stepSize)
     {
@@ -32,7 +45,7 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
         Operator.Prox(z, stepSize, x);
         return Array.TrueForAll(x, double.IsFinite) || !Array.TrueForAll(z, double.IsFinite)
             ? x
-            : throw new InvalidOperationException($"{Operator.GetType().Name}, given as a penalty or a constraint, returned a value that is not finite.");
+            : throw new InvalidOperationException($"{Description} returned a value that is not finite.");
     }
 
     /// <summary><c>c(p) + ρ‖v − p‖²/2</c>, where <c>v = x + y/ρ</c> and <c>p = prox(v, 1/ρ)</c>.</summary>

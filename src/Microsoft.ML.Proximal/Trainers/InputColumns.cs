@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Regularizers;
 using VectorKind = Microsoft.ML.SchemaShape.Column.VectorKind;
 
 namespace Microsoft.ML.Proximal.Trainers;
@@ -21,47 +22,66 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     public required string KeyRole { get; init; }
 
     /// <summary>Checks that a column holds one number for each row.</summary>
-    public static void ExpectNumber(SchemaShape schema, string name) => ExpectNumber(ShapeIn(schema, name), name);
+    public static void ExpectNumber(SchemaShape schema, string name) => ExpectNumber(ShapesIn(schema), name);
 
     /// <inheritdoc cref="ExpectNumber(SchemaShape, string)"/>
-    public static void ExpectNumber(DataViewSchema schema, string name) => ExpectNumber(ShapeIn(schema, name), name);
+    public static void ExpectNumber(DataViewSchema schema, string name) => ExpectNumber(ShapesIn(schema), name);
 
     public void Check(SchemaShape schema)
     {
         ArgumentNullException.ThrowIfNull(schema);
-        Check(name => ShapeIn(schema, name));
+        Check(ShapesIn(schema));
     }
 
-    public void Check(DataViewSchema schema) => Check(name => ShapeIn(schema, name));
+    public void Check(DataViewSchema schema) => Check(ShapesIn(schema));
 
-    private static Shape? ShapeIn(SchemaShape schema, string name) =>
-        schema.Where(column => column.Name == name).Select(column => new Shape(column.Kind, column.ItemType, column.IsKey)).LastOrDefault();
+    private static Shape[] ShapesIn(SchemaShape schema) =>
+        [.. schema.Select(column => new Shape(column.Name, column.Kind, column.ItemType, column.IsKey))];
 
-    private static Shape? ShapeIn(DataViewSchema schema, string name) => schema.GetColumnOrNull(name)?.Type switch
+    private static Shape[] ShapesIn(DataViewSchema schema) => [.. schema.Select(ShapeOf)];
+
+    private static Shape ShapeOf(DataViewSchema.Column column)
     {
-        null => null,
-        VectorDataViewType vector => new Shape(vector.IsKnownSize ? VectorKind.Vector : VectorKind.VariableVector, vector.ItemType, vector.ItemType is KeyDataViewType),
-        var scalar => new Shape(VectorKind.Scalar, scalar, scalar is KeyDataViewType),
-    };
-
-    private static void ExpectNumber(Shape? found, string name) =>
-        Expect(_ => found, "input", name, "a number", shape => shape is { Kind: VectorKind.Scalar, Item: NumberDataViewType, IsKey: false });
-
-    private static void Expect(Func<string, Shape?> find, string role, string? name, string wanted, Func<Shape, bool> fits)
-    {
-        if (name is not null && find(name) is var shape && (shape is null || !fits(shape)))
+        if (column.Type is not VectorDataViewType vector)
         {
-            throw Mismatch(shape is null ? $"There is no {role} column '{name}'. It must be {wanted}." : $"The {role} column '{name}' is {shape}, but must be {wanted}.");
+            return new Shape(column.Name, VectorKind.Scalar, column.Type, column.Type is KeyDataViewType);
+        }
+
+        VectorKind kind = vector.IsKnownSize ? VectorKind.Vector : VectorKind.VariableVector;
+        return new Shape(column.Name, kind, vector.ItemType, vector.ItemType is KeyDataViewType);
+    }
+
+    private static void ExpectNumber(Shape[] columns, string name) =>
+        Expect(columns, "input", name, "a number", shape => shape is { Kind: VectorKind.Scalar, Item: NumberDataViewType, IsKey: false });
+
+    private static void Expect(Shape[] columns, string role, string? name, string wanted, Func<Shape, bool> fits)
+    {
+        if (name is null)
+        {
+            return;
+        }
+
+        // The last column of a name hides the others.
+        if (Array.FindLast(columns, column => column.Name == name) is not { } shape)
+        {
+            string nearest = columns.Length == 0 ? "" : $" The nearest names are {NearestNames.List(name, columns.Select(column => column.Name))}.";
+            throw Mismatch($"There is no {role} column '{name}'. It must be {wanted}.{nearest}");
+        }
+
+        if (!fits(shape))
+        {
+            throw Mismatch($"The {role} column '{name}' is {shape}, but must be {wanted}.");
         }
     }
 
-    private void Check(Func<string, Shape?> find)
+    private void Check(Shape[] columns)
     {
+        const string FeatureType = "a vector of Single of known size, which ConvertType and Concatenate make";
         (string wanted, Func<Shape, bool> isLabel) = Labels();
-        Expect(find, "feature", Features, "a vector of Single of known size", shape => shape.Kind == VectorKind.Vector && shape.Item.RawType == typeof(float));
-        Expect(find, "label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
-        Expect(find, "weight", Weight, "Single", shape => shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
-        Expect(find, KeyRole, Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
+        Expect(columns, "feature", Features, FeatureType, shape => shape.Kind == VectorKind.Vector && shape.Item.RawType == typeof(float));
+        Expect(columns, "label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
+        Expect(columns, "weight", Weight, "Single", shape => shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
+        Expect(columns, KeyRole, Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
     }
 
     private (string Wanted, Func<Shape, bool> Fits) Labels() => LabelKind switch
@@ -77,7 +97,7 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     private static ArgumentOutOfRangeException Mismatch(string message) => new("inputSchema", message);
 #pragma warning restore CA2208
 
-    private sealed record Shape(VectorKind Kind, DataViewType Item, bool IsKey)
+    private sealed record Shape(string Name, VectorKind Kind, DataViewType Item, bool IsKey)
     {
         public override string ToString()
         {

@@ -68,7 +68,9 @@ public static class ProximalModelExtensions
         int last = Array.FindLastIndex(steps, step => WeightsOf(step.Transformer) is not null);
         if (last < 0)
         {
-            throw new InvalidOperationException("This transformer holds no linear regression or classification model.");
+            throw new InvalidOperationException(
+                "No step of this transformer is a linear regression or classification model. "
+                + "For the models inside OneVersusAll or PairwiseCoupling, use the Coefficients of GetFitReports.");
         }
 
         DataViewSchema schema = steps.Take(last).Aggregate(inputSchema, SchemaAfter);

@@ -64,6 +64,16 @@ public class ConstraintInputTests
         Verify.Fails<ArgumentException>(() => (setup with { Groups = [["agee"]] }).Fit(), "Groups", "nearest names are 'age'");
         Verify.Fails<ArgumentException>(() => Fit(setup, Constraint.NonNegative().On(10)), "only 10 slots");
         Verify.Fails<ArgumentException>(() => Fit(setup, Constraint.L2Ball(1, [0, 0])), "for 2 features but covers 10");
+        Verify.Fails<ArgumentException>(() => Fit(setup, Constraint.From(new Hyperplane([1, 1], 1))), "Hyperplane", "refused the 10 weights", "2 are needed");
+        Verify.Fails<ArgumentException>(() => setup.With(options => options.Penalty = new AffineFunction([1, 1], 0)).Fit(), "AffineFunction", "refused the 10 weights");
+        Verify.Fails<ArgumentException>(() => setup.With(options => options.LabelColumnName = "lable").Fit(), "no label column 'lable'", "nearest names are 'Label'");
+    }
+
+    [Fact]
+    public void Narrowing_again_replaces_the_features()
+    {
+        FitReport report = Fit(new Setup(LossKind.Squared, Table.Diabetes), Constraint.Between(7, 7).On("bmi").On("bp"));
+        Assert.Equal("bp", Assert.Single(report.Coefficients, coefficient => coefficient.Weight == 7).Name);
     }
 
     [Theory]

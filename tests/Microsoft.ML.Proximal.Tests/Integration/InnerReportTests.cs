@@ -16,6 +16,7 @@ public class InnerReportTests
         ITransformer model = Fit(ml.MulticlassClassification.Trainers.OneVersusAll(Binary(), useProbabilities: useProbabilities));
         Assert.Equal(["x0", "x1", "x2"], model.GetFitReports().Select(Favoured));
         Verify.Fails<InvalidOperationException>(model.GetFitReport, "GetFitReports");
+        Verify.Fails<InvalidOperationException>(() => model.GetCoefficients(new DataViewSchema.Builder().ToSchema()), "GetFitReports");
     }
 
     [Fact]

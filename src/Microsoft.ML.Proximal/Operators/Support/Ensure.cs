@@ -77,7 +77,7 @@ internal static class Ensure
     {
         if (dimension != AnyDimension && x.Length != dimension)
         {
-            throw new ArgumentException($"Expected {dimension} entries, but there are {x.Length}.", name);
+            throw new ArgumentException($"A vector of {x.Length} entries was given where {dimension} are needed.", name);
         }
     }
 
