@@ -1,3 +1,4 @@
+using System.Data;
 using System.Globalization;
 using Microsoft.Data.Sqlite;
 using Microsoft.ML.Data;
@@ -137,9 +138,12 @@ public class StreamingTests
             command.ExecuteNonQuery();
         }
 
-        DatabaseLoader loader = reference.Setup.Context.Data.CreateDatabaseLoader(
-            new DatabaseLoader.Column("Features", System.Data.DbType.Single, 0, 5), new DatabaseLoader.Column("Label", System.Data.DbType.Single, 6));
-        AssertStreamed(reference, loader.Load(new DatabaseSource(SqliteFactory.Instance, connection, "SELECT * FROM days")));
+        MLContext ml = reference.Setup.Context;
+        DatabaseLoader loader = ml.Data.CreateDatabaseLoader(
+            new DatabaseLoader.Column("Features", DbType.Single, 0, 5),
+            new DatabaseLoader.Column("Label", DbType.Single, 6));
+        IDataView data = loader.Load(new DatabaseSource(SqliteFactory.Instance, connection, "SELECT * FROM days ORDER BY rowid"));
+        AssertStreamed(reference, data);
     }
 
     private static void AssertStreamed(ReferenceCase reference, IDataView view)
