@@ -20,6 +20,9 @@ internal sealed class Descent
     private NewtonStep? _lastNewtonStep;
     private int _newtonSteps;
 
+    /// <summary>Whether a recession has been seen. It may show before the objective is near its infimum, and be lost in rounding after.</summary>
+    private bool _recedes;
+
     public Descent(ModelState model, Risk risk, double strength, Accuracy accuracy, StepBudget budget)
     {
         _risk = risk;
@@ -109,14 +112,19 @@ internal sealed class Descent
 
     private FitStopReason? ReasonToStop()
     {
-        if (Recession.IsInLabels(_risk.Loss, Model.Scales)
-            || (Rule.SuspectsRecession(Check) && Recession.IsAlong(_lastNewtonStep!, Model.Current, Regularizer, _risk)))
+        if (Recession.IsInLabels(_risk.Loss, Model.Scales))
+        {
+            return FitStopReason.NoFiniteOptimum;
+        }
+
+        _recedes = _recedes || (Rule.SuspectsRecession(Check) && Recession.IsAlong(_lastNewtonStep!, Model.Current, Regularizer, _risk));
+        FitStopReason? reason = Rule.Judge(Check);
+        if (_recedes && (reason is not null || Rule.GainsLittle(Check)))
         {
             return FitStopReason.NoFiniteOptimum;
         }
 
         // A warm start can be within the tolerance, and still have tiny weights where the optimum has zeros.
-        FitStopReason? reason = Rule.Judge(Check);
         if (Model.IsWarmStarted && Check.HasStrayWeight)
         {
             return null;

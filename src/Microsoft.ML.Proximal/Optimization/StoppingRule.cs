@@ -86,12 +86,15 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         _unresolvedSteps = 0;
     }
 
+    /// <summary>Whether the last step predicted so little that a receding objective is near its infimum.</summary>
+    public bool GainsLittle(Optimality check) => _decrease <= RecessionWatch * Scale(check);
+
     /// <summary>Whether the steps look like those on the way to infinity, where each gains a steady share of the last.</summary>
     public bool SuspectsRecession(Optimality check)
     {
         // A level point ends the descent, so where rounding is coarse the watch starts a step ahead of that.
-        double watch = Math.Max(RecessionWatch * Scale(check), BeyondNoise * AllowedNoise(check) / SteadyShare);
-        bool isTinyButReal = _decrease <= watch && _decrease > BeyondNoise * check.Noise;
+        bool isAllButLevel = SteadyShare * _decrease <= BeyondNoise * AllowedNoise(check);
+        bool isTinyButReal = (GainsLittle(check) || isAllButLevel) && _decrease > BeyondNoise * check.Noise;
         return canRecede && check.Gap is null && isTinyButReal && _decrease > SteadyShare * _previousDecrease;
     }
 

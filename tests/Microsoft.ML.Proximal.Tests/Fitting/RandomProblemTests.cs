@@ -95,6 +95,13 @@ public class RandomProblemTests
     public void Steps_that_creep_towards_infinity_are_still_seen_to_recede(int seed) =>
         Assert.Equal(FitStopReason.NoFiniteOptimum, RandomProblem.Draw(seed).Fit().StopReason);
 
+    [Fact]
+    public void A_recession_that_is_seen_early_is_still_followed_to_the_infimum()
+    {
+        Setup setup = RandomProblem.Draw(34521);
+        Assert.Equal(FitStopReason.NoFiniteOptimum, Verify.Unbeaten(setup, setup.Fit()).StopReason);
+    }
+
     internal static void CheckPath(int seed)
     {
         Setup setup = RandomProblem.Draw(seed);
