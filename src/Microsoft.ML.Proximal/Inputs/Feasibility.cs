@@ -58,12 +58,12 @@ internal static class Feasibility
 
         foreach (double[] metric in Metrics(set))
         {
-            FeasibleSet reduced = RowReduction.Apply(set, metric, workers);
-            weights = WholeProx.Of(Regularizer.Of(reduced), metric, new double[width], workers, out bool isEmpty);
+            var indicator = Regularizer.Of(RowReduction.Apply(set, metric, workers));
+            weights = WholeProx.Of(indicator, metric, new double[width], workers, out bool isEmpty);
             if (!isEmpty && !set.Contains(weights))
             {
                 // A projection errs in proportion to its length, and a second one is very short.
-                weights = WholeProx.Of(Regularizer.Of(reduced), metric, weights, workers, out _);
+                weights = WholeProx.Of(indicator, metric, weights, workers, out _);
             }
 
             if (set.Contains(weights))

@@ -14,7 +14,7 @@ internal sealed class Descent
 
     private readonly Risk _risk;
     private readonly Accuracy _accuracy;
-    private readonly Momentum _momentum;
+    private readonly PatternMoves _patternMoves;
     private readonly List<FitStep> _history = [];
     private Optimality? _check;
     private NewtonStep? _lastNewtonStep;
@@ -31,7 +31,7 @@ internal sealed class Descent
         Regularizer = model.Regularizer with { Strength = strength };
         Rule = new StoppingRule(accuracy, model.NullModel, risk.Loss.CanRecede);
         Budget = budget;
-        _momentum = new Momentum(model, Regularizer, risk);
+        _patternMoves = new PatternMoves(model, Regularizer, risk);
     }
 
     public ModelState Model { get; }
@@ -82,11 +82,11 @@ internal sealed class Descent
         Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms);
     }
 
-    public void LeapIfCreeping()
+    public void TryPatternMove()
     {
-        if (_momentum.TryLeap(Check.Noise))
+        if (_patternMoves.TryMove(Check.Noise))
         {
-            Rule.NoteLeap();
+            Rule.NotePatternMove();
         }
     }
 
@@ -105,7 +105,7 @@ internal sealed class Descent
     {
         _lastNewtonStep = step;
         _newtonSteps++;
-        _momentum.Note(step, Check);
+        _patternMoves.Note(step, Check);
         double decrease = step.IsValid ? step.PredictedDecrease : double.MaxValue;
         Rule.NoteStep(wasComplete ? decrease : double.PositiveInfinity);
     }

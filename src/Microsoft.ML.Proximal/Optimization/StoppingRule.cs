@@ -79,8 +79,8 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         _decrease = predictedDecrease;
     }
 
-    /// <summary>Notes that the point has leapt on along a valley, so that the steps before say nothing of its end.</summary>
-    public void NoteLeap()
+    /// <summary>Notes a pattern move along a valley, after which the steps before say nothing of its end.</summary>
+    public void NotePatternMove()
     {
         _decrease = double.PositiveInfinity;
         _unresolvedSteps = 0;

@@ -53,7 +53,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     private const double Overshoot = 0.01, Undershoot = 0.1;
 
     /// <summary>The shares of the way back to the origin that an infeasible result may go.</summary>
-    private static readonly double[] Retreats = [1e-8, 1e-6, 1e-4, 1e-2];
+    private static readonly double[] BacktrackingShares = [1e-8, 1e-6, 1e-4, 1e-2];
 
     private readonly SplitTerm[] _terms = problem.Regularizer.Set.SplitTerms;
     private readonly Envelope[] _envelopes = memory.Envelopes;
@@ -98,7 +98,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
             }
         }
 
-        return Retreat(Settle(x));
+        return Backtrack(Settle(x));
     }
 
     /// <summary>The smooth part of the augmented Lagrangian: the model, the envelopes and the proximal term.</summary>
@@ -220,7 +220,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     }
 
     // Where the rounds end just outside the set, a point slightly nearer to a feasible origin is inside, and nearly as low.
-    private double[] Retreat(double[] x)
+    private double[] Backtrack(double[] x)
     {
         FeasibleSet set = problem.Regularizer.Set;
         if (set.Contains(x))
@@ -229,7 +229,8 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
         }
 
         double[] back = Vectors.Minus(problem.Model.Origin, x);
-        return Retreats.Select(share => Vectors.Plus(x, share, back)).FirstOrDefault(point => set.Violation(point) <= Margin.Rounding, x);
+        IEnumerable<double[]> candidates = BacktrackingShares.Select(share => Vectors.Plus(x, share, back));
+        return candidates.FirstOrDefault(point => set.Violation(point) <= Margin.Rounding, x);
     }
 
     // The point and each term's own agree to rounding. Where no coupling minds, it takes the term's, with its exact zeros and ties.

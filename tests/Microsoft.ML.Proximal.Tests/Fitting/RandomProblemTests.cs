@@ -58,19 +58,13 @@ public class RandomProblemTests
             Verify.Unbeaten(setup, report);
         });
 
-    [Fact]
-    public void A_valley_that_is_flatter_than_floats_can_show_is_followed_to_its_end()
-    {
-        Setup setup = RandomProblem.Draw(6070);
-        Verify.Unbeaten(setup, setup.Fit());
-    }
-
     [Theory]
+    [InlineData(6070)]
     [InlineData(53954)]
     [InlineData(104162)]
     [InlineData(120637)]
     [InlineData(126546)]
-    public void Leaps_reach_the_end_of_a_valley_that_Newton_steps_only_creep_along(int seed)
+    public void A_valley_that_is_flatter_than_the_Hessian_can_show_is_followed_to_its_end(int seed)
     {
         Setup setup = RandomProblem.Draw(seed);
         Verify.Unbeaten(setup, setup.Fit());

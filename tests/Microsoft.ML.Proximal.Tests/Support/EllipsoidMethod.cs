@@ -22,7 +22,8 @@ public sealed class EllipsoidMethod
         int width = setup.Data.Width, scores = start.Length / (width + 1);
 
         // The radius may be in the label's units. As a multiple of the weights, a huge one would find only the scores' rounding error.
-        double stretch = Math.Min(radius, 1000);
+        const double LargestStretch = 1000;
+        double stretch = Math.Min(radius, LargestStretch);
         for (int score = 0; score < scores; score++)
         {
             int first = score * width, intercept = (scores * width) + score;

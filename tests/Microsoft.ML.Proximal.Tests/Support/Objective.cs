@@ -112,7 +112,12 @@ public sealed class Objective
     private static (double Value, double Slope) Tweedie(double y, double z, double q)
     {
         static double Integral(double rate, double length) => rate == 0 ? length : Math.Exp(rate * length / 2) * 2 * Math.Sinh(rate * length / 2) / rate;
-        double near = Math.Clamp(z, -100 / Math.Max(q - 1, 0.1), 100), d = near - Math.Log(y), slope = Math.Exp((2 - q) * near) - (y * Math.Exp((1 - q) * near));
+
+        // The loss goes on as its tangent where an exponential would grow huge. Near q = 1, that of low scores grows slowly.
+        const double LargestExponent = 100, SlowestRate = 0.1;
+        double near = Math.Clamp(z, -LargestExponent / Math.Max(q - 1, SlowestRate), LargestExponent);
+        double d = near - Math.Log(y);
+        double slope = Math.Exp((2 - q) * near) - (y * Math.Exp((1 - q) * near));
         double value = y == 0 ? slope / (2 - q) : Math.Pow(y, 2 - q) * (Integral(2 - q, d) - Integral(1 - q, d));
         return y == 0 && z < 0 ? (Math.Exp((2 - q) * z) / (2 - q), Math.Exp((2 - q) * z)) : (value + (slope * (z - near)), slope);
     }
