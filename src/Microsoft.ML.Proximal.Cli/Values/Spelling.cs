@@ -3,13 +3,18 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>Helps with a name that was not found.</summary>
 internal static class Spelling
 {
-    /// <summary>A sentence that offers the nearest name, or lists the names if none is near.</summary>
+    /// <summary>A name is near within this many edits, if they also leave half of what was typed.</summary>
+    private const int MostEdits = 3;
+
+    /// <summary>A sentence that offers the nearest name if it is near or the only one, and otherwise lists the names.</summary>
     public static string Suggest(string name, IEnumerable<string> known)
     {
         string[] names = [.. known.Where(other => other.Length > 0).Distinct()];
         string key = CellText.NameKey(name);
-        int Distance(string other) => Math.Abs(other.Length - key.Length) > 3 ? int.MaxValue : EditDistance(key, CellText.NameKey(other));
-        return names.MinBy(Distance) is { } nearest && (names.Length == 1 || Distance(nearest) <= Math.Min(3, key.Length / 2))
+        int allowedEdits = Math.Min(MostEdits, key.Length / 2);
+        int Distance(string other) => Math.Abs(other.Length - key.Length) > MostEdits ? int.MaxValue : EditDistance(key, CellText.NameKey(other));
+        string? nearest = names.MinBy(Distance);
+        return nearest is not null && (names.Length == 1 || Distance(nearest) <= allowedEdits)
             ? $"Did you mean {Wording.Quote(nearest)}?"
             : $"The choices are {Wording.List(names.Select(Wording.Quote))}.";
     }

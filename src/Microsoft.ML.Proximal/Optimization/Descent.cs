@@ -117,7 +117,11 @@ internal sealed class Descent
             return FitStopReason.NoFiniteOptimum;
         }
 
-        _recedes = _recedes || (Rule.SuspectsRecession(Check) && Recession.IsAlong(_lastNewtonStep!, Model.Current, Regularizer, _risk));
+        if (!_recedes && Rule.SuspectsRecession(Check))
+        {
+            _recedes = Recession.IsAlong(_lastNewtonStep!, Model.Current, Regularizer, _risk);
+        }
+
         FitStopReason? reason = Rule.Judge(Check);
         if (_recedes && (reason is not null || Rule.GainsLittle(Check)))
         {

@@ -177,19 +177,23 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     }
 
     /// <summary>A coupling whose multiplier may have to change.</summary>
-    /// <param name="Index">Its place among all couplings.</param>
-    /// <param name="Coupling">The coupling.</param>
-    /// <param name="Multiplier">Its multiplier now.</param>
-    /// <param name="Limit">The value that it should have.</param>
-    /// <param name="Excess">Its value minus that.</param>
-    /// <param name="Size">The size of its terms.</param>
-    public sealed record Row(int Index, Coupling Coupling, double Multiplier, double Limit, double Excess, double Size)
+    public sealed class Row(int index, Coupling coupling, double multiplier, double limit, double excess, double size)
     {
+        /// <summary>Its place among all couplings.</summary>
+        public int Index => index;
+
+        public Coupling Coupling => coupling;
+
+        public double Multiplier => multiplier;
+
         /// <summary>The value that it should have.</summary>
-        public double Limit { get; private set; } = Limit;
+        public double Limit { get; private set; } = limit;
 
         /// <summary>Its value minus that.</summary>
-        public double Excess { get; private set; } = Excess;
+        public double Excess { get; private set; } = excess;
+
+        /// <summary>The size of its terms.</summary>
+        public double Size => size;
 
         public bool IsEquality => Coupling.Lower == Coupling.Upper;
 
