@@ -24,6 +24,9 @@ internal sealed class LocalDescent
     /// <summary>An exact finish saves a Newton step about this often.</summary>
     private const double ChanceOfSavingStep = 0.25;
 
+    /// <summary>No model gets more steps than this, so that one with a flat direction cannot use up those of the whole fit.</summary>
+    private const int MostStepsPerModel = 3000;
+
     private readonly Descent _descent;
     private readonly int[] _columns;
     private readonly Regularizer _regularizer;
@@ -72,7 +75,7 @@ internal sealed class LocalDescent
         double error = _predicted is null ? ModelError : PredictedModelError;
         double target = Math.Max(_goal, _check.Residual * (_descent.IsQuadratic ? secondOrder.Hessian.Error : error));
         double allowance = _descent.NeedsExactHessian ? Subproblem.AmpleAllowance : LeastFinishAllowance;
-        return new Subproblem(quadratic, _regularizer, target, _descent.Budget)
+        return new Subproblem(quadratic, _regularizer, target, _descent.Budget.Part(MostStepsPerModel))
         {
             Guess = _predicted is not null && secondOrder.Hessian.HasMatrix ? OnCurrentFace(_predicted.Weights) : null,
             FinishAllowance = allowance + (ChanceOfSavingStep * stepCost),

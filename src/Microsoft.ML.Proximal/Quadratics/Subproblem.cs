@@ -23,11 +23,16 @@ internal sealed record Subproblem(QuadraticModel Model, Regularizer Regularizer,
 }
 
 /// <summary>Counts proximal gradient steps against a limit.</summary>
-internal sealed class StepBudget(int limit)
+/// <param name="limit">The most steps.</param>
+/// <param name="whole">The budget that this is a part of, if any.</param>
+internal sealed class StepBudget(int limit, StepBudget? whole = null)
 {
     public int Used { get; private set; }
 
     public bool IsSpent => Used >= limit;
+
+    /// <summary>A budget for at most so many of the steps that are left.</summary>
+    public StepBudget Part(int most) => new(Math.Min(most, limit - Used), this);
 
     /// <summary>Counts a step, unless none is left.</summary>
     public bool TryUse()
@@ -38,6 +43,6 @@ internal sealed class StepBudget(int limit)
         }
 
         Used++;
-        return true;
+        return whole?.TryUse() ?? true;
     }
 }
