@@ -19,7 +19,7 @@ internal interface IRowStore : IDisposable
 
     /// <summary>Starts to read.</summary>
     /// <param name="folds">How to deal the rows, or null without cross-validation.</param>
-    /// <param name="wantsRows">Whether rows that fit into this machine's memory should be kept there.</param>
+    /// <param name="wantsRows">Whether rows that fit into this machine's memory should be kept there. A very few may be kept anyway.</param>
     /// <param name="readsAgain">Whether other rows will be asked for more than one pass.</param>
     /// <exception cref="InvalidOperationException">There is no usable row.</exception>
     (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain);
