@@ -82,11 +82,17 @@ internal sealed class Descent
         Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms);
     }
 
-    public void TryPatternMove()
+    /// <summary>Goes on where Newton steps do not: by a pattern move if they creep, and by refinement if they stall.</summary>
+    public void TryJump()
     {
         if (_patternMoves.TryMove(Check.Noise))
         {
-            Rule.NotePatternMove();
+            Rule.NoteJump();
+        }
+        else if (Rule.IsAboutToStall(Check) && !_recedes)
+        {
+            var refinement = new IterativeRefinement(Model, Regularizer, _risk, Budget);
+            Rule.NoteRefinement(refinement.Run(Check.Noise, Rule.NegligibleGain(Check)));
         }
     }
 

@@ -64,6 +64,20 @@ internal sealed class ModelState
         IsWarmStarted = false;
     }
 
+    /// <summary>Leaves the way of the Newton steps for another point, if that lowers the objective by more than some amount.</summary>
+    public bool TryJumpTo(Evaluation there, Regularizer regularizer, double leastGain)
+    {
+        double gain = Current.TrimmedLoss - there.TrimmedLoss - regularizer.Change(Current.Weights, there.Weights);
+        if (!(gain > leastGain && double.IsFinite(there.SquaredSlope)))
+        {
+            return false;
+        }
+
+        MoveTo(there);
+        Control.JumpTo(there.Point);
+        return true;
+    }
+
     public void MoveIfBetter(Evaluation there, double strength)
     {
         double change = (Regularizer with { Strength = strength }).Change(Current.Weights, there.Weights);

@@ -71,14 +71,6 @@ internal sealed class PatternMoves(ModelState model, Regularizer regularizer, Ri
     {
         Point ahead = Point.Combine([here, behind], [1 + length, -length], regularizer.Width);
         Evaluation there = risk.Evaluate(StartingPoint.Nearest(ahead, model, model.Memory.Workers));
-        double gain = model.Current.TrimmedLoss - there.TrimmedLoss - regularizer.Change(model.Current.Weights, there.Weights);
-        if (!(gain > noise && double.IsFinite(there.SquaredSlope)))
-        {
-            return false;
-        }
-
-        model.MoveTo(there);
-        model.Control.JumpTo(there.Point);
-        return true;
+        return model.TryJumpTo(there, regularizer, noise);
     }
 }

@@ -125,7 +125,7 @@ internal sealed class ProximalNewton
             {
                 GrowWorkingSet(group, areAllOpen: !Risk.SharesWorkingSet || open.Length == all.Length);
                 Improve(group, all.Length);
-                Array.ForEach(group, descent => descent.TryPatternMove());
+                Array.ForEach(group, descent => descent.TryJump());
             });
         }
     }

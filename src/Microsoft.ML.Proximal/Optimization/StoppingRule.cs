@@ -46,6 +46,9 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     private int _idleSteps;
     private int _unresolvedSteps;
 
+    /// <summary>Whether refinement has found nothing to gain since the last step.</summary>
+    private bool _isConfirmed;
+
     /// <summary>Whether the last step lowered the objective by more than rounding.</summary>
     public bool HasDescended { get; private set; }
 
@@ -77,14 +80,30 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     {
         _previousDecrease = _decrease;
         _decrease = predictedDecrease;
+        _isConfirmed = false;
     }
 
-    /// <summary>Notes a pattern move along a valley, after which the steps before say nothing of its end.</summary>
-    public void NotePatternMove()
+    /// <summary>Notes a jump along a valley, after which the steps before say nothing of its end.</summary>
+    public void NoteJump()
     {
         _decrease = double.PositiveInfinity;
         _unresolvedSteps = 0;
     }
+
+    public void NoteRefinement(Refinement refinement)
+    {
+        _isConfirmed = refinement == Refinement.NothingToGain;
+        if (refinement == Refinement.Moved)
+        {
+            NoteJump();
+        }
+    }
+
+    /// <summary>Whether one more idle step would end the descent unconverged.</summary>
+    public bool IsAboutToStall(Optimality check) => _idleSteps == IdleStepsAllowed - 1 && !IsWithinRounding(check);
+
+    /// <summary>What a fit that can get no further may leave ungained, and still count as converged.</summary>
+    public double NegligibleGain(Optimality check) => NearEnough * Scale(check);
 
     /// <summary>Whether the last step predicted so little that a receding objective is near its infimum.</summary>
     public bool GainsLittle(Optimality check) => _decrease <= RecessionWatch * Scale(check);
@@ -117,13 +136,13 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
             return null;
         }
 
-        return IsWithinRounding(check) ? FitStopReason.RoundingLimit : FitStopReason.Stalled;
+        return _isConfirmed || IsWithinRounding(check) ? FitStopReason.RoundingLimit : FitStopReason.Stalled;
     }
 
     private void TrackProgress(Optimality check)
     {
         HasDescended = check.TrimmedObjective < _lowestObjective - check.Noise;
-        bool creeps = Gap(check) <= NearEnough * Scale(check) && _lowestObjective - check.TrimmedObjective < CreepingShare * Gap(check);
+        bool creeps = Gap(check) <= NegligibleGain(check) && _lowestObjective - check.TrimmedObjective < CreepingShare * Gap(check);
         if ((HasDescended && !creeps) || check.Residual < Progress * _lowestResidual)
         {
             _idleSteps = 0;
@@ -156,7 +175,7 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     {
         bool couldGainOnlyNoise = check.Residual * check.Residual <= AllowedNoise(check) && IsSafe(check);
         bool fitsExactly = Math.Abs(check.Objective) <= WithinNoise * AllowedNoise(check);
-        return Gap(check) <= NearEnough * Scale(check) || couldGainOnlyNoise || fitsExactly;
+        return Gap(check) <= NegligibleGain(check) || couldGainOnlyNoise || fitsExactly;
     }
 
     /// <summary>The gap in the units of <see cref="Scale"/>. It must be small both with and without the outliers' sizes.</summary>
@@ -182,7 +201,7 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
 
     private bool IsSafe(Optimality check)
     {
-        bool multipliersHideSlope = check.Complementarity > (NearEnough * Scale(check)) + (BeyondNoise * check.Noise);
+        bool multipliersHideSlope = check.Complementarity > NegligibleGain(check) + (BeyondNoise * check.Noise);
         return check.Residual <= SafeResidual(check) && !multipliersHideSlope;
     }
 
