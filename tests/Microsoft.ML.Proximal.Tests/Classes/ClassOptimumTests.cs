@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Microsoft.ML.Proximal.Tests.Fitting;
 
 namespace Microsoft.ML.Proximal.Tests.Classes;
 
@@ -47,7 +46,7 @@ public class ClassOptimumTests
 
         // The two limits that docs/constraints.md states. The fit must say so, and still be feasible.
         bool recedesOnCurve = mayRecede && report.StopReason == FitStopReason.IterationLimit && setup.Rules.Any(rule => Regex.IsMatch($"{rule.Constraint}", "L2Ball|Quadratic|From"));
-        if (recedesOnCurve || (!report.Converged && RandomProblemTests.ConstrainsScalesFarApart(setup.Common with { Rules = setup.Rules })))
+        if (recedesOnCurve || (!report.Converged && ConstrainsScalesFarApart(setup.Common with { Rules = setup.Rules })))
         {
             setup.AssertFeasible(report);
             Verify.Warns(report, "did not converge");
@@ -87,5 +86,11 @@ public class ClassOptimumTests
         Assert.Equal(reference.Optimum, setup.ObjectiveAt(report), 1e-7 * reference.NullLoss);
         Assert.Equal(reference.Optimum, report.Objective, 1e-7 * reference.NullLoss);
         Assert.False(report.OptimalityGap > 1e-8 * reference.NullLoss, report.ToString());
+    }
+
+    private static bool ConstrainsScalesFarApart(Setup setup)
+    {
+        double[] sizes = [.. Enumerable.Range(0, setup.Data.Width).Select(slot => setup.Data.Rows.Max(row => Math.Abs((double)row[slot]))).Where(size => size > 0)];
+        return setup.Rules.Any(rule => rule.Slots.Length > 1) && sizes.Length > 0 && sizes.Max() > 1e8 * sizes.Min();
     }
 }

@@ -49,6 +49,10 @@ public class RandomProblemTests
     [InlineData("a feasible set that one projection from 0 misses by rounding", 59059, 1010734, 1021595, 1026448)]
     [InlineData("a flat model whose minimizers line the edge of a quadratic set", 95295)]
     [InlineData("a true slope that is as slight as the features' rounding", 52692)]
+    [InlineData("a valley that is flatter than the Hessian can show", 6070, 53954, 104162, 120637, 126546)]
+    [InlineData("large terms that cancel, whose rounding swamps the penalty's slope", 3245, 4986, 5262, 9260, 9822, 4009245)]
+    [InlineData("such terms in least squares on fewer rows than features", 6302, 7893, 4012312, 5124205)]
+    [InlineData("a flat model that could use up all steps of the fit", 3870, 4002285)]
     public void Draws_of_a_hard_kind_converge_to_the_optimum(string kind, params int[] seeds) =>
         Assert.All(seeds, seed =>
         {
@@ -57,18 +61,6 @@ public class RandomProblemTests
             Assert.True(report.Converged, $"With {kind}: {report}");
             Verify.Unbeaten(setup, report);
         });
-
-    [Theory]
-    [InlineData(6070)]
-    [InlineData(53954)]
-    [InlineData(104162)]
-    [InlineData(120637)]
-    [InlineData(126546)]
-    public void A_valley_that_is_flatter_than_the_Hessian_can_show_is_followed_to_its_end(int seed)
-    {
-        Setup setup = RandomProblem.Draw(seed);
-        Verify.Unbeaten(setup, setup.Fit());
-    }
 
     // Each bound is the objective at a feasible point that the ellipsoid method finds from where plain steps stop.
     [Theory]
@@ -134,21 +126,9 @@ public class RandomProblemTests
             Assert.True((setup.Loss == LossKind.Logistic || setup.HasLogLink) && (setup.L1 + setup.L2 == 0 || setup.Factors.ContainsValue(0)));
             Verify.Unbeaten(setup, report);
         }
-        else if (!report.Converged && ConstrainsScalesFarApart(setup))
-        {
-            // The limit that docs/constraints.md states. The fit must say so, and still be feasible.
-            Verify.Feasible(setup, report);
-            Verify.Warns(report, "did not converge");
-        }
         else
         {
             Verify.Optimal(setup, report);
         }
-    }
-
-    internal static bool ConstrainsScalesFarApart(Setup setup)
-    {
-        double[] sizes = [.. Enumerable.Range(0, setup.Data.Width).Select(slot => setup.Data.Rows.Max(row => Math.Abs((double)row[slot]))).Where(size => size > 0)];
-        return setup.Rules.Any(rule => rule.Slots.Length > 1) && sizes.Length > 0 && sizes.Max() > 1e8 * sizes.Min();
     }
 }
