@@ -61,6 +61,8 @@ public class ClassOptimumTests
     [InlineData("a class without rows, whose constraints or rivals move its score", 540, 1407, 1485, 1503, 2988)]
     [InlineData("classes that are all but separated", 60, 327, 1131, 1233, 1815, 2226, 3888)]
     [InlineData("many points that minimize a quadratic model", 738)]
+    [InlineData("large terms that cancel, whose rounding swamps the penalty's slope", 48, 320, 670, 1304)]
+    [InlineData("a flat model that could use up all steps of the fit", 483)]
     public void Draws_of_a_hard_kind_reach_the_least_objective(string kind, params int[] seeds) =>
         Assert.All(seeds, seed =>
         {
