@@ -99,8 +99,12 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         }
     }
 
-    /// <summary>Whether one more idle step would end the descent unconverged.</summary>
-    public bool IsAboutToStall(Optimality check) => _idleSteps == IdleStepsAllowed - 1 && !IsWithinRounding(check);
+    /// <summary>Whether one more idle step would end the descent with a wide gap, or unconverged.</summary>
+    public bool IsAboutToStall(Optimality check)
+    {
+        bool isInDoubt = Gap(check) > NegligibleGain(check) || !IsWithinRounding(check);
+        return isInDoubt && _idleSteps == IdleStepsAllowed - 1;
+    }
 
     /// <summary>What a fit that can get no further may leave ungained, and still count as converged.</summary>
     public double NegligibleGain(Optimality check) => NearEnough * Scale(check);

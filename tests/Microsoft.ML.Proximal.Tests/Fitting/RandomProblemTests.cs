@@ -52,6 +52,7 @@ public class RandomProblemTests
     [InlineData("a valley that is flatter than the Hessian can show", 6070, 53954, 104162, 120637, 126546)]
     [InlineData("large terms that cancel, whose rounding swamps the penalty's slope", 3245, 4986, 5262, 9260, 9822, 4009245)]
     [InlineData("such terms in least squares on fewer rows than features", 6302, 7893, 4012312, 5124205)]
+    [InlineData("near copies of a feature, whose tiny penalty allows large weights that cancel", 3025054)]
     [InlineData("a flat model that could use up all steps of the fit", 3870, 4002285)]
     public void Draws_of_a_hard_kind_converge_to_the_optimum(string kind, params int[] seeds) =>
         Assert.All(seeds, seed =>
