@@ -89,7 +89,7 @@ internal sealed class Descent
         {
             Rule.NoteJump();
         }
-        else if (Rule.IsAboutToStall(Check) && !_recedes)
+        else if (Rule.NeedsRefinement(Check) && !_recedes)
         {
             var refinement = new IterativeRefinement(Model, Regularizer, _risk, Budget);
             Rule.NoteRefinement(refinement.Run(Check.Noise, Rule.NegligibleGain(Check)));

@@ -18,16 +18,16 @@ internal sealed class IterativeRefinement(ModelState model, Regularizer regulari
     /// <summary>A rounded gradient cannot rule out any feature, so the Hessian is taken in all. With more, that takes too long.</summary>
     private const int MostFeatures = 1000;
 
-    /// <summary>The limits of <c>t</c>. A larger one sees slighter slopes, but makes the model harder to minimize.</summary>
+    /// <summary>The limits of <c>t</c>. A larger one sees slighter slopes, but makes the subproblem harder to solve.</summary>
     private const double LeastStretch = 1e8, MostStretch = 1e14;
 
     /// <summary>The curvature may fall by this factor on the way to the optimum, and the estimate still holds.</summary>
     private const double CurvatureFall = 1e4;
 
-    /// <summary>The share of a negligible gain that the rounding of the model itself may hide.</summary>
+    /// <summary>The share of a negligible gain that the rounding of the subproblem itself may hide.</summary>
     private const double HiddenShare = 0.1;
 
-    /// <summary>A model that takes more steps than this is given up.</summary>
+    /// <summary>A subproblem that takes more steps than this is given up.</summary>
     private const int MostSteps = 2000;
 
     /// <summary>A move must gain this many rounding errors, as the line searches after it may give some back.</summary>
@@ -77,27 +77,42 @@ internal sealed class IterativeRefinement(ModelState model, Regularizer regulari
         return [.. model.WorkingSet.Columns.Union(varying).Union(regularizer.CoupledSlots())];
     }
 
-    /// <summary>Returns where the step leads and the most that is left to gain, or null if its model was not minimized.</summary>
+    /// <summary>Returns where the step leads and the most that is left to gain, or null if its subproblem was not solved.</summary>
     private (double[] Weights, double Gain)? RefinedStep(int[] columns, SecondOrder secondOrder, Regularizer local, Evaluation at, double negligible)
     {
         // The weights' rounding hides a slope of ε‖w‖/t, which may go on for about ‖w‖.
         double length = Vectors.Norm(at.Weights, secondOrder.Hessian.Diagonal());
-        double hiddenGain = RoundingError.PerOperation * length * length;
-        double stretch = Math.Clamp(hiddenGain / (HiddenShare * negligible), LeastStretch, MostStretch);
-        var softened = new ScaledHessian(secondOrder.Hessian, 1 / stretch);
+        double hiddenWithoutStretch = RoundingError.PerOperation * length * length;
+        double stretch = Math.Clamp(hiddenWithoutStretch / (HiddenShare * negligible), LeastStretch, MostStretch);
+        var hessian = new ScaledHessian(secondOrder.Hessian, 1 / stretch);
         var memory = new SolverMemory(regularizer.Set, model.Memory.Accelerated, model.Memory.Workers);
 
-        var rounded = new QuadraticModel(columns, at.Weights, secondOrder.ReducedGradient(at), softened);
-        double[] refinedGradient = new double[columns.Length];
-        (double[] first, _) = Minimize(rounded, local, memory);
-        rounded.Evaluate(first, refinedGradient);
-        double decrement = Vectors.Dot(Vectors.Minus(refinedGradient, rounded.Slope), Vectors.Minus(first, at.Weights)) / stretch;
-
-        var refined = new QuadraticModel(columns, at.Weights, refinedGradient, softened);
+        var unrefined = new QuadraticModel(columns, at.Weights, secondOrder.ReducedGradient(at), hessian);
+        (double[] gradient, double decrement) = RefineGradient(unrefined, stretch, local, memory);
+        var refined = new QuadraticModel(columns, at.Weights, gradient, hessian);
         (double[] weights, bool isMinimizer) = Minimize(refined, local, memory);
-        double change = refined.Evaluate(weights, new double[columns.Length]) + local.Change(at.Weights, weights);
-        double ofCorrection = CurvatureFall * (Math.Abs(decrement) + secondOrder.InterceptDecrement(at)) / 2;
-        return isMinimizer ? (weights, Math.Abs(change) + ofCorrection + (hiddenGain / stretch)) : null;
+        if (!isMinimizer)
+        {
+            return null;
+        }
+
+        double lossChange = refined.Evaluate(weights, new double[columns.Length]);
+        double stepGain = Math.Abs(lossChange + local.Change(at.Weights, weights));
+        double correctionGain = CurvatureFall * (decrement + secondOrder.InterceptDecrement(at)) / 2;
+        double hiddenGain = hiddenWithoutStretch / stretch;
+        return (weights, stepGain + correctionGain + hiddenGain);
+    }
+
+    /// <summary>Returns <c>g + Hz</c> and the Newton decrement <c>zᵀHz</c>, where the correction <c>z</c> is the model's step over <c>t</c>.</summary>
+    private (double[] Gradient, double Decrement) RefineGradient(QuadraticModel quadratic, double stretch, Regularizer local, SolverMemory memory)
+    {
+        double[] minimizer = Minimize(quadratic, local, memory).Weights;
+        double[] gradient = new double[minimizer.Length];
+        quadratic.Evaluate(minimizer, gradient);
+
+        double[] step = Vectors.Minus(minimizer, quadratic.Origin);
+        double[] gradientChange = Vectors.Minus(gradient, quadratic.Slope);
+        return (gradient, Math.Abs(Vectors.Dot(gradientChange, step) / stretch));
     }
 
     private (double[] Weights, bool IsMinimizer) Minimize(QuadraticModel quadratic, Regularizer local, SolverMemory memory)

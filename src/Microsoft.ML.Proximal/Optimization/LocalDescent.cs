@@ -24,8 +24,8 @@ internal sealed class LocalDescent
     /// <summary>An exact finish saves a Newton step about this often.</summary>
     private const double ChanceOfSavingStep = 0.25;
 
-    /// <summary>No model gets more steps than this, so that one with a flat direction cannot use up those of the whole fit.</summary>
-    private const int MostStepsPerModel = 3000;
+    /// <summary>No subproblem gets more steps than this, so that one with a flat direction cannot use up those of the whole fit.</summary>
+    private const int MostStepsPerSubproblem = 3000;
 
     private readonly Descent _descent;
     private readonly int[] _columns;
@@ -75,7 +75,7 @@ internal sealed class LocalDescent
         double error = _predicted is null ? ModelError : PredictedModelError;
         double target = Math.Max(_goal, _check.Residual * (_descent.IsQuadratic ? secondOrder.Hessian.Error : error));
         double allowance = _descent.NeedsExactHessian ? Subproblem.AmpleAllowance : LeastFinishAllowance;
-        return new Subproblem(quadratic, _regularizer, target, _descent.Budget.Part(MostStepsPerModel))
+        return new Subproblem(quadratic, _regularizer, target, _descent.Budget.Part(MostStepsPerSubproblem))
         {
             Guess = _predicted is not null && secondOrder.Hessian.HasMatrix ? OnCurrentFace(_predicted.Weights) : null,
             FinishAllowance = allowance + (ChanceOfSavingStep * stepCost),

@@ -100,7 +100,7 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     }
 
     /// <summary>Whether one more idle step would end the descent with a wide gap, or unconverged.</summary>
-    public bool IsAboutToStall(Optimality check)
+    public bool NeedsRefinement(Optimality check)
     {
         bool isInDoubt = Gap(check) > NegligibleGain(check) || !IsWithinRounding(check);
         return isInDoubt && _idleSteps == IdleStepsAllowed - 1;
