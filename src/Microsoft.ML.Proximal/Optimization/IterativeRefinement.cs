@@ -57,11 +57,7 @@ internal sealed class IterativeRefinement(ModelState model, Regularizer regulari
         }
 
         var step = new NewtonStep(subspace.Columns, secondOrder, local, at, predicted: null, weights, noise);
-        while (step.IsSearching)
-        {
-            step.Judge(risk.Evaluate(step.NextTrials(1)), isLocal: false);
-        }
-
+        NewtonStep.Backtrack([step], risk.Evaluate, isLocal: false, pointsPerPass: 1);
         if (step.ReachedInAllFeatures is { } there && model.TryJumpTo(there, regularizer, NoiseMargin * noise))
         {
             return Refinement.Moved;

@@ -35,6 +35,7 @@ internal sealed class NewtonStep
     private readonly double _noise;
     private (double Length, double[] Weights)[] _trials = [];
     private int _rounds;
+    private bool _isSearching = true;
 
     /// <summary>Finds the direction.</summary>
     /// <param name="columns">The working set.</param>
@@ -90,16 +91,35 @@ internal sealed class NewtonStep
     /// <summary>The share of the step that the search has come down to.</summary>
     public double Length { get; private set; } = 1;
 
-    public bool IsSearching { get; private set; } = true;
-
     /// <summary>The evaluation in the working set where the search ended, or null if the objective never fell.</summary>
     public Evaluation? Reached { get; private set; }
 
     /// <summary>The same in all features, if the trials were evaluated in all.</summary>
     public Evaluation? ReachedInAllFeatures { get; private set; }
 
+    /// <summary>Backtracks along every step, with one pass for each round of trials.</summary>
+    public static void Backtrack(NewtonStep[] steps, Func<Point[], Evaluation[]> evaluate, bool isLocal, int pointsPerPass)
+    {
+        NewtonStep[] searching = steps;
+        while (searching.Length > 0)
+        {
+            int room = pointsPerPass / searching.Length;
+            Point[][] trials = Array.ConvertAll(searching, step => step.NextTrials(room));
+            Evaluation[] evaluations = evaluate([.. trials.SelectMany(points => points)]);
+            int first = 0;
+            for (int k = 0; k < searching.Length; k++)
+            {
+                int end = first + trials[k].Length;
+                searching[k].Judge(evaluations[first..end], isLocal);
+                first = end;
+            }
+
+            searching = Array.FindAll(searching, step => step._isSearching);
+        }
+    }
+
     /// <summary>The points to try next, at least one and up to so many.</summary>
-    public Point[] NextTrials(int most)
+    private Point[] NextTrials(int most)
     {
         _rounds++;
         double[] firstLengths = IsNear ? [1] : [1, Shortening, LongStep];
@@ -111,7 +131,7 @@ internal sealed class NewtonStep
     /// <summary>Accepts the lowest trial that meets Armijo's rule, or shortens the step, or gives up.</summary>
     /// <param name="evaluations">The evaluations at the last trials.</param>
     /// <param name="isLocal">Whether they are in the working set, rather than in all features.</param>
-    public void Judge(Evaluation[] evaluations, bool isLocal)
+    private void Judge(Evaluation[] evaluations, bool isLocal)
     {
         double[] rises = [.. evaluations.Zip(_trials, (at, trial) => at.TrimmedLoss - _from.TrimmedLoss + _regularizer.Change(_from.Weights, trial.Weights))];
         bool IsAcceptable(int k) =>
@@ -126,15 +146,15 @@ internal sealed class NewtonStep
             Length = _trials[best].Length;
             Reached = isLocal ? evaluations[best] : evaluations[best].Gather(Columns);
             ReachedInAllFeatures = isLocal ? null : evaluations[best];
-            IsSearching = false;
+            _isSearching = false;
             return;
         }
 
         int shortest = all.MinBy(k => _trials[k].Length);
         Length = _trials[shortest].Length;
         double expected = Length * PredictedDecrease;
-        IsSearching = !(expected <= _noise) && _rounds < MaximumTrials;
-        if (IsSearching)
+        _isSearching = !(expected <= _noise) && _rounds < MaximumTrials;
+        if (_isSearching)
         {
             // The lowest point of the parabola through what is known.
             double lowest = expected / (2 * (rises[shortest] + expected));

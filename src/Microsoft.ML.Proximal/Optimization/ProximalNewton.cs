@@ -150,7 +150,8 @@ internal sealed class ProximalNewton
         for (int steps = 1; ; steps++)
         {
             SolveSubproblems(open, subspace);
-            SearchAlongSteps(open, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal, Risk.PointsPerPass(modelsInFlight));
+            NewtonStep[] newtonSteps = Array.ConvertAll(open, local => local.Step);
+            NewtonStep.Backtrack(newtonSteps, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal, Risk.PointsPerPass(modelsInFlight));
             ForEach(open, subspace.Columns.Length, local => local.Conclude(staysLocal));
 
             open = Array.FindAll(open, local => !local.IsDone);
@@ -175,24 +176,6 @@ internal sealed class ProximalNewton
         Subproblem[] problems = [.. open.Select((local, k) => local.PoseSubproblem(subspace.SecondOrder[k], subspace.StepCost))];
         double[][] minimizers = SubproblemSolver.Solve(problems, Array.ConvertAll(open, local => local.Model.Memory), _workers);
         _workers.For(open.Length, ScoringCost(open.Length, subspace.Columns.Length), k => open[k].AimAt(minimizers[k]));
-    }
-
-    /// <summary>Backtracks along every model's step, with one pass for each round of trials.</summary>
-    private static void SearchAlongSteps(LocalDescent[] open, Func<Point[], Evaluation[]> evaluate, bool isLocal, int pointsPerPass)
-    {
-        NewtonStep[] searching = Array.ConvertAll(open, local => local.Step);
-        while (searching.Length > 0)
-        {
-            int room = pointsPerPass / searching.Length;
-            Point[][] trials = Array.ConvertAll(searching, step => step.NextTrials(room));
-            Evaluation[] evaluations = evaluate([.. trials.SelectMany(points => points)]);
-            for (int k = 0, first = 0; k < searching.Length; first += trials[k++].Length)
-            {
-                searching[k].Judge(evaluations[first..(first + trials[k].Length)], isLocal);
-            }
-
-            searching = Array.FindAll(searching, step => step.IsSearching);
-        }
     }
 
     private static double ScoringCost(int models, int features) => models * StepsPerScore * Cost.Step(features);
