@@ -46,6 +46,19 @@ public class ClusterFitTests(TwoClusters clusters) : IClassFixture<TwoClusters>
         }));
     }
 
+    // Least squares goes back from its cross products to the rows for it.
+    [Theory]
+    [InlineData(LossKind.Squared)]
+    [InlineData(LossKind.Poisson)]
+    public async Task An_extreme_value_is_limited_and_named_as_on_one_machine(LossKind loss)
+    {
+        Table data = Table.Synthetic(loss, rows: 600).WithValues((x, row, j) => (row, j) == (300, 0) ? 200 : x);
+        FitReport report = await AssertAsOnOneMachine(new Setup(loss, data) { L1 = null });
+
+        Assert.Equal(600, report.RowsUsed);
+        Verify.Warns(report, "'x0' has an extreme value, 200,");
+    }
+
     // The cross products of 1,200 features are longer than one reply.
     [Theory]
     [InlineData(LossKind.Squared, 1200)]

@@ -15,7 +15,11 @@ internal sealed class ClusterStore(ShardConnection shards, Job job, FeatureNames
 
     public int Surveys { get; private set; }
 
-    public RowTally Tally { get; private set; } = new(new RowCensus(loss.NeedsLabelCounts), new SkippedRows(features), []);
+    public RowTally Tally
+    {
+        get => field ?? throw new InvalidOperationException("The rows have not been opened.");
+        private set;
+    }
 
     public FoldSurvey Survey(FoldScheme scheme)
     {
@@ -27,7 +31,8 @@ internal sealed class ClusterStore(ShardConnection shards, Job job, FeatureNames
 
     public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain)
     {
-        Tally = Tally with { Piles = folds is null ? [] : new FoldDealer(folds, loss).Piles };
+        Pile[] piles = folds is null ? [] : new FoldDealer(folds, loss).Piles;
+        Tally = new RowTally(new RowCensus(loss.NeedsLabelCounts), new SkippedRows(features), piles);
         FoldsData?[] byShard = folds is null ? new FoldsData?[shards.Names.Length] : [.. Deal(folds)];
         var rows = new ClusterRows(shards, (shard, pass, isFirst) => new Sum(job, byShard[shard], pass, readsAgain, isFirst), Tally, monitor);
 

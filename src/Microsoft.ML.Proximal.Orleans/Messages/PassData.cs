@@ -25,6 +25,7 @@ internal abstract record PassData
         MomentsPass moments => new MomentsData(OriginData.Of(moments.Origin), Array.ConvertAll(moments.Subsets, subset => subset.Shares), moments.Classes),
         CrossProductsPass products => new CrossProductsData(OriginData.Of(products.Origin), products.Piles),
         ResidualPass residuals => new ResidualsData(MatrixData.Of(residuals.Weights, residuals.Support), residuals.Bias),
+        RangesPass ranges => new RangesData(SelectionData.Of(ranges.Features), Array.ConvertAll(ranges.Folds, FoldData.Of)),
         LossPass losses => LossesData.Of(losses),
         JointPass<ClassLossSums> joint => ClassLossesData.Of([.. joint.Passes.Cast<ClassLossPass>()]),
         _ => throw new NotSupportedException($"A {pass.GetType().Name} needs rows on this machine."),
@@ -51,6 +52,14 @@ internal sealed record CrossProductsData(OriginData Origin, int Piles) : PassDat
 
 [GenerateSerializer]
 [Immutable]
+internal sealed record RangesData(SelectionData Features, FoldData[] Folds) : PassData
+{
+    public override Sums RunBy(IPassRunner runner) =>
+        runner.Run(new RangesPass(Features.ToSelection(runner.Width), Array.ConvertAll(Folds, fold => fold.ToFold())));
+}
+
+[GenerateSerializer]
+[Immutable]
 internal sealed record ResidualsData(MatrixData Weights, double Bias) : PassData
 {
     public override Sums RunBy(IPassRunner runner)
@@ -67,13 +76,13 @@ internal sealed record LossesData(LossData Loss, MatrixData Weights, ModelData[]
     public static LossesData Of(LossPass pass) => new(
         LossData.Of(pass.Batch.Loss),
         MatrixData.Of(pass.Batch.Weights, pass.Batch.Support),
-        Array.ConvertAll(pass.Batch.Models, model => new ModelData(FoldData.Of(model.Fold), model.Bias, model.Damping, model.LeastCurvature)),
+        Array.ConvertAll(pass.Batch.Models, ModelData.Of),
         SelectionData.Of(pass.Gram!.Selection),
         pass.Gram.Sample is { } sample ? new SampleData(sample.Share, sample.InverseSpreads) : null);
 
     public override Sums RunBy(IPassRunner runner)
     {
-        BatchedModel[] models = Array.ConvertAll(Models, model => new BatchedModel(model.Fold.ToFold(), model.Bias, model.Damping, model.LeastCurvature));
+        BatchedModel[] models = Array.ConvertAll(Models, model => model.ToModel());
         using var batch = new ModelBatch((ScalarLoss)Loss.ToLoss(), Weights.ToMatrix(runner.Width, models.Length), Weights.Support, models);
         var gram = new GramRequest(WorkingSet.ToSelection(runner.Width), 0)
         {
@@ -89,7 +98,13 @@ internal sealed record SampleData(double Share, double[] InverseSpreads);
 
 [GenerateSerializer]
 [Immutable]
-internal sealed record ModelData(FoldData Fold, double Bias, double Damping, double LeastCurvature);
+internal sealed record ModelData(FoldData Fold, double Bias, double Damping, double LeastCurvature, LimitData? Limit)
+{
+    public static ModelData Of(BatchedModel model) =>
+        new(FoldData.Of(model.Fold), model.Bias, model.Damping, model.LeastCurvature, LimitData.Of(model.Limit));
+
+    public BatchedModel ToModel() => new(Fold.ToFold(), Bias, Damping, LeastCurvature, Limit?.ToLimit());
+}
 
 [GenerateSerializer]
 [Immutable]
@@ -98,7 +113,7 @@ internal sealed record ClassLossesData(ClassModelData[] Models, SelectionData Fe
     public static ClassLossesData Of(ClassLossPass[] passes)
     {
         static ClassModelData Data(ClassModel model, double damping) =>
-            new(MatrixData.Of(model.Weights, model.Support), model.Biases[..model.Classes], FoldData.Of(model.Fold), damping);
+            new(MatrixData.Of(model.Weights, model.Support), model.Biases[..model.Classes], FoldData.Of(model.Fold), damping, LimitData.Of(model.Limit));
 
         ClassSlots slots = passes[0].Curvature!.Slots;
         return new(Array.ConvertAll(passes, pass => Data(pass.Model, pass.Curvature!.Damping)), SelectionData.Of(slots.Features), slots.Positions, slots.Classes);
@@ -111,7 +126,7 @@ internal sealed record ClassLossesData(ClassModelData[] Models, SelectionData Fe
         {
             ModelMatrix weights = data.Weights.ToMatrix(runner.Width, data.Biases.Length);
             double[] biases = [.. data.Biases, .. Vectors.Filled(weights.Stride - weights.Models, double.NegativeInfinity)];
-            var model = new ClassModel(weights, data.Weights.Support, biases, data.Fold.ToFold());
+            var model = new ClassModel(weights, data.Weights.Support, biases, data.Fold.ToFold()) { Limit = data.Limit?.ToLimit() };
             return new ClassLossPass(model, runner.Width) { Curvature = new ClassCurvaturePass(model, data.Damping, slots) { FormsMatrix = true } };
         });
         Sums sums = runner.Run(new JointPass<ClassLossSums>(passes));
@@ -122,4 +137,4 @@ internal sealed record ClassLossesData(ClassModelData[] Models, SelectionData Fe
 
 [GenerateSerializer]
 [Immutable]
-internal sealed record ClassModelData(MatrixData Weights, double[] Biases, FoldData Fold, double Damping);
+internal sealed record ClassModelData(MatrixData Weights, double[] Biases, FoldData Fold, double Damping, LimitData? Limit);

@@ -1,4 +1,5 @@
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Passes;
 using Microsoft.ML.Proximal.Rows;
 
@@ -47,6 +48,17 @@ internal sealed record OriginData(SelectionData Features, double Label)
     public static OriginData Of(Origin origin) => new(SelectionData.Of(origin.Features), origin.Label);
 
     public Origin ToOrigin(int width) => new((Features with { Columns = null }).ToSelection(width), Label);
+}
+
+/// <summary>The ends of a <see cref="ScoreLimit"/>.</summary>
+[GenerateSerializer]
+[Immutable]
+internal sealed record LimitData(double Least, double Greatest, double LeastNear, double GreatestNear)
+{
+    public static LimitData? Of(ScoreLimit? limit) =>
+        limit is null ? null : new(limit.Training.Least, limit.Training.Greatest, limit.Near.Least, limit.Near.Greatest);
+
+    public ScoreLimit ToLimit() => new(new Interval(Least, Greatest), new Interval(LeastNear, GreatestNear));
 }
 
 /// <summary>The piles of a <see cref="Fold"/>.</summary>

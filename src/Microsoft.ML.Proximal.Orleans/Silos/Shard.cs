@@ -23,6 +23,8 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
     /// <summary>A dealer that has dealt the rows as if they came first, and has noted its draws.</summary>
     private FoldDealer? _rehearsal;
 
+    private bool _hasTriedToKeep;
+
     public Reply Answer(Question question) => question switch
     {
         Describe describe => new Description(view.GetRowCount(), _columns, describe.WantsSchema ? SavedSchema() : null),
@@ -91,10 +93,11 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         return new Located(reader.Read() is { } first ? OriginData.Of(Origin.Near(first, rows.Names.Count)) : null);
     }
 
-    /// <summary>Reads all blocks. The first reading keeps them, unless they outgrow the silo's memory.</summary>
+    /// <summary>Reads all blocks. The first reading that is asked to keeps them, unless they outgrow the silo's memory.</summary>
     private IEnumerable<RowBlock> Read(RawRows rows, Sum sum)
     {
-        bool keeps = sum.KeepsRows && _reading is null;
+        bool keeps = sum.KeepsRows && !_hasTriedToKeep;
+        _hasTriedToKeep |= keeps;
         ulong checksum = 0;
         using RowReader reader = Reader(rows, sum.Job, sum.Folds);
         while (reader.Read() is { } block)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
@@ -22,11 +23,18 @@ internal enum Purpose
 /// </summary>
 internal sealed class TrainingSet
 {
+    /// <summary>
+    /// A fold penalizes a feature by its own deviation, as glmnet does, unless that is below this share of the deviation in all rows.
+    /// A feature that is all but constant in the fold would be all but free there, and could take any weight.
+    /// </summary>
+    private const double LeastDeviationShare = 0.5;
+
     private readonly IRowStore _store;
     private readonly Route _route;
     private readonly FoldSettings? _folds;
     private readonly RowTally _tally;
     private readonly CrossProducts? _products;
+    private readonly CrossProductRisk? _wholeProducts;
     private readonly bool _mayCopyRows;
 
     /// <summary>A stream's moments by pile, which spare the folds a pass of their own.</summary>
@@ -36,8 +44,11 @@ internal sealed class TrainingSet
     private readonly Dictionary<Fold, (Scales Features, double[] ClassShares)> _moments = [];
     private Origin _origin;
 
-    /// <summary>The scales of all rows in the solvers' columns, unless there are cross products.</summary>
-    private Scales? _scales;
+    /// <summary>The scales of all rows in the solvers' columns.</summary>
+    private Scales _scales;
+
+    /// <summary>The passes that were made before the rows were opened again.</summary>
+    private int _earlierPasses;
 
     /// <summary>What the regularizers of all folds have in common, in the solvers' columns.</summary>
     private Regularizer? _unscaled;
@@ -57,26 +68,29 @@ internal sealed class TrainingSet
         int piles = _folds is null ? 1 : FoldDealer.PileCount(_folds, loss);
         bool usesCrossProducts = _route.AllowsCrossProducts(piles);
         (Rows, _origin) = store.Open(_folds, _route.WantsRows(usesCrossProducts), readsAgain: !usesCrossProducts);
-        if (Rows is MemoryRows kept)
+        usesCrossProducts &= Rows is not MemoryRows few || _route.PrefersCrossProducts(few.Shape);
+        _products = usesCrossProducts ? Rows.Answer(new CrossProductsPass(_origin, piles), Workers) : null;
+        _tally = store.Tally;
+        if (_products is { HasExtremePile: true } && TryReturnToRows())
         {
-            _mayCopyRows = Route.MayCopy(kept.Bytes);
-            usesCrossProducts &= _route.PrefersCrossProducts(kept.Shape);
+            _products = null;
         }
 
-        if (usesCrossProducts)
+        if (_products is not null)
         {
-            _products = Rows.Answer(new CrossProductsPass(_origin, piles), Workers);
+            _wholeProducts = CrossProductRisk.Of(_products, [Fold.Whole], Settings.FitIntercept, Workers);
+            _scales = _wholeProducts.Scales[0];
             Rows = new MemoryRows([]);
             store.Dispose();
         }
         else
         {
+            _mayCopyRows = Rows is MemoryRows kept && Route.MayCopy(kept.Bytes);
             _pileMoments = SharesPasses && piles <= FoldsWanted + 1 ? Moments(RowSubset.Each(piles)) : null;
             _scales = ScalesOf([Fold.Whole])[0];
             MergeDuplicates();
+            _tally = store.Tally;
         }
-
-        _tally = store.Tally;
     }
 
     public Problem Problem { get; }
@@ -89,6 +103,9 @@ internal sealed class TrainingSet
 
     /// <summary>The number of the user's features.</summary>
     public int Width => _route.Width;
+
+    /// <summary>The number of the solvers' columns.</summary>
+    public int SolverWidth => _scales.OfFeatures.Width;
 
     /// <summary>The rows, in the solvers' columns. There are none if their cross products have replaced them.</summary>
     public RowSource Rows { get; private set; }
@@ -103,7 +120,7 @@ internal sealed class TrainingSet
     public long RowsRead => _tally.RowsRead;
 
     /// <summary>The number of times that the user's data has been read.</summary>
-    public int Passes => _store.Surveys + Rows.Passes;
+    public int Passes => _store.Surveys + _earlierPasses + Rows.Passes;
 
     public int FoldsWanted => _folds?.Count ?? 0;
 
@@ -120,6 +137,14 @@ internal sealed class TrainingSet
     /// <summary>The columns that are duplicates within a fold's training rows, or null if the route does not look for any.</summary>
     public DuplicateColumns? DuplicatesIn(Fold fold, ModelState model) =>
         SeeksDuplicates ? new DuplicateColumns(Rows, fold.Training, model.Scales, model.Regularizer, Merged?.Columns, Workers.Serial) : null;
+
+    /// <summary>The features that vary in a fold's training rows, but far less than in all, with their deviations there.</summary>
+    /// <remarks>Cross products stand in for the rows only where no extreme value causes that, so they have none.</remarks>
+    public Dictionary<int, double> NarrowFeatures(Fold fold)
+    {
+        double[] own = _products is null ? ScalesOf([fold])[0].OfFeatures.Deviations : [];
+        return Vectors.Range(own.Length).Where(j => own[j] > 0 && IsNarrow(own[j], j)).ToDictionary(j => j, j => own[j]);
+    }
 
     /// <summary>The folds. There are none if no two can be made.</summary>
     public Fold[] Folds() => _folds is null ? [] : new FoldLayout(_tally.Piles, _folds, _route.Loss, Settings.FitIntercept).Folds();
@@ -138,10 +163,10 @@ internal sealed class TrainingSet
     {
         if (_products is not null)
         {
-            return CrossProductRisk.Of(_products, folds, Settings.FitIntercept, Workers);
+            return folds is [{ HeldOut: null }] ? _wholeProducts! : CrossProductRisk.Of(_products, folds, Settings.FitIntercept, Workers);
         }
 
-        Scales[] scales = folds is [{ HeldOut: null }] ? [_scales!] : ScalesOf(folds);
+        Scales[] scales = folds is [{ HeldOut: null }] ? [_scales] : ScalesOf(folds);
         Route route = _route with { Loss = loss, Width = scales[0].Width };
         return (loss, Rows) switch
         {
@@ -162,16 +187,52 @@ internal sealed class TrainingSet
         Regularizer unscaled = heldAtZero is null ? Unscaled : UnscaledRegularizer(heldAtZero);
         var regularizers = new Regularizer[risk.Scales.Length];
         Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k =>
-            regularizers[k] = Problem.Scaled(unscaled, risk.Scales[k].Deviations, penalties ?? Settings.Penalties));
+            regularizers[k] = Problem.Scaled(unscaled, PenaltyScales(risk.Scales[k]), penalties ?? Settings.Penalties));
         return new ProximalNewton(risk, regularizers, ToSolverColumns(support ?? Problem.FeasibleWeights), Settings.Accelerated, Workers);
     }
 
     /// <summary>The regularizer of a model with these scales, at strength 0.</summary>
-    public Regularizer Regularizer(Scales scales, Penalties penalties) => Problem.Scaled(Unscaled, scales.Deviations, penalties);
+    public Regularizer Regularizer(Scales scales, Penalties penalties) => Problem.Scaled(Unscaled, PenaltyScales(scales), penalties);
 
     public double[] ToSolverColumns(double[] weights) => Merged?.Columns.Merge(weights) ?? weights;
 
     public double[] ToUserColumns(double[] weights) => Merged?.Columns.Split(weights) ?? weights;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsNarrow(double deviation, int slot) => deviation < LeastDeviationShare * _scales.Deviations[slot];
+
+    /// <summary>The deviations that a model's penalties are standardized by.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] PenaltyScales(Scales own)
+    {
+        double[] deviations = [.. own.Deviations];
+        for (int j = 0; j < deviations.Length; j++)
+        {
+            deviations[j] = IsNarrow(deviations[j], j) ? _scales.Deviations[j] : deviations[j];
+        }
+
+        return deviations;
+    }
+
+    /// <summary>Opens the rows again, unless they were kept. Returns false for a source that gives its rows only once.</summary>
+    private bool TryReturnToRows()
+    {
+        if (Rows is MemoryRows)
+        {
+            return true;
+        }
+
+        try
+        {
+            (Rows, _origin) = _store.Open(_folds, wantsRows: true, readsAgain: true);
+            _earlierPasses++;
+            return true;
+        }
+        catch (InvalidOperationException)
+        {
+            return false;
+        }
+    }
 
     private bool MayCopyForEach(MemoryRows rows, Fold[] folds) => _mayCopyRows && Route.MayCopy(folds.Length * rows.Bytes);
 
@@ -206,7 +267,7 @@ internal sealed class TrainingSet
 
         // Columns that an unstandardized L1 and L2 treat alike are equal, so every candidate treats them alike.
         var strictest = new Penalties(0, Settings.Tunes ? 1 : Settings.L2Regularization, Settings.Standardize && !Settings.TuneStandardization);
-        var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales!, Problem.Scaled(Problem.Unscaled(), _scales!.Deviations, strictest), null, Workers);
+        var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales, Problem.Scaled(Problem.Unscaled(), _scales.Deviations, strictest), null, Workers);
         if (_route.MergesDuplicates(duplicates.Kept.Length))
         {
             var rows = (MemoryRows)Rows;
@@ -227,7 +288,6 @@ internal sealed class TrainingSet
             return regularizer;
         }
 
-        Scales scales = _scales ?? Risk(_route.Loss, [Fold.Whole]).Scales[0];
-        return regularizer with { Set = RowReduction.Apply(regularizer.Set, StartingPoint.Metric(scales), Workers) };
+        return regularizer with { Set = RowReduction.Apply(regularizer.Set, StartingPoint.Metric(_scales), Workers) };
     }
 }

@@ -51,4 +51,8 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
 /// <param name="Mean">The mean loss.</param>
 /// <param name="Trimmed">The mean of <see cref="LossTerms.Trimmed"/>.</param>
 /// <param name="OfInliers">The mean with a 0 for each row from the <see cref="Loss.OutlierLoss"/>.</param>
-internal readonly record struct HeldOutLoss(double Mean, double Trimmed, double OfInliers);
+internal readonly record struct HeldOutLoss(double Mean, double Trimmed, double OfInliers)
+{
+    /// <summary>The limit to evaluate the point with again, or null if no held-out row is extreme.</summary>
+    public ScoreLimit? NeededLimit { get; init; }
+}

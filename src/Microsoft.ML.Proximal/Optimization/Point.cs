@@ -15,6 +15,9 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// </param>
 internal sealed record Point(int Model, int[] Slots, double[] Values, double[] Intercepts, double Damping)
 {
+    /// <summary>The limit on its held-out rows' scores, if any. It does not touch the training rows.</summary>
+    public ScoreLimit? Limit { get; init; }
+
     /// <summary>A weighted sum of points, for the model of the first.</summary>
     public static Point Combine(Point[] points, double[] shares, int width)
     {

@@ -41,6 +41,9 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
     /// <summary>For each model, each <see cref="Total"/> over the blocks so far.</summary>
     public double[] Totals { get; } = new double[batch.Models.Length * TotalCount];
 
+    /// <summary>For each model that has held-out rows, the ranges of its scores so far, without the bias and the offsets.</summary>
+    public FoldRanges[] Ranges { get; } = Array.ConvertAll(batch.Models, _ => new FoldRanges());
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowBlock block, CurvatureSink? sink)
     {
@@ -66,12 +69,14 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
         {
             Fold fold = batch.Models[k].Fold;
             block.GetWeights(fold.Training, weights);
+            Slopes.GetColumn(k, scores[..count]);
             if (fold.HeldOut is { } judges)
             {
                 block.GetWeights(judges, heldOut);
+                Ranges[k].Add(scores, weights, heldOut);
+                LimitExtremes(batch.Models[k], block, scores);
             }
 
-            Slopes.GetColumn(k, scores[..count]);
             block.AddOffsets(1, scores);
             AddLosses(k, Lanes.Of(labels), Lanes.Of(weights), Lanes.Of(heldOut), Lanes.Of(scores), Lanes.Of(curvatures));
             Slopes.SetColumn(k, scores[..count]);
@@ -80,6 +85,28 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
     }
 
     public void Dispose() => Slopes.Dispose();
+
+    /// <summary>Moves each extreme score into the range of the training rows, if that lowers its loss.</summary>
+    private void LimitExtremes(BatchedModel model, RowBlock block, Span<double> scores)
+    {
+        if (model.Limit is not { } limit)
+        {
+            return;
+        }
+
+        for (int i = 0; i < block.Count; i++)
+        {
+            if (!limit.Near.Contains(scores[i]))
+            {
+                var label = new Vector<double>(block.Labels[i]);
+                double shift = model.Bias + (block.Offsets?[i] ?? 0);
+                double clamped = limit.Training.Clamp(scores[i]);
+                double ownLoss = batch.Loss.Evaluate(label, new Vector<double>(shift + scores[i])).Trimmed[0];
+                double clampedLoss = batch.Loss.Evaluate(label, new Vector<double>(shift + clamped)).Trimmed[0];
+                scores[i] = ownLoss < clampedLoss ? scores[i] : clamped;
+            }
+        }
+    }
 
     /// <summary>Adds to one model's totals. Its weighted slopes replace its scores.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

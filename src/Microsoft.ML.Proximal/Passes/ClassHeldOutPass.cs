@@ -46,7 +46,7 @@ internal sealed class ClassHeldOutSum(ClassHeldOutPass pass) : IRowSums<ClassHel
                 Lanes.AddScaled(model.Weights.Row(_positions[f]), _values[f], _scores);
             }
 
-            Loss += weights[i] * model.Evaluate(label, _scores).Value;
+            Loss += weights[i] * model.Limited(model.Evaluate(label, _scores).Value);
         }
     }
 

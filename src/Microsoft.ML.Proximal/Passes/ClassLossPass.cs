@@ -26,6 +26,9 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
     private readonly ClassModel _model = pass.Model;
     private readonly ModelMatrix _slopes = new(FeatureBlock.MaximumRows, pass.Model.Classes);
 
+    /// <summary>The least probability that a training row gives to any class, in each lane.</summary>
+    private Vector<double> _leastProbability = Vector<double>.One;
+
     /// <summary>For each feature and class, the sum of the feature times the rows' slopes.</summary>
     public ModelMatrix Gradient { get; } = new(pass.GradientWidth, pass.Model.Classes);
 
@@ -41,6 +44,9 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
     public double Loss { get; private set; }
 
     public double HeldOutLoss { get; private set; }
+
+    /// <summary>The losses that training rows could have with any label, and those that held-out rows do have.</summary>
+    public FoldRanges Ranges { get; } = new();
 
     /// <summary>The sum of <c>Σₖ θₖ²/pₖ</c>.</summary>
     public double Pearson { get; private set; }
@@ -77,7 +83,15 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
         Curvatures?.Add(block);
     }
 
-    public void Complete() => Curvatures?.Complete();
+    public void Complete()
+    {
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+        {
+            Ranges.Training = Ranges.Training.Including(0).Including(-Math.Log(_leastProbability[lane]));
+        }
+
+        Curvatures?.Complete();
+    }
 
     public void Merge(ClassLossSums other)
     {
@@ -86,6 +100,7 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
         Vectors.AddScaled(other.SquaredSlopes, 1, SquaredSlopes);
         Loss += other.Loss;
         HeldOutLoss += other.HeldOutLoss;
+        Ranges.Add(other.Ranges);
         Pearson += other.Pearson;
         Curvature += other.Curvature;
         Curvatures?.Merge(other.Curvatures!);
@@ -99,6 +114,7 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
         channel.Sum(SquaredSlopes.AsSpan(0, _model.Classes));
         Loss = channel.Sum(Loss);
         HeldOutLoss = channel.Sum(HeldOutLoss);
+        Ranges.Exchange(channel);
         Pearson = channel.Sum(Pearson);
         Curvature = channel.Sum(Curvature);
         Curvatures?.Exchange(channel);
@@ -111,6 +127,16 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
         Flows.Dispose();
     }
 
+    // The padding and the classes that do not count have a probability of exactly 0.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void NoteLeastProbability(Span<double> probabilities)
+    {
+        foreach (Vector<double> some in Lanes.Of(probabilities))
+        {
+            _leastProbability = Vector.MinNative(_leastProbability, Vector.ConditionalSelect(Vector.IsZero(some), Vector<double>.One, some));
+        }
+    }
+
     /// <summary>Adds one row. Its weighted slopes replace its scores.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddRow(int label, double weight, double heldOutWeight, Span<double> row)
@@ -118,8 +144,17 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
         (double loss, double miss) = _model.Evaluate(label, row);
         double own = row[label];
         Loss += weight * loss;
-        HeldOutLoss += heldOutWeight * loss;
         Pearson += weight * miss / own;
+        if (heldOutWeight > 0)
+        {
+            HeldOutLoss += heldOutWeight * _model.Limited(loss);
+            Ranges.HeldOut = Ranges.HeldOut.Including(loss);
+        }
+        else if (weight > 0)
+        {
+            NoteLeastProbability(row);
+        }
+
         row[label] = -miss;
 
         Span<double> flows = Flows.Row(label);

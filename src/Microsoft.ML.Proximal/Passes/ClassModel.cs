@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
@@ -16,6 +17,12 @@ namespace Microsoft.ML.Proximal.Passes;
 internal sealed record ClassModel(ModelMatrix Weights, int[] Support, double[] Biases, Fold Fold) : IDisposable
 {
     public int Classes => Weights.Models;
+
+    /// <summary>The limit on its held-out rows' losses, if any.</summary>
+    public ScoreLimit? Limit { get; init; }
+
+    /// <summary>What a held-out row's loss counts for.</summary>
+    public double Limited(double loss) => Limit is { } limit && !limit.Near.Contains(loss) ? limit.Training.Clamp(loss) : loss;
 
     /// <summary>Whether a class counts. A held-out row of any other has the same infinite loss at every penalty, and is left out.</summary>
     public bool Knows(int label) => double.IsFinite(Biases[label]);

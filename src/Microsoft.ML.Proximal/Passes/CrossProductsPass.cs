@@ -16,11 +16,20 @@ internal sealed record CrossProductsPass(Origin Origin, int Piles) : IPass<Cross
 /// <summary>The answer to a <see cref="CrossProductsPass"/>.</summary>
 internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : IRowSums<CrossProducts>, IPortableSums
 {
+    /// <summary>Values that raise a feature's variance by less than this factor hardly move the choice of penalty.</summary>
+    private const double ExtremeVariance = 2;
+
+    /// <summary>The relative rounding error of a variance.</summary>
+    private const double Rounding = 1e-9;
+
     private readonly ProductSum[] _sums = [.. Enumerable.Range(0, pass.Piles).Select(_ => new ProductSum(pass.Origin.Features, 0, workers))];
     private readonly RowSubset[] _piles = RowSubset.Each(pass.Piles);
 
     /// <summary>What was subtracted from the label.</summary>
     public double LabelShift => pass.Origin.Label;
+
+    /// <summary>Whether most of some feature's variance comes from one pile. Only the rows can tell if one of them is to blame.</summary>
+    public bool HasExtremePile => _sums.Length > 1 && Vectors.Range(pass.Origin.Features.Count).Any(OwesVarianceToOnePile);
 
     public void Add(RowBlock block)
     {
@@ -60,5 +69,28 @@ internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : I
         var sum = new ProductSum(pass.Origin.Features, 0, workers);
         Array.ForEach(chosen, sum.Add);
         return sum;
+    }
+
+    private static (double Mean, double Variance) ShiftedMoments(ProductSum[] piles, int feature)
+    {
+        double weight = piles.Sum(pile => pile.Weight);
+        double mean = piles.Sum(pile => pile.Sum(feature)) / weight;
+        double meanSquare = piles.Sum(pile => pile.Products(feature)[feature]) / weight;
+        return (mean, Moments.Variance(meanSquare, mean));
+    }
+
+    private bool OwesVarianceToOnePile(int feature)
+    {
+        (double centre, double variance) = ShiftedMoments(_sums, feature);
+        double SquaredDistances(ProductSum pile) =>
+            pile.Products(feature)[feature] - (2 * centre * pile.Sum(feature)) + (centre * centre * pile.Weight);
+
+        ProductSum widest = _sums.MaxBy(SquaredDistances)!;
+        (double shiftedMean, double ofRest) = ShiftedMoments(Array.FindAll(_sums, pile => pile != widest), feature);
+
+        // A rare level of a one-hot column may fall mostly into one pile, but its values are those that the others have.
+        double mean = shiftedMean + pass.Origin.Features.Shift[feature];
+        bool isIndicator = Math.Abs(ofRest - (mean * (1 - mean))) <= Rounding * ofRest;
+        return ofRest > 0 && variance > ExtremeVariance * ofRest && !isIndicator;
     }
 }

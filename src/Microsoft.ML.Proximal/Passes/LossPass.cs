@@ -68,6 +68,9 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
 
     public double this[int model, Total total] => _losses.Totals[(model * BlockLosses.TotalCount) + (int)total];
 
+    /// <inheritdoc cref="BlockLosses.Ranges"/>
+    public FoldRanges[] Ranges => _losses.Ranges;
+
     /// <summary>Hands over the products, which disposing of the sums then leaves alone.</summary>
     public ProductSum[] TakeProducts()
     {
@@ -98,6 +101,11 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
     {
         Vectors.AddScaled(other._losses.Totals, 1, _losses.Totals);
         Gradient.Add(other.Gradient);
+        for (int k = 0; k < Ranges.Length; k++)
+        {
+            Ranges[k].Add(other.Ranges[k]);
+        }
+
         for (int k = 0; k < Products.Length; k++)
         {
             Products[k].Add(other.Products[k]);
@@ -110,6 +118,7 @@ internal sealed class LossSums : IRowSums<LossSums>, IPortableSums, IDisposable
     {
         channel.Sum(_losses.Totals);
         Gradient.Exchange(channel);
+        Array.ForEach(Ranges, ranges => ranges.Exchange(channel));
         Array.ForEach(Products, products => products.Exchange(channel));
     }
 

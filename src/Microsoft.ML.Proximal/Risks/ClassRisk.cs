@@ -67,7 +67,7 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
             biases[k] -= own.Centres[feature] * point.Values[i];
         }
 
-        return new ClassModel(weights, Vectors.Union([support], weights.Rows), biases, folds[point.Model]);
+        return new ClassModel(weights, Vectors.Union([support], weights.Rows), biases, folds[point.Model]) { Limit = point.Limit };
     }
 
     protected Evaluation Conclude(Point point, ClassLossSums sums, ColumnSelection? narrowed, int[]? columns)
@@ -95,7 +95,7 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
             SquaredSlope = squaredSlope,
             Pearson = sums.Pearson * share,
             Curvature = curvature,
-            HeldOut = new HeldOutLoss(heldOut, heldOut, heldOut),
+            HeldOut = new HeldOutLoss(heldOut, heldOut, heldOut) { NeededLimit = sums.Ranges.LimitFor(folds[point.Model]) },
         };
         return columns is null ? evaluation : evaluation with { Weights = point.WeightsIn(columns, own.Width) };
     }

@@ -38,7 +38,7 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
             supports[k] = narrowed is null ? point.Slots : Vectors.Gather(narrowed.Places, point.Slots);
             weights.SetColumn(k, supports[k], point.Values);
             double bias = point.Intercepts[0] - Vectors.Dot(Vectors.Gather(Scales[point.Model].Centres, point.Slots), point.Values);
-            models[k] = new BatchedModel(folds[point.Model], bias, point.Damping, _leastCurvatures[point.Model]);
+            models[k] = new BatchedModel(folds[point.Model], bias, point.Damping, _leastCurvatures[point.Model], point.Limit);
         }
 
         return new ModelBatch(_loss, weights, Vectors.Union(supports, weights.Rows), models);
@@ -108,7 +108,10 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
             HeldOut = new HeldOutLoss(
                 sums[k, Total.HeldOutLoss] * heldOutShare,
                 sums[k, Total.HeldOutTrimmedLoss] * heldOutShare,
-                sums[k, Total.HeldOutInlierLoss] * heldOutShare),
+                sums[k, Total.HeldOutInlierLoss] * heldOutShare)
+            {
+                NeededLimit = sums.Ranges[k].LimitFor(folds[point.Model]),
+            },
         };
         return narrowed is null ? evaluation : evaluation with { Weights = point.WeightsIn(narrowed.Columns, own.Width) };
     }

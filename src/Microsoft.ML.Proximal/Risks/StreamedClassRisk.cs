@@ -29,6 +29,8 @@ internal sealed class StreamedClassRisk : ClassRisk
 
     public override Evaluation[] Evaluate(Point[] points) => _hessians.Evaluate(points);
 
+    public override HeldOutLoss[] HeldOut(Point[] points) => _hessians.HeldOut(points);
+
     public override Subspace Restrict(int[] columns, HessianRequest[] requests) => _hessians.Restrict(columns, requests);
 
     private Measurement[] Measure(Point[] points, int[] columns)

@@ -43,6 +43,9 @@ internal sealed class StreamedHessians(int[]? all, Func<Point[], int[], Measurem
         return Array.ConvertAll(measurements, measurement => measurement.Evaluation);
     }
 
+    /// <summary>The held-out losses, from a pass without second derivatives, which leaves those at hand for the next step.</summary>
+    public HeldOutLoss[] HeldOut(Point[] points) => Array.ConvertAll(measure(points, []), measurement => measurement.Evaluation.HeldOut);
+
     /// <inheritdoc cref="Risk.Restrict"/>
     public Subspace Restrict(int[] columns, HessianRequest[] requests)
     {

@@ -36,6 +36,8 @@ internal sealed class StreamedRisk : RowRisk
 
     public override Evaluation[] Evaluate(Point[] points) => _hessians.Evaluate(points);
 
+    public override HeldOutLoss[] HeldOut(Point[] points) => _hessians.HeldOut(points);
+
     public override Subspace Restrict(int[] columns, HessianRequest[] requests)
     {
         _maySample &= !Array.Exists(requests, request => request.Precision == Precision.Exact);

@@ -23,4 +23,10 @@ internal sealed record Fold(RowSubset Training, RowSubset? HeldOut, double HeldO
 {
     /// <summary>Trains on all rows.</summary>
     public static Fold Whole { get; } = new(RowSubset.All, null, 0);
+
+    /// <summary>
+    /// How far held-out scores may lie beyond the range of the training rows', as a share of its width, before they count as extreme.
+    /// Chance seldom takes one a quarter further. More would let a long tail explode under a logarithmic link.
+    /// </summary>
+    public double Extrapolation { get; init; } = 0.25;
 }

@@ -57,6 +57,9 @@ internal sealed class Pile(int strata) : IPortableSums
 /// <summary>Puts dealt piles together into folds, each of which leaves enough to train on.</summary>
 internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss, bool hasIntercept)
 {
+    /// <summary>A trend doubles its range from the first stretch to the second, and a forecast must be judged on all of that.</summary>
+    private const double ForecastExtrapolation = 2;
+
     private readonly int[] _filled = [.. Enumerable.Range(0, piles.Length).Where(pile => piles[pile].Weight > 0)];
     private readonly Pile _all = Pile.Of(piles, loss.Strata);
 
@@ -75,7 +78,11 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
         return usable.Length >= 2 && (settings.NeedsSurvey || usable.Length == wanted.Length) ? usable : [];
     }
 
-    private Fold Forecasting(int pile) => HoldingOut([pile]) with { Training = RowSubset.Of(piles.Length, other => other < pile) };
+    private Fold Forecasting(int pile) => HoldingOut([pile]) with
+    {
+        Training = RowSubset.Of(piles.Length, other => other < pile),
+        Extrapolation = ForecastExtrapolation,
+    };
 
     private Fold HoldingOut(List<int> members)
     {

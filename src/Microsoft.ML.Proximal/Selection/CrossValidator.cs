@@ -76,7 +76,11 @@ internal static class CrossValidator
         {
             Validation = new CrossValidationResult(curves, folds.Length, settings.Rule, lowest.Summary, simplest.Summary),
             Start = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), whole.Models[0].Regularizer.Width) with { Model = 0 },
-            Warnings = [.. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], leavesOutRidge)],
+            Warnings =
+            [
+                .. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], leavesOutRidge),
+                .. ExtremeValues.Warnings(data, folds, chosen),
+            ],
         };
     }
 

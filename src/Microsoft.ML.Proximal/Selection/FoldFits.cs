@@ -10,7 +10,11 @@ namespace Microsoft.ML.Proximal.Selection;
 /// <param name="Failure">Why it did not converge, or null if it did.</param>
 /// <param name="Loss">Its held-out loss.</param>
 /// <param name="IsSaturated">Whether its training loss is next to nothing.</param>
-internal sealed record FoldFit(Point Point, FitStopReason? Failure, HeldOutLoss Loss, bool IsSaturated);
+internal sealed record FoldFit(Point Point, FitStopReason? Failure, HeldOutLoss Loss, bool IsSaturated)
+{
+    /// <summary>What a <see cref="ScoreLimit"/> took off the held-out loss.</summary>
+    public double ForgivenLoss { get; init; }
+}
 
 /// <summary>What the folds found at one penalty.</summary>
 internal sealed class FoldFits
@@ -27,6 +31,7 @@ internal sealed class FoldFits
 
         Points = Array.ConvertAll(fits, fit => fit.Point);
         Failures = Array.ConvertAll(fits, fit => fit.Failure);
+        ForgivenLosses = [.. fits.Zip(_shares, (fit, share) => share * fit.ForgivenLoss)];
         IsSaturated = Array.TrueForAll(fits, fit => fit.IsSaturated);
         TrimmedLoss = Mean(_trimmedLosses);
         InlierLoss = Mean(ofInliers);
@@ -50,6 +55,9 @@ internal sealed class FoldFits
 
     /// <summary>For each fold, why it did not converge, or null if it did.</summary>
     public FitStopReason?[] Failures { get; }
+
+    /// <summary>For each fold, what a <see cref="ScoreLimit"/> took off the held-out loss of all.</summary>
+    public double[] ForgivenLosses { get; }
 
     /// <summary>Whether every fold's training loss is next to nothing.</summary>
     public bool IsSaturated { get; }

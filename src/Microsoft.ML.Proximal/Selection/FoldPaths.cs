@@ -112,8 +112,17 @@ internal sealed class FoldPaths
         (ModelState, double)[] goals = [.. models.Zip(jobs, (model, job) => (model, job.Trial.Penalties.L1))];
         Solution[] solutions = solver.Solve(goals, _accuracy, (model, step) => Report(jobOf[model], step));
         HeldOutLoss[] losses = HeldOutLosses(solver.Risk, models, jobs);
-        return [.. solutions.Select((solution, k) => new FoldFit(
-            solution.Evaluation.Point, solution.Converged ? null : solution.StopReason, losses[k], PathGrid.IsSaturated(models[k], _loss)))];
+        return [.. solutions.Select((solution, k) => Conclude(solution, models[k], losses[k]))];
+    }
+
+    private FoldFit Conclude(Solution solution, ModelState model, HeldOutLoss loss)
+    {
+        HeldOutLoss unlimited = model.Current.HeldOut;
+        FitStopReason? failure = solution.Converged ? null : solution.StopReason;
+        return new FoldFit(solution.Evaluation.Point, failure, loss, PathGrid.IsSaturated(model, _loss))
+        {
+            ForgivenLoss = unlimited.NeededLimit is null ? 0 : unlimited.Trimmed - loss.Trimmed,
+        };
     }
 
     /// <summary>Each fold's point to start from: the trial's own, or else that of the search's furthest lane, unless the job is in that.</summary>
@@ -143,9 +152,16 @@ internal sealed class FoldPaths
         Lazy<DuplicateColumns?>?[] duplicates = [.. jobs.Zip(models, (job, model) => job.Trial.Penalties.L2 == 0 ? DuplicatesOf(job, model) : null)];
         var even = new Point?[models.Length];
         _data.Workers.For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
-        return Array.TrueForAll(even, point => point is null)
-            ? Array.ConvertAll(models, model => model.Current.HeldOut)
-            : risk.HeldOut([.. even.Zip(models, (point, model) => point ?? model.Current.Point)]);
+
+        HeldOutLoss[] losses = Array.ConvertAll(models, model => model.Current.HeldOut);
+        int[] again = Array.FindAll(Vectors.Range(models.Length), k => even[k] is not null || losses[k].NeededLimit is not null);
+        Point[] points = Array.ConvertAll(again, k => (even[k] ?? models[k].Current.Point) with { Limit = losses[k].NeededLimit });
+        foreach ((int k, HeldOutLoss loss) in again.Zip(again.Length == 0 ? [] : risk.HeldOut(points)))
+        {
+            losses[k] = loss;
+        }
+
+        return losses;
     }
 
     private Lazy<DuplicateColumns?> DuplicatesOf(Job job, ModelState model)

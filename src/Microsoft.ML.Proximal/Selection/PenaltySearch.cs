@@ -4,10 +4,11 @@ namespace Microsoft.ML.Proximal.Selection;
 
 /// <summary>
 /// Looks for the strength at which a candidate has the lowest held-out loss. It strides down a grid until the loss has turned up
-/// or levelled off, and then tries the point between strides where the lowest loss should lie.
+/// or levelled off. Ridge, whose grid has no natural top, then climbs while its first point is the best. Last, the search tries the
+/// point between strides where the lowest loss should lie.
 /// </summary>
 /// <remarks>Its caller fits the trials. However many it fits at once, the search keeps the same ones.</remarks>
-/// <param name="candidate">The candidate. The search can go on beyond the end of its grid.</param>
+/// <param name="candidate">The candidate. The search can go on beyond the ends of its grid.</param>
 /// <param name="rule">The rule that will choose from the curve.</param>
 /// <param name="width">The number of weights.</param>
 internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int width)
@@ -30,6 +31,9 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
     /// <summary>It never goes below this share of the grid's last penalty.</summary>
     private const double Deepest = 1e-8;
 
+    /// <summary>Ridge never goes above this multiple of its grid's first penalty, which leaves next to nothing of any weight.</summary>
+    private const double Highest = 1e6;
+
     private readonly double[] _grid = candidate.Grid;
     private readonly SortedList<int, FoldFits> _tried = [];
     private Stage _stage;
@@ -40,6 +44,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
     private enum Stage
     {
         Striding,
+        Climbing,
         RefiningLowest,
         RefiningSimplest,
         Done,
@@ -59,6 +64,12 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
     public Trial[] Next(int most)
     {
         _pending = _stage == Stage.Striding ? Strides(most) : [];
+        if (_stage == Stage.Climbing)
+        {
+            _pending = ShouldClimb() ? [_tried.Keys[0] - Stride] : [];
+            _stage = _pending.Length > 0 ? Stage.Climbing : Stage.RefiningLowest;
+        }
+
         for (; _pending.Length == 0 && _stage != Stage.Done; _stage++)
         {
             _pending = Between(_stage == Stage.RefiningLowest ? PlaceOfLowest() : PlaceOfSimplest());
@@ -77,7 +88,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
             _tried.Add(index, fits);
             if (_stage == Stage.Striding && CanStopAt(index))
             {
-                _stage = candidate.IsExhaustive ? Stage.Done : Stage.RefiningLowest;
+                _stage = candidate.IsExhaustive ? Stage.Done : Stage.Climbing;
                 return;
             }
         }
@@ -112,6 +123,13 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
         return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.InlierLoss);
     }
 
+    /// <summary>Whether the rule would choose the strongest penalty so far, and a stronger one would give another model.</summary>
+    private bool ShouldClimb()
+    {
+        FoldFits? choice = rule == SelectionRule.OneStandardError ? StrongestNear(Lowest) : Lowest;
+        return candidate.IsRidge && choice == Curve[0] && Strength(_tried.Keys[0]) < Highest * _grid[0];
+    }
+
     /// <summary>The vertex of the parabola through the lowest point and its neighbours.</summary>
     private double? PlaceOfLowest()
     {
@@ -143,8 +161,8 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
     /// <summary>The grid point nearest to a position, if it lies between two that were tried.</summary>
     private int[] Between(double? position)
     {
-        int index = (int)Math.Round(position ?? 0);
-        return index > 0 && index < _tried.Keys[^1] && !_tried.ContainsKey(index) ? [index] : [];
+        int index = (int)Math.Round(position ?? _tried.Keys[0]);
+        return index > _tried.Keys[0] && index < _tried.Keys[^1] && !_tried.ContainsKey(index) ? [index] : [];
     }
 
     // The path is piecewise linear in the strength, or nearly so.
@@ -155,14 +173,23 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
             return null;
         }
 
+        if (index < _tried.Keys[0])
+        {
+            return Curve[0].Points;
+        }
+
         int stronger = _tried.Keys.Last(other => other < index);
         int weaker = _tried.Keys.First(other => other > index);
         double share = (Strength(stronger) - Strength(index)) / (Strength(stronger) - Strength(weaker));
         return [.. _tried[stronger].Points.Zip(_tried[weaker].Points, (from, to) => Point.Combine([from, to], [1 - share, share], width))];
     }
 
-    private double Strength(int index) =>
-        index < _grid.Length ? _grid[index] : _grid[^1] * Math.Pow(_grid[^1] / _grid[^2], index - (_grid.Length - 1));
+    /// <summary>The strength at a point of the grid, which goes on in the same ratio beyond both ends.</summary>
+    private double Strength(int index)
+    {
+        int nearest = Math.Clamp(index, 0, _grid.Length - 1);
+        return index == nearest ? _grid[index] : _grid[nearest] * Math.Pow(_grid[^1] / _grid[^2], index - nearest);
+    }
 
     private int IndexOf(FoldFits fits) => _tried.Keys[Curve.IndexOf(fits)];
 }
