@@ -15,7 +15,8 @@ internal sealed class ClusterStore(ShardConnection shards, Job job, FeatureNames
 
     public int Surveys { get; private set; }
 
-    public RowTally Tally { get; private set; } = new(new RowCensus(loss.NeedsLabelCounts), new SkippedRows(features), []);
+    public RowTally Tally { get; private set; } =
+        new(new RowCensus(loss.NeedsLabelCounts, features.Count), new SkippedRows(features), []);
 
     public FoldSurvey Survey(FoldScheme scheme)
     {

@@ -64,7 +64,10 @@ internal sealed class Fitter
         Route.RequireMemoryFor(source.Names.Count, loss.Scores);
         var problem = new Problem(source.Names, source.Classes, settings);
         using IRowStore store = source.Store(loss, settings, monitor);
-        return fit(new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor));
+        var fitter = new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor);
+        T fitted = fit(fitter);
+        fitter._reporter.Finish();
+        return fitted;
     }
 
     private FittedModel FitOne(EarlierModel? earlier)
@@ -76,7 +79,7 @@ internal sealed class Fitter
             WarmStart(_solver, start, choice.Penalties.L1);
         }
 
-        return FitAt(choice, _monitor.Fitting(choice.Penalties.L1));
+        return FitAt(choice, _monitor.Fitting(choice.Penalties.L1), fits: 1);
     }
 
     private FittedModel[] FitAutomaticPath(int count, double? minimumRatio)
@@ -112,20 +115,21 @@ internal sealed class Fitter
     }
 
     private FittedModel FitPoint(double strength, int point, int count) =>
-        FitAt(new PenaltyChoice(Settings.Penalties with { L1 = strength }), _monitor.Fitting(strength, (point, count)));
+        FitAt(new PenaltyChoice(Settings.Penalties with { L1 = strength }), _monitor.Fitting(strength, (point, count)), count);
 
-    private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe)
+    private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe, int fits)
     {
         Solution solution = Solve(choice.Penalties.L1, observe);
         if (!Settings.Refit)
         {
-            return _reporter.Describe(solution, _solver, choice);
+            return _reporter.Describe(solution, _solver, choice, fits);
         }
 
         ProximalNewton refit = _data.Solver(_risk, _data.ToUserColumns(solution.Evaluation.Weights), choice.Penalties);
         WarmStart(refit, solution.Evaluation.Point, 0);
         string[] warnings = solution.Converged ? [] : [$"The fit that selected the features did not converge ({solution.StopReason})."];
-        return _reporter.Describe(refit.Solve(0, Settings.Accuracy, observe), refit, choice with { Warnings = [.. choice.Warnings, .. warnings] });
+        Solution relaxed = refit.Solve(0, Settings.Accuracy, observe);
+        return _reporter.Describe(relaxed, refit, choice with { Warnings = [.. choice.Warnings, .. warnings] }, fits);
     }
 
     private Solution Solve(double strength, Action<int, FitStep> observe)

@@ -32,7 +32,8 @@ internal sealed class LocalStore(RawRows source, Loss loss, FitSettings settings
 
     public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain)
     {
-        RowReader Reopen() => new(source, loss, folds, monitor.ReportRows, settings.Workers) { Census = new RowCensus(countsLabels: false) };
+        RowReader Reopen() =>
+            new(source, loss, folds, monitor.ReportRows, settings.Workers) { Census = new(countsLabels: false, width: 0) };
 
         RowReader reader = _reader = new RowReader(source, loss, folds, monitor.ReportRows, settings.Workers, _slabs);
         RowBlock first = reader.Read() ?? throw reader.Tally.NoRows();

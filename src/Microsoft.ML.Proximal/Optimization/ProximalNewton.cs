@@ -82,25 +82,6 @@ internal sealed class ProximalNewton
         }
     }
 
-    /// <summary>The first model's Hessian at its point, with the intercepts eliminated, or null if that costs too much.</summary>
-    /// <param name="slots">The weights to take it in. They hold all that are not 0.</param>
-    /// <param name="allowance">The <see cref="Cost"/> that it may take.</param>
-    public SquareMatrix? TryExactHessian(int[] slots, double allowance)
-    {
-        // Asking for the whole working set leaves the risk's copies as the next penalty will want them.
-        int[] columns = [.. WorkingSet.Union(slots)];
-        if (Risk.HessianCost(columns.Length) > allowance)
-        {
-            return null;
-        }
-
-        Subspace subspace = Risk.Restrict(columns, [new HessianRequest(Models[0].Current, Precision.Exact, LastError: 1)]);
-        Hessian hessian = subspace.SecondOrder[0].Hessian;
-        Dictionary<int, int> positions = subspace.Columns.Index().ToDictionary(column => column.Item, column => column.Index);
-        bool isWithinReach = hessian.MatrixCost <= allowance && Array.TrueForAll(slots, positions.ContainsKey);
-        return isWithinReach ? hessian.Matrix().Gather(Array.ConvertAll(slots, slot => positions[slot])) : null;
-    }
-
     private Solution[] Descend(Descent[] all, Action<int, FitStep>? observe)
     {
         Descent[] open = all;

@@ -10,13 +10,10 @@ namespace Microsoft.ML.Proximal.Reports;
 /// <c>H</c> be the loss's Hessian and <c>R</c> that of the penalties and the round constraints. The sum is then
 /// <c>tr((H + R)⁺H)</c> plus the intercepts. Where <c>R</c> is 0, that is the rank of the features on the face.
 /// </summary>
+/// <remarks>It holds nothing of the data or the solver, so a report can keep it.</remarks>
 internal sealed class DegreesOfFreedom
 {
-    /// <summary>A row of a factor, or a normal, of which less than this share is new depends on those before it.</summary>
-    private const double LeastIndependence = 1e-8;
-
-    /// <summary>Without a Hessian there is no answer for a curved face, so it may take this many times the allowance.</summary>
-    private const double CurvedAllowance = 30;
+    private const double LeastIndependence = LowerTriangle.LeastIndependence;
 
     private readonly int[] _slots;
     private readonly double[] _point;
@@ -25,16 +22,32 @@ internal sealed class DegreesOfFreedom
     private readonly double[]? _bending;
     private readonly double[][] _normals;
     private readonly Workers _workers;
+    private readonly int _intercepts;
 
-    private DegreesOfFreedom(Solution solution, Workers workers)
+    /// <summary>The number of classes with rows, or 0 for a model of one score.</summary>
+    private readonly int _classCount;
+
+    /// <summary>Each slot's class, or null if it has no effect on the loss.</summary>
+    private readonly int?[] _classes;
+
+    /// <summary>Finds a solution's face.</summary>
+    /// <param name="solution">The solution.</param>
+    /// <param name="slots">Its <see cref="SlotsOf"/>.</param>
+    /// <param name="scales">The scales of its rows.</param>
+    /// <param name="threads">The threads for the trace, which may be taken long after the fit.</param>
+    public DegreesOfFreedom(Solution solution, int[] slots, Scales scales, int threads)
     {
-        Regularizer whole = solution.Regularizer.WithoutSplitTerms();
-        _workers = workers;
-        _slots = [.. solution.Evaluation.Point.Slots.Union(whole.Set.Chains.SelectMany(chain => chain.Slots))];
-        _point = Vectors.Gather(solution.Evaluation.Weights, _slots);
+        int width = scales.OfFeatures.Width;
+        _workers = new Workers(threads, CancellationToken.None);
+        _slots = slots;
+        _point = Vectors.Gather(solution.Evaluation.Weights, slots);
+        _classCount = scales.PresentClasses.Length;
+        _classes = Array.ConvertAll(slots, slot => scales.Spreads[slot] > 0 ? slot / width : (int?)null);
+        _intercepts = scales.HasIntercept ? Math.Max(1, _classCount - 1) : 0;
+        Features = Array.ConvertAll(slots, slot => slot % width);
 
-        Regularizer regularizer = whole.Restrict(_slots);
-        _prox = new JointProx(regularizer, new double[_slots.Length], solution.Multipliers, workers);
+        Regularizer regularizer = solution.Regularizer.WithoutSplitTerms().Restrict(slots);
+        _prox = new JointProx(regularizer, new double[slots.Length], solution.Multipliers, _workers);
         _face = new Face(regularizer, _point, Vectors.Scaled(regularizer.Strength, regularizer.L1));
         _bending = FaceFactor.Bending(_prox);
         _normals = [.. regularizer.Set.Couplings
@@ -42,26 +55,46 @@ internal sealed class DegreesOfFreedom
             .Select(coupling => _face.Normal(coupling, _point))];
     }
 
-    private bool IsCurved =>
+    /// <summary>The feature of each slot.</summary>
+    public int[] Features { get; }
+
+    /// <summary>Whether no weight can move.</summary>
+    public bool IsPoint => _face.Count == 0;
+
+    /// <summary>Whether <c>R</c> is not 0.</summary>
+    public bool IsCurved =>
         _bending is not null || _face.CurvedGroups.Count > 0 || _face.Leaders.Exists(slot => _prox.Regularizer.L2[slot] > 0);
 
-    /// <summary>Returns them, or null where they have no meaning or would take too long.</summary>
-    /// <param name="solution">The solution.</param>
-    /// <param name="solver">The solver that is at it.</param>
-    /// <param name="allowance">The <see cref="Cost"/> that finding collinear features may take. Beyond it, they count each.</param>
-    /// <param name="workers">The threads.</param>
-    public static double? Of(Solution solution, ProximalNewton solver, double allowance, Workers workers)
+    /// <summary>What they are if <c>R</c> is 0 and <c>H</c> has full rank.</summary>
+    public double OfIndependent => _intercepts + _face.Count - Basis(_normals).Count;
+
+    /// <summary>The weights that may be free to move: those that are not 0, and those under an ordering.</summary>
+    public static int[] SlotsOf(Solution solution) =>
+        [.. solution.Evaluation.Point.Slots.Union(solution.Regularizer.Set.Chains.SelectMany(chain => chain.Slots))];
+
+    /// <summary>Works them out from <c>H</c>, by slot.</summary>
+    public double FromHessian(LowerTriangle hessian) => _intercepts + Trace(hessian.Gather(_slots));
+
+    /// <summary>Works them out from a <see cref="FeatureGram"/>, which takes least squares or an <c>R</c> of 0.</summary>
+    public double FromGram(LowerTriangle gram)
     {
-        // A projection or a proximal operator does not show its face.
-        SplitTerm[] splitTerms = solution.Regularizer.Set.SplitTerms;
-        if (!solution.Converged || solution.ActiveSplitTerms.Contains(true) || !Array.TrueForAll(splitTerms, term => term.IsSet))
+        if (!IsCurved && _classCount == 0 && gram.HasFullRank)
         {
-            return null;
+            return OfIndependent;
         }
 
-        Scales scales = solver.Models[0].Scales;
-        int intercepts = scales.HasIntercept ? Math.Max(1, scales.PresentClasses.Length - 1) : 0;
-        return intercepts + new DegreesOfFreedom(solution, workers).OfWeights(solver, allowance);
+        // The Hessian of several classes has the same rank at any probabilities, so they are taken as equal.
+        SquareMatrix hessian = gram.Gather(Features);
+        for (int i = 0; _classCount > 0 && i < hessian.Size; i++)
+        {
+            for (int j = 0; j < hessian.Size; j++)
+            {
+                bool acts = _classes[i] is not null && _classes[j] is not null;
+                hessian[i, j] *= acts ? (_classes[i] == _classes[j] ? 1 : 0) - (1.0 / _classCount) : 0;
+            }
+        }
+
+        return _intercepts + Trace(hessian);
     }
 
     /// <summary>An orthonormal basis of some vectors' span, by Gram–Schmidt.</summary>
@@ -79,19 +112,6 @@ internal sealed class DegreesOfFreedom
         }
 
         return basis;
-    }
-
-    private double? OfWeights(ProximalNewton solver, double allowance)
-    {
-        int size = _face.Count;
-        double cost = Cost.FactorGrowth(0, size) + (IsCurved ? 2 * size * Cost.TriangularSolve(size) : 0);
-        double left = (IsCurved ? CurvedAllowance * allowance : allowance) - cost;
-        if (size > 0 && left > 0 && solver.TryExactHessian(_slots, left) is { } hessian)
-        {
-            return Trace(hessian);
-        }
-
-        return size > 0 && IsCurved ? null : size - Basis(_normals).Count;
     }
 
     // With P the inverse of H + R along the binding constraints, the trace is the dimension of those directions less tr(PR).
@@ -113,17 +133,16 @@ internal sealed class DegreesOfFreedom
         }
 
         List<double[]> held = Basis(_normals.Select(normal => Whitened(Vectors.Gather(normal, kept))));
-        double trace = kept.Length - held.Count;
         SquareMatrix penalty = IsCurved ? OnFace(new SquareMatrix(hessian.Size)) : new SquareMatrix();
-        for (int row = 0; row < kept.Length && penalty.Size > 0; row++)
+        double[] shrunk = new double[IsCurved ? kept.Length : 0];
+        _workers.For(shrunk.Length, 2 * shrunk.Length * Cost.TriangularSolve(kept.Length), row =>
         {
             double[] column = Whitened(Vectors.Gather(penalty.Row(kept[row]), kept));
             held.ForEach(unit => Vectors.AddScaled(unit, -Vectors.Dot(unit, column), column));
             factor.SolveUpper(column);
-            trace -= column[row];
-        }
-
-        return Math.Max(0, trace);
+            shrunk[row] = column[row];
+        });
+        return Math.Max(0, kept.Length - held.Count - shrunk.Sum());
     }
 
     /// <summary>A Hessian in the weights, plus <c>R</c>, in the face's variables.</summary>

@@ -70,16 +70,22 @@ public sealed class FitReport
 
     /// <summary>
     /// How many parameters the model has in effect: the dimension of the face that it lies on, with the intercept, less what L2,
-    /// groups and round constraints shrink. It is null if the fit has not converged, if a <c>Penalty</c>, <c>From</c> or
-    /// <c>Quadratic</c> acts, or if there are too many shrunk weights to work it out in passing.
+    /// groups and round constraints shrink. It is exact or null, and <see cref="WhyNoCriteria"/> then says why.
     /// </summary>
-    public double? DegreesOfFreedom { get; internal init; }
+    /// <remarks>It is worked out on first use, which takes seconds for thousands of weights.</remarks>
+    public double? DegreesOfFreedom => Criteria.Value.DegreesOfFreedom;
 
-    /// <summary>Akaike's information criterion. It is null without <see cref="DegreesOfFreedom"/>, and for losses that are no likelihood.</summary>
-    public double? Aic { get; internal init; }
+    /// <summary>Akaike's information criterion, as R's <c>AIC</c> has it. Where it is null, <see cref="WhyNoCriteria"/> says why.</summary>
+    public double? Aic => Criteria.Value.Aic;
 
-    /// <summary>The Bayesian information criterion, null where <see cref="Aic"/> is.</summary>
-    public double? Bic { get; internal init; }
+    /// <summary>
+    /// The Bayesian information criterion, null where <see cref="Aic"/> is. Its sample size is <see cref="RowsUsed"/>, or with
+    /// <c>WeightsAreCounts</c> the rows' total weight.
+    /// </summary>
+    public double? Bic => Criteria.Value.Bic;
+
+    /// <summary>Why <see cref="Aic"/> and <see cref="Bic"/> are null, and perhaps <see cref="DegreesOfFreedom"/>, or null if they are not.</summary>
+    public string? WhyNoCriteria => Criteria.Value.WhyNone;
 
     /// <summary>Huber's threshold, given or chosen, in the label's units. It is null for other losses.</summary>
     public double? Threshold { get; internal init; }
@@ -101,6 +107,8 @@ public sealed class FitReport
 
     /// <summary>What the user should know about this fit. The same messages go to <c>MLContext.Log</c>.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    internal Lazy<Criteria> Criteria { private get; init; } = null!;
 
     /// <summary>A readable table of the fit.</summary>
     public override string ToString() => ReportText.Of(this);

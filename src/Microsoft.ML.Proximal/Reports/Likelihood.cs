@@ -2,34 +2,59 @@ using MathNet.Numerics;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
+using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Reports;
 
+/// <summary>A fit's degrees of freedom and information criteria, and why it lacks the criteria if it does.</summary>
+internal sealed record Criteria(double? DegreesOfFreedom, double? Aic, double? Bic, string? WhyNone);
+
 /// <summary>Turns a mean loss into the information criteria, with all constants, as R's <c>AIC</c> and <c>BIC</c> have them.</summary>
-internal sealed class Likelihood(Loss loss, RowCensus census)
+/// <param name="loss">The loss.</param>
+/// <param name="census">The rows.</param>
+/// <param name="weightsAreCounts">Whether a row of weight k is k rows.</param>
+/// <param name="mostParameters">The number of all weights and intercepts.</param>
+internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCounts, int mostParameters)
 {
     /// <summary>From this label on, Stirling's series has all the digits that the direct formula loses.</summary>
     private const double LargeCount = 1e4;
 
+    /// <summary>
+    /// With this many rows beyond all parameters, no choice of features can fit the noise away. Fewer would let the criteria
+    /// fall without end along a path, and more would deny them to honest small fits.
+    /// </summary>
+    private const int SafeResidualRows = 10;
+
+    /// <summary>
+    /// Without those, the degrees of freedom may be this share of the rows, and the second if the features could fit any labels.
+    /// Beyond it, the criteria begin to fall again.
+    /// </summary>
+    private const double MostUsedShare = 1.0 / 2, MostUsedShareIfWide = 1.0 / 3;
+
     /// <summary>What Poisson's loss leaves out of minus the log-likelihood.</summary>
     private readonly Lazy<double> _poissonConstant = new(() => census.Labels.Sum(count => count.Weight * PoissonConstant(count.Label)));
 
-    /// <summary>Both are null without degrees of freedom, and for a loss that is no likelihood. A row counts as often as its weight says.</summary>
-    public (double? Aic, double? Bic) Criteria(Evaluation at, double? degreesOfFreedom)
-    {
-        double rows = census.TotalWeight;
-        double? deviance = loss switch
-        {
-            SquaredLoss when at.Loss > at.Noise => rows * (1 + Math.Log(4 * Math.PI * at.Loss)),
-            LogisticLoss or MultinomialLoss => 2 * rows * at.Loss,
-            PoissonLoss => 2 * ((rows * at.Loss) + _poissonConstant.Value),
-            _ => null,
-        };
+    private double Rows => weightsAreCounts ? census.TotalWeight : census.Rows;
 
-        // Least squares also estimates the noise's variance.
-        double? parameters = degreesOfFreedom + (loss.IsSquared ? 1 : 0);
-        return (deviance + (2 * parameters), deviance + (Math.Log(rows) * parameters));
+    /// <summary>The degrees of freedom that leave enough to estimate the noise, which only least squares must.</summary>
+    private double MostFreedom => (Rows - mostParameters) switch
+    {
+        < 0 when loss.IsSquared => MostUsedShareIfWide * Rows,
+        < SafeResidualRows when loss.IsSquared => MostUsedShare * Rows,
+        _ => double.PositiveInfinity,
+    };
+
+    /// <summary>The criteria of a fit, to be worked out on first use.</summary>
+    public Lazy<Criteria> Of(Evaluation at, Freedom freedom)
+    {
+        string? whyNone = freedom.WhyNone ?? WhyNone(at);
+        double deviance = whyNone is null ? Deviance(at) : 0;
+        return Later(new Terms(deviance, Rows, loss.IsSquared, MostFreedom), freedom, whyNone);
     }
+
+    // It is static, so that its closure holds no more than its arguments.
+    private static Lazy<Criteria> Later(Terms terms, Freedom freedom, string? whyNone) =>
+        new(() => whyNone is null ? terms.With(freedom.Count!()) : new Criteria(freedom.Count?.Invoke(), null, null, whyNone));
 
     /// <summary><c>log y! − y log y + y</c>.</summary>
     private static double PoissonConstant(double label) => label switch
@@ -38,4 +63,48 @@ internal sealed class Likelihood(Loss loss, RowCensus census)
         < LargeCount => SpecialFunctions.GammaLn(label + 1) - (label * Math.Log(label)) + label,
         _ => (Math.Log(2 * Math.PI * label) / 2) + (1 / (12 * label)),
     };
+
+    private string? WhyNone(Evaluation at) => loss switch
+    {
+        not (SquaredLoss or LogisticLoss or MultinomialLoss or PoissonLoss) => "Huber's and Tweedie's losses are not a full likelihood.",
+        _ when weightsAreCounts && !census.HasWholeWeights => "WeightsAreCounts is set, but the row weights are not all whole numbers.",
+        LogisticLoss or MultinomialLoss when !census.HasWholeWeights =>
+            "The likelihood of classes takes a row's weight as its number of trials, but the weights are not all whole numbers.",
+        PoissonLoss when !census.HasWholeLabels =>
+            "Poisson's likelihood is of counts, but the labels are not all whole numbers. For rates, fit the counts with the "
+            + "logarithm of the exposure as the Offset.",
+        SquaredLoss when !(at.Loss > at.Noise) => "The fit leaves no residual to estimate the noise from.",
+        _ => null,
+    };
+
+    /// <summary>Minus twice the log-likelihood.</summary>
+    private double Deviance(Evaluation at)
+    {
+        double totalLoss = census.TotalWeight * at.Loss;
+
+        // As in R's lm, a row weight that is no count divides the variance of the row's noise.
+        return loss switch
+        {
+            SquaredLoss => (Rows * (1 + Math.Log(4 * Math.PI * totalLoss / Rows))) - (weightsAreCounts ? 0 : census.LogWeights),
+            PoissonLoss => 2 * (totalLoss + _poissonConstant.Value),
+            _ => 2 * totalLoss,
+        };
+    }
+
+    /// <summary>All that the criteria need besides the degrees of freedom.</summary>
+    private readonly record struct Terms(double Deviance, double Rows, bool EstimatesNoise, double MostFreedom)
+    {
+        public Criteria With(double freedom)
+        {
+            if (freedom > MostFreedom)
+            {
+                string reason = Invariant($"The fit uses {freedom:G4} degrees of freedom on {Rows} rows, ")
+                    + "which leaves too few to estimate the noise. Choose the penalty by cross-validation.";
+                return new Criteria(freedom, null, null, reason);
+            }
+
+            double parameters = freedom + (EstimatesNoise ? 1 : 0);
+            return new Criteria(freedom, Deviance + (2 * parameters), Deviance + (Math.Log(Rows) * parameters), null);
+        }
+    }
 }

@@ -17,15 +17,10 @@ internal sealed class Reporter
     /// <summary>That holds up to so many deviations from the centre, in all features at once. More would cost the other intercepts digits.</summary>
     private const double AbsentReach = 30;
 
-    /// <summary>What the degrees of freedom may always cost: about a millisecond at each point of a path, and three for a single model.</summary>
-    private const double PointAllowance = 3e6, ModelAllowance = 1e7;
-
-    /// <summary>Besides, they may cost a pass, or this many after cross-validation, which has taken hundreds.</summary>
-    private const double PassesAfterSearch = 20;
-
     private readonly TrainingSet _data;
     private readonly Risk _risk;
     private readonly FitWarnings _warnings;
+    private readonly FreedomCounter _freedom;
     private readonly Likelihood _likelihood;
 
     // These two are in the user's columns.
@@ -39,18 +34,21 @@ internal sealed class Reporter
         _scales = data.Merged?.Scales ?? risk.Scales[0];
         _set = data.Problem.Set;
         _warnings = new FitWarnings(data, risk.Loss, _scales, nullModel);
-        _likelihood = new Likelihood(risk.Loss, data.Census);
+        _freedom = new FreedomCounter(data, risk, nullModel);
+        int parameters = _scales.Spreads.Count(spread => spread > 0) + (_scales.HasIntercept ? 1 : 0);
+        _likelihood = new Likelihood(risk.Loss, data.Census, data.Settings.Folds.WeightsAreCounts, parameters);
     }
 
-    private double HessianAllowance => _data.Purpose switch
-    {
-        Purpose.Path => PointAllowance + _risk.PassCost,
-        Purpose.OneFit => ModelAllowance + _risk.PassCost,
-        _ => ModelAllowance + (PassesAfterSearch * _risk.PassCost),
-    };
+    /// <summary>Takes from the data what the reports still need. None may be read before.</summary>
+    public void Finish() => _freedom.Finish();
 
+    /// <summary>Describes one of the fits of a call.</summary>
+    /// <param name="solution">The solution.</param>
+    /// <param name="solver">The solver that is at it.</param>
+    /// <param name="choice">Its penalty.</param>
+    /// <param name="fits">The number of fits that the call may make.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public FittedModel Describe(Solution solution, ProximalNewton solver, PenaltyChoice choice)
+    public FittedModel Describe(Solution solution, ProximalNewton solver, PenaltyChoice choice, int fits)
     {
         double[] weights = _data.ToUserColumns(solution.Evaluation.Weights);
         int[] slots = Vectors.Support(weights);
@@ -70,8 +68,7 @@ internal sealed class Reporter
             throw new InvalidOperationException("The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
         }
 
-        double? degreesOfFreedom = DegreesOfFreedom.Of(solution, solver, HessianAllowance, _data.Workers);
-        (double? aic, double? bic) = _likelihood.Criteria(solution.Evaluation, degreesOfFreedom);
+        Lazy<Criteria> criteria = _likelihood.Of(solution.Evaluation, _freedom.Of(solution, solver, fits));
 
         // The optimizer has held the offset's weight at 0.
         int? offset = _data.Problem.Features.Offset;
@@ -86,9 +83,7 @@ internal sealed class Reporter
             L1Regularization = choice.Penalties.L1,
             L2Regularization = choice.Penalties.L2,
             Standardized = choice.Penalties.Standardize,
-            DegreesOfFreedom = degreesOfFreedom,
-            Aic = aic,
-            Bic = bic,
+            Criteria = criteria,
             Threshold = (_risk.Loss as HuberLoss)?.Threshold,
             RowsUsed = _data.Census.Rows,
             RowsSkipped = _data.Skipped.Count,

@@ -5,11 +5,19 @@ namespace Microsoft.ML.Proximal.Rows;
 
 /// <summary>A few facts about the usable rows, gathered while reading.</summary>
 /// <param name="countsLabels">Whether to gather the <see cref="Labels"/>.</param>
-internal sealed class RowCensus(bool countsLabels) : IPortableSums
+/// <param name="width">The number of features to look for <see cref="SingleRows"/> in: all, or none.</param>
+internal sealed class RowCensus(bool countsLabels, int width) : IPortableSums
 {
+    /// <summary>A product of weights within this factor of 1 has room for one more.</summary>
+    private const double LargestProduct = 1e250;
+
     private readonly ValueCounts? _labels = countsLabels ? new() : null;
     private (double Label, double Weight)[]? _sortedLabels;
     private double _squaredWeights;
+
+    // A logarithm for each row would slow the reading, so weights are multiplied for as long as they can be.
+    private double _logWeights;
+    private double _weightProduct = 1;
 
     public long Rows { get; private set; }
 
@@ -20,6 +28,13 @@ internal sealed class RowCensus(bool countsLabels) : IPortableSums
     public float LeastWeight { get; private set; } = float.PositiveInfinity;
 
     public bool HasWholeWeights { get; private set; } = true;
+
+    public bool HasWholeLabels { get; private set; } = true;
+
+    /// <summary>The sum of the weights' logarithms.</summary>
+    public double LogWeights => _logWeights + Math.Log(_weightProduct);
+
+    public SingleRowFeatures SingleRows { get; } = new(width);
 
     /// <summary>Kish's effective sample size: the number of equally weighted rows whose mean would be as precise.</summary>
     public double EffectiveRows => TotalWeight * TotalWeight / _squaredWeights;
@@ -40,6 +55,13 @@ internal sealed class RowCensus(bool countsLabels) : IPortableSums
         _squaredWeights += (double)weight * weight;
         LeastWeight = float.MinNative(LeastWeight, weight);
         HasWholeWeights &= weight == MathF.Truncate(weight);
+        HasWholeLabels &= label == MathF.Truncate(label);
+        _weightProduct *= weight;
+        if (_weightProduct is > LargestProduct or < 1 / LargestProduct)
+        {
+            _logWeights = LogWeights;
+            _weightProduct = 1;
+        }
     }
 
     public void Exchange(SumChannel channel)
@@ -51,5 +73,9 @@ internal sealed class RowCensus(bool countsLabels) : IPortableSums
         _squaredWeights = channel.Sum(_squaredWeights);
         LeastWeight = (float)channel.Others([LeastWeight]).Append(LeastWeight).Min();
         HasWholeWeights = channel.Sum(HasWholeWeights ? 0 : 1) == 0;
+        HasWholeLabels = channel.Sum(HasWholeLabels ? 0 : 1) == 0;
+        _logWeights = channel.Sum(LogWeights);
+        _weightProduct = 1;
+        SingleRows.Exchange(channel);
     }
 }

@@ -29,8 +29,8 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
 
     public FoldDealer? Dealer { get; } = folds is null ? null : new FoldDealer(folds, loss);
 
-    /// <summary>A pass that needs no census of its own can spare the labels.</summary>
-    public RowCensus Census { get; init; } = new(loss.NeedsLabelCounts);
+    /// <summary>A pass that needs no census of its own can spare the labels and the features.</summary>
+    public RowCensus Census { get; init; } = new(loss.NeedsLabelCounts, source.Names.Count);
 
     public SkippedRows Skipped { get; } = new(source.Names);
 
@@ -105,6 +105,7 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
 
         (float label, float offset) = _offsetSlot is { } slot ? LabelAndOffset(row.Label, row.ValueAt(slot)) : (row.Label, 0);
         Census.Add(label, row.Weight, nonZeros);
+        Census.SingleRows.Add(row);
         if (Dealer is not { SplitsRows: true })
         {
             Store(row, nonZeros, label, offset, row.Weight, Dealer?.Deal(RowsRead, label, row.Weight, row.Key) ?? 0);
