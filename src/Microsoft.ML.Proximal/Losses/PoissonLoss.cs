@@ -14,7 +14,10 @@ internal sealed record PoissonLoss : LogLinkLoss
     public override LossTerms Evaluate(Vector<double> label, Vector<double> score)
     {
         LossTerms mean = Exp(score);
-        return new LossTerms(AboveTangent(label, score - Log(label), mean.Value), mean.Slope - label, mean.Curvature);
+        return new LossTerms(AboveTangent(label, score - Log(label), mean.Value), mean.Slope - label, mean.Curvature)
+        {
+            Prediction = mean.Value,
+        };
     }
 
     public override string? Reject(float label) => label < 0 ? "Poisson regression needs labels of at least 0" : null;

@@ -13,6 +13,9 @@ internal readonly record struct LossTerms(Vector<double> Value, Vector<double> S
     /// which would otherwise drown the other rows in rounding error and loosen the tolerance.
     /// </summary>
     public Vector<double> Trimmed { get; init; } = Value;
+
+    /// <summary>The prediction, for a loss whose predictions need not add up to the labels, and otherwise 0.</summary>
+    public Vector<double> Prediction { get; init; }
 }
 
 /// <summary>A loss with one score for each row.</summary>

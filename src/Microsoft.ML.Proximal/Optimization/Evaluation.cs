@@ -40,6 +40,9 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
     /// <summary>The mean of the rows' curvatures.</summary>
     public required double Curvature { get; init; }
 
+    /// <summary>The mean of <see cref="LossTerms.Prediction"/>.</summary>
+    public double MeanPrediction { get; init; }
+
     public HeldOutLoss HeldOut { get; init; }
 
     /// <summary>The same evaluation in all features, seen in some of them.</summary>

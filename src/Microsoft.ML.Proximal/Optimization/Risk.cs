@@ -30,9 +30,6 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     /// <summary>The <see cref="Cost"/> of an evaluation, where that is worth weighing.</summary>
     public virtual double PassCost => 0;
 
-    /// <summary>The most that <see cref="Restrict"/> may cost for one model, in a working set of some size.</summary>
-    public virtual double HessianCost(int columns) => PassCost;
-
     /// <summary>The best intercepts of a model without weights, or a guess at them.</summary>
     public virtual double[] NullIntercepts(int model) =>
         [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) - scales[model].OffsetMean : 0];

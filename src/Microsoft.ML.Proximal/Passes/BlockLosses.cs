@@ -19,6 +19,7 @@ internal enum Total
     /// <summary>The sum of <c>θ²/ℓ″</c>.</summary>
     Pearson,
     Curvature,
+    Prediction,
     HeldOutLoss,
     HeldOutTrimmedLoss,
     HeldOutInlierLoss,
@@ -117,6 +118,7 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
             sums[(int)Total.SquaredSlope] += squaredSlope;
             sums[(int)Total.Pearson] += squaredSlope / (terms.Curvature + tiny);
             sums[(int)Total.Curvature] += curvature;
+            sums[(int)Total.Prediction] += weight * terms.Prediction;
             sums[(int)Total.HeldOutLoss] += heldOut[i] * terms.Value;
             sums[(int)Total.HeldOutTrimmedLoss] += heldOut[i] * terms.Trimmed;
             sums[(int)Total.HeldOutInlierLoss] += heldOut[i] * ofInliers;

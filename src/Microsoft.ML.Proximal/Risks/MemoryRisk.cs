@@ -34,8 +34,6 @@ internal sealed class MemoryRisk : RowRisk
 
     public override double PassCost => Cost.Sweep(_rows.Shape);
 
-    public override double HessianCost(int columns) => Cost.Gram(_rows.Shape, columns);
-
     public override Evaluation[] Evaluate(Point[] points)
     {
         // Picking the non-zero weights' columns out of wide rows would take a fifth longer than reading the copy does.
