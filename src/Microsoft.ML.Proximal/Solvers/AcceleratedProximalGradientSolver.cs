@@ -21,5 +21,8 @@ public sealed class AcceleratedProximalGradientSolver(
 
     /// <inheritdoc cref="ProximalGradientSolver.Minimize"/>
     public SolverResult Minimize(ISmoothFunction smooth, IProximalOperator simple, ReadOnlySpan<double> start, SolverOptions? options = null) =>
-        new ProximalGradientRun(smooth, simple, start, _steps, accelerated: true, restart, _strongConvexity).Finish(options);
+        SolverRun.From(
+            start,
+            point => new ProximalGradientRun(smooth, simple, point, _steps, accelerated: true, restart, _strongConvexity),
+            options);
 }

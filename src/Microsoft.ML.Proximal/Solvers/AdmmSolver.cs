@@ -31,7 +31,8 @@ public sealed class AdmmSolver(double stepSize = 1, bool adaptive = true)
     public SolverResult Minimize(IEnumerable<IProximalOperator> terms, ReadOnlySpan<double> start, SolverOptions? options = null)
     {
         IProximalOperator[] convex = [.. Ensure.Items(terms, atLeast: 2).Select(term => Ensure.Convex(term, nameof(terms)))];
-        return new Run(convex, Ensure.Vector(start), _stepSize, adaptive ? MaximumAdaptations : 0).Finish(options);
+        return SolverRun.From(
+            start, point => new Run(convex, point, _stepSize, adaptive ? MaximumAdaptations : 0), options);
     }
 
     private sealed class Run(IProximalOperator[] terms, double[] mean, double step, int adaptationsLeft) : SolverRun

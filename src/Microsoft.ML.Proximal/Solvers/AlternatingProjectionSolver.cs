@@ -16,7 +16,7 @@ public sealed class AlternatingProjectionSolver(ProjectionOrder order = Projecti
     /// <param name="start">The first point.</param>
     /// <param name="options">When to stop and what to report.</param>
     public SolverResult FindPoint(IEnumerable<IConvexSet> sets, ReadOnlySpan<double> start, SolverOptions? options = null) =>
-        new Run(Ensure.Items(sets), Ensure.Vector(start), _order).Finish(options);
+        SolverRun.From(start, point => new Run(Ensure.Items(sets), point, _order), options);
 
     private sealed class Run(IConvexSet[] sets, double[] x, ProjectionOrder order) : SolverRun
     {

@@ -19,7 +19,11 @@ public sealed class DykstraSolver(double stepSize = 1)
     /// <param name="z">The point to stay near.</param>
     /// <param name="options">When to stop and what to report.</param>
     public SolverResult Minimize(IEnumerable<IProximalOperator> terms, ReadOnlySpan<double> z, SolverOptions? options = null) =>
-        new Run([.. Ensure.Items(terms).Select(term => Ensure.Convex(term, nameof(terms)))], Ensure.Vector(z), _stepSize).Finish(options);
+        SolverRun.From(
+            z,
+            point => new Run([.. Ensure.Items(terms).Select(term => Ensure.Convex(term, nameof(terms)))], point, _stepSize),
+            options,
+            nameof(z));
 
     private sealed class Run(IProximalOperator[] terms, double[] z, double stepSize) : SolverRun
     {

@@ -21,5 +21,5 @@ public sealed class MirrorDescentSolver(StepRule stepRule, double stepSize)
     /// <param name="start">The first point, which the map brings into its set.</param>
     /// <param name="options">When to stop and what to report.</param>
     public SolverResult Minimize(ValueAndGradient function, IMirrorMap map, ReadOnlySpan<double> start, SolverOptions? options = null) =>
-        new SubgradientRun(function, map, start, _steps, averages: true).Finish(options);
+        SolverRun.From(start, point => new SubgradientRun(function, map, point, _steps, averages: true), options);
 }

@@ -21,5 +21,8 @@ public sealed class ProjectedSubgradientSolver(StepRule stepRule, double stepSiz
     /// <param name="start">The first point, which is projected onto the set.</param>
     /// <param name="options">When to stop and what to report.</param>
     public SolverResult Minimize(ValueAndGradient function, IConvexSet? set, ReadOnlySpan<double> start, SolverOptions? options = null) =>
-        new SubgradientRun(function, new EuclideanMirrorMap(set), start, _steps, averages: false).Finish(options);
+        SolverRun.From(
+            start,
+            point => new SubgradientRun(function, new EuclideanMirrorMap(set), point, _steps, averages: false),
+            options);
 }

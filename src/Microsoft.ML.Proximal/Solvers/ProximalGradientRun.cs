@@ -13,7 +13,7 @@ internal sealed class ProximalGradientRun : SolverRun
     public ProximalGradientRun(
         ISmoothFunction smooth,
         IProximalOperator simple,
-        ReadOnlySpan<double> start,
+        double[] start,
         StepSchedule steps,
         bool accelerated = false,
         bool restart = false,
@@ -21,7 +21,7 @@ internal sealed class ProximalGradientRun : SolverRun
     {
         _simple = Ensure.NotNull(simple);
         _inexact = simple is IInexactProximalOperator inexact ? new ToleranceSchedule(inexact, accelerated) : null;
-        double stepSize = steps.First(Ensure.NotNull(smooth), Ensure.Vector(start));
+        double stepSize = steps.First(Ensure.NotNull(smooth), start);
         _iteration = new ProximalGradientIteration(smooth, _inexact ?? simple, start, stepSize)
         {
             Rule = steps.Rule,

@@ -13,5 +13,8 @@ public sealed class ProximalPointSolver(double stepSize = 1)
     /// <param name="start">The first point.</param>
     /// <param name="options">When to stop and what to report.</param>
     public SolverResult Minimize(IProximalOperator function, ReadOnlySpan<double> start, SolverOptions? options = null) =>
-        new ProximalGradientRun(new ConstantFunction(), Ensure.NotNull(function), start, _steps).Finish(options);
+        SolverRun.From(
+            start,
+            point => new ProximalGradientRun(new ConstantFunction(), Ensure.NotNull(function), point, _steps),
+            options);
 }

@@ -1,3 +1,5 @@
+using Microsoft.ML.Proximal.Operators;
+
 namespace Microsoft.ML.Proximal.Solvers;
 
 /// <summary>One run of a solver. A subclass is the iteration; stopping and reporting are here, once for all of them.</summary>
@@ -10,7 +12,28 @@ internal abstract class SolverRun
     /// <summary>The point that the solver would return now.</summary>
     protected abstract ReadOnlySpan<double> Point { get; }
 
-    public SolverResult Finish(SolverOptions? options)
+    /// <summary>
+    /// Runs from a first point. An operator that refuses its length would name an argument that the caller never saw.
+    /// </summary>
+    /// <param name="start">The first point.</param>
+    /// <param name="begin">Makes the run, from a copy of it.</param>
+    /// <param name="options">When to stop and what to report.</param>
+    /// <param name="name">The caller's name for the point.</param>
+    public static SolverResult From(
+        ReadOnlySpan<double> start, Func<double[], SolverRun> begin, SolverOptions? options, string name = "start")
+    {
+        int length = start.Length;
+        try
+        {
+            return begin(Ensure.Vector(start, name: name)).Finish(options);
+        }
+        catch (ArgumentException error) when (Ensure.NeededLength(error, length) is { } needed)
+        {
+            throw new ArgumentException($"{name} has {length} entries, but {needed} are needed.", name, error);
+        }
+    }
+
+    private SolverResult Finish(SolverOptions? options)
     {
         options ??= Defaults;
         double[] point = Point.ToArray();

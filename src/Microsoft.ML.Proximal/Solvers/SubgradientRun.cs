@@ -18,10 +18,11 @@ internal sealed class SubgradientRun : SolverRun
     private double _stepSum;
     private int _count;
 
-    public SubgradientRun(ValueAndGradient function, IMirrorMap map, ReadOnlySpan<double> start, StepSchedule steps, bool averages)
+    public SubgradientRun(ValueAndGradient function, IMirrorMap map, double[] start, StepSchedule steps, bool averages)
     {
         (_function, _map, _steps, _averages) = (Ensure.NotNull(function), Ensure.NotNull(map), steps, averages);
-        (_answer, _gradient, _current, _next) = (Ensure.Vector(start), new double[start.Length], new double[start.Length], new double[start.Length]);
+        (_answer, _gradient, _current, _next) =
+            (start, new double[start.Length], new double[start.Length], new double[start.Length]);
         map.Move(start, _gradient, steps.Given!.Value, _current);
     }
 

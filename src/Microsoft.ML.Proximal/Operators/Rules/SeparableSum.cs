@@ -83,7 +83,7 @@ public sealed class SeparableSum : IProximalOperator
     {
         if (x.Length <= _lastIndex)
         {
-            throw new ArgumentException($"The function uses coordinate {_lastIndex}, but there are only {x.Length} entries.", name);
+            throw Ensure.WrongLength(x.Length, $"at least {_lastIndex + 1}", name);
         }
     }
 }

@@ -77,9 +77,19 @@ internal static class Ensure
     {
         if (dimension != AnyDimension && x.Length != dimension)
         {
-            throw new ArgumentException($"A vector of {x.Length} entries was given where {dimension} are needed.", name);
+            throw WrongLength(x.Length, $"{dimension}", name);
         }
     }
+
+    /// <summary>The error for a vector of the wrong length, which <see cref="NeededLength"/> recognizes.</summary>
+    public static ArgumentException WrongLength(int length, string needed, string? name) =>
+        new($"A vector of {length} entries was given where {needed} are needed.", name)
+        {
+            Data = { [LengthKey(length)] = needed },
+        };
+
+    /// <summary>What an error asks for in place of a vector of some length, or null if it is about anything else.</summary>
+    public static string? NeededLength(ArgumentException error, int length) => error.Data[LengthKey(length)] as string;
 
     /// <summary>Checks a point and the span that receives something computed from it.</summary>
     public static void Spans(
@@ -102,6 +112,8 @@ internal static class Ensure
         Positive(stepSize);
         Spans(z, destination, dimension);
     }
+
+    private static string LengthKey(int length) => $"Entries needed in place of {length}";
 
     private static ArgumentOutOfRangeException OutOfRange(string? name, double value, string wanted) =>
         new(name, value, FormattableString.Invariant($"{name} must be {wanted}, but is {value}."));
