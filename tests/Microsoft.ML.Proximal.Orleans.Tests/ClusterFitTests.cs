@@ -46,6 +46,21 @@ public class ClusterFitTests(TwoClusters clusters) : IClassFixture<TwoClusters>
         }));
     }
 
+    // The rows of "twice" are in two shards, each of which sees it once.
+    [Fact]
+    public async Task Criteria_and_warnings_count_the_rows_of_all_shards()
+    {
+        Table data = Table.Synthetic(LossKind.Squared, rows: 600)
+            .WithWeights(row => 0.5f + (row % 3))
+            .WithColumn("once", row => row == 200 ? 1 : 0)
+            .WithColumn("twice", row => row is 10 or 500 ? 1 : 0);
+        var setup = new Setup(LossKind.Squared, data) { L1 = 0 };
+        FitReport remote = setup.Fit(await clusters.Three.Open(Shards(setup)));
+
+        Assert.Equal(setup.Fit().Bic!.Value, remote.Bic!.Value, 1e-6);
+        Assert.StartsWith("Only one row has 'once', so", Assert.Single(remote.Warnings));
+    }
+
     // The cross products of 1,200 features are longer than one reply.
     [Theory]
     [InlineData(LossKind.Squared, 1200)]

@@ -2,6 +2,7 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
 using Microsoft.ML.Proximal.Curves;
 using Microsoft.ML.Proximal.Operators;
+using Microsoft.ML.Proximal.Trainers;
 
 namespace Microsoft.ML;
 
@@ -13,11 +14,14 @@ public static class CurveExtensions
     /// <param name="model">A fitted or loaded transformer or chain.</param>
     /// <param name="inputSchema">The schema of the data that <paramref name="model"/> takes.</param>
     /// <param name="columnName">The column of segments.</param>
-    /// <exception cref="InvalidOperationException">The pipeline holds no linear model, or normalizes its features.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The pipeline holds no linear model, or normalizes or otherwise changes the segments.
+    /// </exception>
     public static IReadOnlyList<CurvePoint> GetCurve(this ITransformer model, DataViewSchema inputSchema, string columnName)
     {
         ArgumentNullException.ThrowIfNull(columnName);
-        (DataViewSchema.Column features, Coefficient[] coefficients) = ProximalModelExtensions.LastLinearModel(model, inputSchema);
+        var linear = LinearPipeline.Of(model, inputSchema);
+        Coefficient[] coefficients = linear.Coefficients;
         (Segment? Segment, Coefficient Coefficient)[] Segments(string prefix) => [.. coefficients
             .Where(coefficient => coefficient.Name.StartsWith(prefix, StringComparison.Ordinal))
             .Select(coefficient => (Segment: Segment.Named(coefficient.Name[prefix.Length..]), coefficient))
@@ -28,11 +32,7 @@ public static class CurveExtensions
         bool mayBeAlone = slots.Length == 0 && model.GetOutputSchema(inputSchema).GetColumnOrNull(columnName)?.Type is VectorDataViewType;
         slots = mayBeAlone && Segments("") is var all && all.Length == coefficients.Length ? all : slots;
         Ensure.That(slots.Length > 0, $"must be a column of PiecewiseLinear among the model's features, but '{columnName}' is not", nameof(columnName));
-        if (features.IsNormalized())
-        {
-            throw new InvalidOperationException("The features are normalized, so their weights are not the curve's slopes. These trainers need no normalizer.");
-        }
-
+        SegmentLineage.RequireUnchanged(linear, slots[0].Coefficient.Name);
         return [.. slots
             .GroupBy(slot => slot.Coefficient.Class, slot => (slot.Segment!.Value, slot.Coefficient.Weight))
             .SelectMany(ofClass => CurvePoint.Along(ofClass, ofClass.Key))];

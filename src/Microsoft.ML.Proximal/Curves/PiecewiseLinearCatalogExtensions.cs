@@ -3,8 +3,9 @@ using Microsoft.ML.Proximal.Operators;
 
 namespace Microsoft.ML;
 
-// The overloads are those of ML.NET's own transforms. Their first arguments differ in type, so no call is ambiguous.
-#pragma warning disable RS0026
+// The overloads are those of ML.NET's own transforms. Their first arguments differ in type, and those with row weights
+// have no optional ones, so no call is ambiguous.
+#pragma warning disable RS0026, RS0027
 
 /// <summary>Adds piecewise linear features to ML.NET's catalog of transforms.</summary>
 public static class PiecewiseLinearCatalogExtensions
@@ -15,10 +16,25 @@ public static class PiecewiseLinearCatalogExtensions
     /// <param name="inputColumnName">The number column, or null if it has the same name.</param>
     /// <param name="numberOfSegments">The most segments, from 1 to 1000. Tied values give fewer.</param>
     public static PiecewiseLinearEstimator PiecewiseLinear(
-        this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, int numberOfSegments = 10)
+        this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, int numberOfSegments = 10) =>
+        catalog.PiecewiseLinear(outputColumnName, inputColumnName, numberOfSegments, null);
+
+    /// <summary>Creates an estimator that cuts a number column into segments at its weighted quantiles.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="outputColumnName">The column for the segments: a vector of <see cref="float"/>.</param>
+    /// <param name="inputColumnName">The number column, or null if it has the same name.</param>
+    /// <param name="numberOfSegments">The most segments, from 1 to 1000.</param>
+    /// <param name="exampleWeightColumnName">The column of row weights, or null. A row of weight k counts as k copies of it.</param>
+    public static PiecewiseLinearEstimator PiecewiseLinear(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName,
+        int numberOfSegments,
+        string? exampleWeightColumnName)
     {
         Ensure.That(!string.IsNullOrEmpty(outputColumnName), "must name a column", nameof(outputColumnName));
-        return catalog.PiecewiseLinear([new InputOutputColumnPair(outputColumnName, inputColumnName)], numberOfSegments);
+        return catalog.PiecewiseLinear(
+            [new InputOutputColumnPair(outputColumnName, inputColumnName)], numberOfSegments, exampleWeightColumnName);
     }
 
     /// <summary>Creates an estimator that cuts several number columns into segments at their quantiles, in one pass.</summary>
@@ -27,6 +43,20 @@ public static class PiecewiseLinearCatalogExtensions
     /// <param name="numberOfSegments">The most segments of each, from 1 to 1000. Tied values give fewer.</param>
     public static PiecewiseLinearEstimator PiecewiseLinear(this TransformsCatalog catalog, InputOutputColumnPair[] columns, int numberOfSegments = 10) =>
         new(catalog, columns, numberOfSegments, null);
+
+    /// <summary>
+    /// Creates an estimator that cuts several number columns into segments at their weighted quantiles, in one pass.
+    /// </summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="columns">The number columns, and those for their segments.</param>
+    /// <param name="numberOfSegments">The most segments of each, from 1 to 1000.</param>
+    /// <param name="exampleWeightColumnName">The column of row weights, or null. A row of weight k counts as k copies of it.</param>
+    public static PiecewiseLinearEstimator PiecewiseLinear(
+        this TransformsCatalog catalog,
+        InputOutputColumnPair[] columns,
+        int numberOfSegments,
+        string? exampleWeightColumnName) =>
+        new(catalog, columns, numberOfSegments, null, exampleWeightColumnName);
 
     /// <summary>Creates an estimator that cuts a number column into segments at given knots. It reads no rows.</summary>
     /// <param name="catalog">The catalog.</param>

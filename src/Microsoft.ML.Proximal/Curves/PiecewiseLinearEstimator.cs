@@ -10,8 +10,9 @@ namespace Microsoft.ML.Proximal;
 /// <c>clamp(x, kᵢ, kᵢ₊₁)</c>. A slot's weight in a linear model is the slope of a curve in its segment.
 /// </summary>
 /// <remarks>
-/// Learned knots run from the least finite value to the greatest, and tied quantiles are one knot. A constant column gives one
-/// constant slot. Values beyond the knots count as the nearest knot, and a missing value is missing in every slot.
+/// Learned knots run from the least finite value to the greatest, and tied quantiles are one knot. Where that would cost most
+/// knots, the other values get them. A constant column gives one constant slot.
+/// Values beyond the knots count as the nearest knot, and a missing value is missing in every slot.
 /// </remarks>
 public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransformer>
 {
@@ -22,8 +23,14 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
     private readonly (string Output, string Input)[] _columns;
     private readonly int _segments;
     private readonly float[]? _givenKnots;
+    private readonly string? _weightColumn;
 
-    internal PiecewiseLinearEstimator(TransformsCatalog catalog, InputOutputColumnPair[] columns, int numberOfSegments, float[]? knots)
+    internal PiecewiseLinearEstimator(
+        TransformsCatalog catalog,
+        InputOutputColumnPair[] columns,
+        int numberOfSegments,
+        float[]? knots,
+        string? weightColumn = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);
         ArgumentNullException.ThrowIfNull(columns);
@@ -33,6 +40,7 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
         _columns = Array.ConvertAll(columns, pair => (pair.OutputColumnName, pair.InputColumnName ?? pair.OutputColumnName));
         _segments = numberOfSegments;
         _givenKnots = knots;
+        _weightColumn = weightColumn;
         foreach ((int place, (string output, _)) in _columns.Index())
         {
             bool isUsedLater = _columns.Skip(place + 1).Any(later => later.Input == output || later.Output == output);
@@ -45,11 +53,17 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
     {
         ArgumentNullException.ThrowIfNull(inputSchema);
+        InputColumns.ExpectWeight(inputSchema, _weightColumn);
         SchemaShape schema = inputSchema;
         foreach ((string output, string input) in _columns)
         {
             InputColumns.ExpectNumber(inputSchema, input);
-            schema = _catalog.Conversion.ConvertType(output, input).Append(_catalog.Concatenate(output, output)).GetOutputSchema(schema);
+
+            // As in the fitted steps, an expression drops what the input's annotations say, such as that it is normalized.
+            schema = _catalog.Conversion.ConvertType(output, input)
+                .Append(_catalog.Expression(output, "x => x", output))
+                .Append(_catalog.Concatenate(output, output))
+                .GetOutputSchema(schema);
         }
 
         return schema;
@@ -62,7 +76,8 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
         ArgumentNullException.ThrowIfNull(input);
         string[] inputs = Array.ConvertAll(_columns, pair => pair.Input);
         Array.ForEach(inputs, name => InputColumns.ExpectNumber(input.Schema, name));
-        float[][] knots = _givenKnots is null ? QuantileKnots.Of(input, inputs, _segments) : [_givenKnots];
+        InputColumns.ExpectWeight(input.Schema, _weightColumn);
+        float[][] knots = _givenKnots is null ? QuantileKnots.Of(input, inputs, _segments, _weightColumn) : [_givenKnots];
 
         var steps = new List<ITransformer>();
         foreach (IEstimator<ITransformer> estimator in _columns.SelectMany((pair, k) => Steps(pair.Output, pair.Input, knots[k], input.Schema)))

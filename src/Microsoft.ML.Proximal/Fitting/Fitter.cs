@@ -9,11 +9,6 @@ using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
-/// <summary>A linear model to start from.</summary>
-/// <param name="Weights">Its weights, class after class if it has several.</param>
-/// <param name="Biases">Its scores at the origin.</param>
-internal sealed record EarlierModel(double[] Weights, double[] Biases);
-
 /// <summary>One call of a trainer, from the user's data to fitted models: a single fit, a cross-validated one, or a path.</summary>
 internal sealed class Fitter
 {
@@ -115,7 +110,10 @@ internal sealed class Fitter
     }
 
     private FittedModel FitPoint(double strength, int point, int count) =>
-        FitAt(new PenaltyChoice(Settings.Penalties with { L1 = strength }), _monitor.Fitting(strength, (point, count)), count);
+        FitAt(
+            new PenaltyChoice(Settings.Penalties with { L1 = strength }),
+            _monitor.Fitting(strength, (point, count)),
+            count);
 
     private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe, int fits)
     {
@@ -168,7 +166,13 @@ internal sealed class Fitter
         Scales scales = _risk.Scales[0];
         double[] weights = _data.ToSolverColumns([.. earlier.Weights.Select((weight, slot) => slot == _data.Problem.Features.Offset ? 0 : weight)]);
         int width = scales.OfFeatures.Width;
-        double Intercept(double bias, int k) => scales.HasIntercept ? bias + Vectors.Dot(scales.OfFeatures.Centres, weights.AsSpan(k * width, width)) : 0;
-        return _solver.Models[0].Current.Point.MovedTo(weights, [.. earlier.Biases.Select(Intercept)]);
+        Point current = _solver.Models[0].Current.Point;
+
+        // Without a bias, the score at the features' centres stays as it is.
+        double Intercept(double? bias, int k) => scales.HasIntercept
+            ? bias + Vectors.Dot(scales.OfFeatures.Centres, weights.AsSpan(k * width, width)) ?? current.Intercepts[k]
+            : 0;
+
+        return current.MovedTo(weights, [.. earlier.Biases.Select(Intercept)]);
     }
 }

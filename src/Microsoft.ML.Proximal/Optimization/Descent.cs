@@ -79,7 +79,10 @@ internal sealed class Descent
 
         reason = Model.Path.Record(Regularizer.Strength, Model.Current, reason);
         bool[] activeSplitTerms = Array.ConvertAll(Model.Memory.Envelopes, envelope => envelope.IsActive);
-        Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms);
+        Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms)
+        {
+            RecedingDirection = Model.Path.RecedingDirection,
+        };
     }
 
     /// <summary>Goes on where Newton steps do not: by a pattern move if they creep, and by refinement if they stall.</summary>
@@ -125,7 +128,9 @@ internal sealed class Descent
 
         if (!_recedes && Rule.SuspectsRecession(Check))
         {
-            _recedes = Recession.IsAlong(_lastNewtonStep!, Model.Current, Regularizer, _risk);
+            double[]? direction = Recession.Along(_lastNewtonStep!, Model.Current, Regularizer, _risk);
+            _recedes = direction is not null;
+            Model.Path.RecedingDirection = direction ?? Model.Path.RecedingDirection;
         }
 
         FitStopReason? reason = Rule.Judge(Check);

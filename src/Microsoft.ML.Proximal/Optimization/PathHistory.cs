@@ -17,6 +17,9 @@ internal sealed class PathHistory
     private readonly List<(double LogStrength, Evaluation Solution)> _points = [];
     private bool _recedes;
 
+    /// <summary>The last direction of recession that has been seen, in all weights.</summary>
+    public double[]? RecedingDirection { get; set; }
+
     public void ForgetSolutions() => _points.Clear();
 
     /// <summary>Notes a solution, and returns the verdict on it.</summary>

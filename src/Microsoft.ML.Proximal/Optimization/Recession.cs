@@ -19,8 +19,10 @@ internal static class Recession
     /// <summary>Whether the intercept alone recedes, as it does when all labels are of one class.</summary>
     public static bool IsInLabels(Loss loss, Scales scales) => scales.HasIntercept && !double.IsFinite(loss.Link(scales.LabelMean));
 
-    /// <summary>Whether the objective goes on falling far beyond a step, along the weights that nothing confines.</summary>
-    public static bool IsAlong(NewtonStep step, Evaluation at, Regularizer regularizer, Risk risk)
+    /// <summary>
+    /// A step's part in the weights that nothing confines, if the objective goes on falling far along it, or else null.
+    /// </summary>
+    public static double[]? Along(NewtonStep step, Evaluation at, Regularizer regularizer, Risk risk)
     {
         double[] direction = Vectors.Scatter(step.Direction, step.Columns, regularizer.Width);
         for (int j = 0; j < direction.Length; j++)
@@ -35,10 +37,12 @@ internal static class Recession
         double[] far = Vectors.Plus(at.Weights, Stretch, direction);
         if (regularizer.Set.Violation(far) > AllowedViolation)
         {
-            return false;
+            return null;
         }
 
         Evaluation there = risk.Evaluate(at.Point.MovedTo(far, Vectors.Plus(at.Intercepts, Stretch, step.InterceptDirection)));
-        return there.TrimmedLoss + regularizer.Change(at.Weights, far) < at.TrimmedLoss - (LeastFall * step.PredictedDecrease);
+        bool falls =
+            there.TrimmedLoss + regularizer.Change(at.Weights, far) < at.TrimmedLoss - (LeastFall * step.PredictedDecrease);
+        return falls ? direction : null;
     }
 }

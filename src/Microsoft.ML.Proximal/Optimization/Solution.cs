@@ -13,4 +13,7 @@ internal sealed record Solution(
     Evaluation Evaluation, Regularizer Regularizer, FitStopReason StopReason, FitStep[] History, double[] Multipliers, bool[] ActiveSplitTerms)
 {
     public bool Converged => StopReason is FitStopReason.GapClosed or FitStopReason.Stationary or FitStopReason.RoundingLimit;
+
+    /// <inheritdoc cref="PathHistory.RecedingDirection"/>
+    public double[]? RecedingDirection { get; init; }
 }

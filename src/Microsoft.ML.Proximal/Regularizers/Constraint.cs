@@ -229,6 +229,13 @@ public sealed class Constraint
         return NamedParts?.Invoke(names, weights) ?? _parts(weights);
     }
 
+    /// <summary>The slots of each of its names that stands for levels which are not sorted.</summary>
+    internal IEnumerable<int[]> UnsortedLevels(FeatureNames names)
+    {
+        string?[] given = Names ?? (Slots is null ? new string?[] { null } : []);
+        return given.Select(names.UnsortedLevels).OfType<int[]>();
+    }
+
     private static void CheckLimit(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
         Ensure.That(double.IsFinite(value), Text($"must be finite, but is {value}"), name);
 

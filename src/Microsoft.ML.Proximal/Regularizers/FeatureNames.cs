@@ -17,6 +17,9 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
     /// <summary>The feature whose weight is 1, if any. Rows carry it beside their features, and the optimizer holds its weight at 0.</summary>
     public int? Offset { get; private init; }
 
+    /// <summary>Whether all slots are known to be the levels of one category.</summary>
+    public Func<bool> IsOneCategory { get; init; } = () => false;
+
     /// <summary>The slots whose weights are fitted.</summary>
     public int[] Fitted => Array.FindAll(Vectors.Range(count), slot => slot != Offset);
 
@@ -28,7 +31,9 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         const string Option = nameof(Offset);
         int[] slots = name is null ? [] : Match(name, Option);
         Ensure.That(slots.Length <= 1, $"must name one feature, but '{name}' stands for {List(slots)}", Option);
-        return slots is [int slot] ? new FeatureNames(column, count, slotName) { Offset = slot } : this;
+        return slots is [int slot]
+            ? new FeatureNames(column, count, slotName) { Offset = slot, IsOneCategory = IsOneCategory }
+            : this;
     }
 
     /// <summary>The slots that a name <see cref="Match"/>es. A name for several leaves out the offset.</summary>
@@ -48,14 +53,7 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
     /// <summary>The slots of that name; failing that, those that start with it and a dot; failing that, the whole column.</summary>
     public int[] Match(string name, string option)
     {
-        _slotsByName ??= Enumerable.Range(0, count).ToLookup(slot => this[slot], StringComparer.Ordinal);
-        if (_slotsByName.Contains(name))
-        {
-            return [.. _slotsByName[name]];
-        }
-
-        string prefix = name + ".";
-        int[] slots = [.. _slotsByName.Where(named => named.Key.StartsWith(prefix, StringComparison.Ordinal)).SelectMany(named => named).Order()];
+        int[] slots = Named(name);
         if (slots.Length == 0 && name != column)
         {
             throw new ArgumentException(
@@ -66,6 +64,19 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         }
 
         return slots.Length > 0 ? slots : Vectors.Range(count);
+    }
+
+    /// <summary>Whether a name would <see cref="Match"/>.</summary>
+    public bool Knows(string name) => name == column || Named(name).Length > 0;
+
+    /// <summary>The slots that a name stands for, or null for all, if they are levels and not sorted.</summary>
+    public int[]? UnsortedLevels(string? name)
+    {
+        int[] prefixed = name is null ? [] : Array.FindAll(Named(name), slot => slot != Offset && this[slot] != name);
+        bool isWholeColumn = name is null || (name == column && Named(name).Length == 0);
+        int[] slots = isWholeColumn && IsOneCategory() ? Fitted : prefixed;
+        int prefixLength = isWholeColumn ? 0 : name!.Length + 1;
+        return LevelOrder.IsSorted(Array.ConvertAll(slots, slot => this[slot][prefixLength..])) ? null : slots;
     }
 
     /// <summary>The slots of several names, in their order, each once.</summary>
@@ -81,6 +92,19 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
         string start = slot.Split('.')[0];
         bool isNumber = double.TryParse(start, CultureInfo.InvariantCulture, out _);
         return isNumber ? slot : start;
+    }
+
+    /// <summary>The slots of that name, or failing that, those that start with it and a dot.</summary>
+    private int[] Named(string name)
+    {
+        _slotsByName ??= Enumerable.Range(0, count).ToLookup(slot => this[slot], StringComparer.Ordinal);
+        string prefix = name + ".";
+        return _slotsByName.Contains(name)
+            ? [.. _slotsByName[name]]
+            : [.. _slotsByName
+                .Where(named => named.Key.StartsWith(prefix, StringComparison.Ordinal))
+                .SelectMany(named => named)
+                .Order()];
     }
 
     private string Nearest(string name) =>

@@ -5,6 +5,8 @@ namespace Microsoft.ML.Proximal;
 /// <summary>How one constraint stands at the fitted weights.</summary>
 public sealed class ConstraintStatus
 {
+    private const int MostPrintedFeatures = 50;
+
     internal ConstraintStatus(Constraint constraint, double? slack, bool isBinding, double[] multipliers, IReadOnlyList<string> featuresAtBounds)
     {
         Constraint = constraint;
@@ -39,8 +41,16 @@ public sealed class ConstraintStatus
     /// <summary>For a constraint that bounds single weights, the features that sit at a bound.</summary>
     public IReadOnlyList<string> FeaturesAtBounds { get; }
 
+    /// <summary>
+    /// For <c>Increasing</c> and <c>Decreasing</c>, the features from the lowest weight to the highest. It is empty for
+    /// other kinds.
+    /// </summary>
+    public IReadOnlyList<string> Order { get; internal init; } = [];
+
     /// <summary>One line that says how the constraint stands.</summary>
     public override string ToString() =>
         $"{Constraint}: {(IsBinding ? "binds" : Slack is { } slack ? Invariant($"slack {slack:G5}") : "does not bind")}"
-        + (IsBinding && Multiplier is { } multiplier ? Invariant($", multiplier {multiplier:G5}") : "");
+        + (IsBinding && Multiplier is { } multiplier ? Invariant($", multiplier {multiplier:G5}") : "")
+        + (Order.Count > 1 ? $", with {string.Join(" <= ", Order.Take(MostPrintedFeatures))}" : "")
+        + (Order.Count > MostPrintedFeatures ? " <= ..." : "");
 }

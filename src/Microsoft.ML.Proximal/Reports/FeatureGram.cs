@@ -14,7 +14,9 @@ namespace Microsoft.ML.Proximal.Reports;
 /// <param name="workers">The threads.</param>
 internal sealed class FeatureGram(MemoryRows rows, Scales scales, Workers workers)
 {
-    /// <summary>A sample has so many rows for each feature. Fewer would more often miss a rare one, and be wasted.</summary>
+    /// <summary>
+    /// A sample has so many rows for each feature. Fewer would more often miss a rare one, and be wasted.
+    /// </summary>
     private const int SampleRowsPerFeature = 3;
 
     /// <summary>A sample is tried if it costs less than this share of all rows, which is what a failed try adds.</summary>
@@ -23,7 +25,9 @@ internal sealed class FeatureGram(MemoryRows rows, Scales scales, Workers worker
     /// <summary>The matrix of all rows.</summary>
     public LowerTriangle Exact(int[] features) => Of(rows, features);
 
-    /// <summary>A matrix with the same rank in any columns. Features that are independent in some rows are so in all.</summary>
+    /// <summary>
+    /// A matrix with the same rank in any columns. Features that are independent in some rows are so in all.
+    /// </summary>
     public LowerTriangle OfSameRank(int[] features)
     {
         int size = features.Length;

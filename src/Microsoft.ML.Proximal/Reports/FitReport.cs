@@ -75,7 +75,10 @@ public sealed class FitReport
     /// <remarks>It is worked out on first use, which takes seconds for thousands of weights.</remarks>
     public double? DegreesOfFreedom => Criteria.Value.DegreesOfFreedom;
 
-    /// <summary>Akaike's information criterion, as R's <c>AIC</c> has it. Where it is null, <see cref="WhyNoCriteria"/> says why.</summary>
+    /// <summary>
+    /// Akaike's information criterion, as R's <c>AIC</c> has it. Where it is null, <see cref="WhyNoCriteria"/> says
+    /// why.
+    /// </summary>
     public double? Aic => Criteria.Value.Aic;
 
     /// <summary>
@@ -84,7 +87,10 @@ public sealed class FitReport
     /// </summary>
     public double? Bic => Criteria.Value.Bic;
 
-    /// <summary>Why <see cref="Aic"/> and <see cref="Bic"/> are null, and perhaps <see cref="DegreesOfFreedom"/>, or null if they are not.</summary>
+    /// <summary>
+    /// Why <see cref="Aic"/> and <see cref="Bic"/> are null, and perhaps <see cref="DegreesOfFreedom"/>, or null if
+    /// they are not.
+    /// </summary>
     public string? WhyNoCriteria => Criteria.Value.WhyNone;
 
     /// <summary>Huber's threshold, given or chosen, in the label's units. It is null for other losses.</summary>

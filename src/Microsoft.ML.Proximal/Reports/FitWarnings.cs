@@ -23,6 +23,14 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
     /// <summary>A loss this many times the squared slopes comes from labels that no measurement would give.</summary>
     private const double AbsurdLoss = 1e10;
 
+    /// <summary>
+    /// Predictions may miss the labels' total by this share where an offset or the lack of an intercept is the likely cause, and by
+    /// the second elsewhere. Less would warn of the shrinkage of ordinary penalties.
+    /// </summary>
+    private const double MissWithCause = 0.1, MissWithoutCause = 0.2;
+
+    private readonly FeatureWarnings _features = new(data, scales);
+
     /// <summary>Worked out once, as all models of a call have the same scales in their penalty.</summary>
     private Lazy<string?>? _constantPenalty;
 
@@ -43,7 +51,10 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
             SkippedRows(),
             AbsentClasses(),
             .. choice.Warnings,
+            .. _features.UnsortedLevels,
             NotConverged(solution),
+            MissedTotal(solution),
+            _features.SingleRowLevels(weights, slots),
             FillValues(solution.Evaluation),
             LostPrecision(solution.Evaluation, weights, slots, scoreSpread),
             usesPenalty ? _constantPenalty.Value : null,
@@ -95,9 +106,44 @@ internal sealed class FitWarnings(TrainingSet data, Loss loss, Scales scales, Ev
                 $"The fit did not converge: no finite optimum exists, as {loss.DescribeOneLabel(scales.LabelMean)}. The model predicts that label for every row.",
             FitStopReason.NoFiniteOptimum =>
                 "The fit did not converge: no finite optimum exists, as unpenalized features make the classes (or the zero counts) separable, "
-                + "wholly or in part. The size of their weights is arbitrary. Give them an L1 or L2 penalty, or bounds.",
+                + $"wholly or in part{Blame(solution)}. The size of their weights is arbitrary. "
+                + "Give them an L1 or L2 penalty, or bounds.",
             _ => null,
         };
+    }
+
+    private string Blame(Solution solution) =>
+        solution.RecedingDirection is { } direction && _features.Receding(direction) is { } names
+            ? $", chiefly {names}"
+            : "";
+
+    // Only Poisson's loss, with an intercept, makes the predictions add up to the labels.
+    private string? MissedTotal(Solution solution)
+    {
+        bool hasOffset = data.Problem.Features.Offset is not null;
+        double ratio = solution.Evaluation.MeanPrediction / scales.LabelMean;
+
+        // The strong penalties of a path miss it by design.
+        bool isChecked = loss is LogLinkLoss && solution.Converged && scales.LabelMean > 0
+            && (hasOffset || data.Purpose != Purpose.Path);
+        double byChance = 1 / Math.Sqrt(data.Census.EffectiveRows);
+        double allowed = hasOffset || !scales.HasIntercept ? MissWithCause : MissWithoutCause + byChance;
+        if (!isChecked || !(Math.Abs(ratio - 1) > allowed))
+        {
+            return null;
+        }
+
+        string advice = (scales.HasIntercept, hasOffset) switch
+        {
+            (false, _) => "Without an intercept, nothing makes them agree. Turn FitIntercept on.",
+            (_, true) => "Tweedie's loss does not make them agree. If the Offset is the logarithm of an exposure, "
+                + "use the amount per unit of exposure as the label and the exposure as the row weight instead.",
+            _ => "Tweedie's loss does not make them agree, least of all under a strong penalty or where the "
+                + "features miss an effect. A Power nearer 1 brings them closer.",
+        };
+        return Invariant($"The predictions for the training rows add up to {ratio * scales.LabelMean * scales.Weight:G4}, ")
+            + Invariant($"which is {100 * Math.Abs(ratio - 1):F0}% {(ratio > 1 ? "above" : "below")} the labels' total of ")
+            + Invariant($"{scales.LabelMean * scales.Weight:G4}. {advice}");
     }
 
     private string? FillValues(Evaluation at) => loss is HuberLoss && at.Loss > AbsurdLoss * at.SquaredSlope

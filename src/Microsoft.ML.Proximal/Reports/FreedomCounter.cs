@@ -26,17 +26,23 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
     /// <summary>The matrix of so many weights takes 64 MB until it is read, and its factor seconds.</summary>
     private const int MostWeights = 4000;
 
-    /// <summary>A Hessian of so many weights takes about 40 passes, and is formed even at each point of a long path.</summary>
+    /// <summary>
+    /// A Hessian of so many weights takes about 40 passes, and is formed even at each point of a long path.
+    /// </summary>
     private const int MostWeightsAtEachPoint = 500;
 
-    /// <summary>A shared matrix also has the features that have left the path. More would make it slower than a second one.</summary>
+    /// <summary>
+    /// A shared matrix also has the features that have left the path. More would make it slower than a second one.
+    /// </summary>
     private const int MostSharedFeatures = MostWeights * 3 / 2;
 
     private readonly HashSet<int> _sharedFeatures = [];
     private StrongBox<LowerTriangle> _shared = new();
     private bool _sharesRankAlone = true;
 
-    /// <summary>The entries that fits may still keep of their own Hessians. Beyond them, fits are counted at once.</summary>
+    /// <summary>
+    /// The entries that fits may still keep of their own Hessians. Beyond them, fits are counted at once.
+    /// </summary>
     private double _entriesLeft = (double)MostWeights * MostWeights;
 
     /// <summary>Returns a solution's degrees of freedom, which must not be read before <see cref="Finish"/>.</summary>
@@ -50,9 +56,10 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
             return None("The fit has not converged.");
         }
 
-        if (solution.ActiveSplitTerms.Contains(true) || !Array.TrueForAll(solution.Regularizer.Set.SplitTerms, term => term.IsSet))
+        bool hasOwnPenalty = !Array.TrueForAll(solution.Regularizer.Set.SplitTerms, term => term.IsSet);
+        if (hasOwnPenalty || solution.ActiveSplitTerms.Contains(true))
         {
-            return None("A Penalty, or a From or Quadratic constraint, acts on the weights, and does not show how many it leaves free.");
+            return None("A Penalty, From or Quadratic acts on the weights, and does not show how many it leaves free.");
         }
 
         int[] slots = DegreesOfFreedom.SlotsOf(solution);
@@ -63,7 +70,8 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
 
         if (!Route.AllowsGram(slots.Length, 1))
         {
-            return None($"Too little memory was free for the matrix of {slots.Length} weights that degrees of freedom need.");
+            return None(
+                $"Too little memory was free for the matrix of {slots.Length} weights that degrees of freedom need.");
         }
 
         var face = new DegreesOfFreedom(solution, slots, risk.Scales[0], data.Workers.Threads);
@@ -106,13 +114,15 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
     // Closures are made in static methods, so that none can hold on to the data.
     private static Freedom Known(double count) => new(() => count);
 
-    private static Freedom Later(DegreesOfFreedom face, StrongBox<LowerTriangle> gram) => new(() => face.FromGram(gram.Value!));
+    private static Freedom Later(DegreesOfFreedom face, StrongBox<LowerTriangle> gram) =>
+        new(() => face.FromGram(gram.Value!));
 
     private static Freedom Later(DegreesOfFreedom face, LowerTriangle hessian) => new(() => face.FromHessian(hessian));
 
     private Freedom Share(DegreesOfFreedom face)
     {
-        int together = _sharedFeatures.Count + face.Features.Distinct().Count(feature => !_sharedFeatures.Contains(feature));
+        int together =
+            _sharedFeatures.Count + face.Features.Distinct().Count(feature => !_sharedFeatures.Contains(feature));
         if (together > MostSharedFeatures || !Route.AllowsGram(together, 1))
         {
             Finish();
@@ -135,10 +145,11 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
 
         // Asking for the whole working set leaves the risk's copies and sums as the next penalty will want them.
         int[] whole = [.. solver.WorkingSet.Union(slots)];
-        bool asksForWhole = data.SharesPasses || (fits > 1 && whole.Length <= Math.Max(2 * slots.Length, MostWeightsAtEachPoint));
+        bool asksForWhole = data.SharesPasses || (fits > 1 && whole.Length <= MostWeightsAtEachPoint);
         if (HessianAt(solver.Models[0].Current, asksForWhole ? whole : slots, slots) is not { } hessian)
         {
-            return None("The Hessian that degrees of freedom need was out of reach, for want of memory or of another pass.");
+            return None(
+                "The Hessian that degrees of freedom need was out of reach, for want of memory or of another pass.");
         }
 
         _entriesLeft -= (double)slots.Length * slots.Length;

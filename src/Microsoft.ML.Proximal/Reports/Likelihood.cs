@@ -54,7 +54,8 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
 
     // It is static, so that its closure holds no more than its arguments.
     private static Lazy<Criteria> Later(Terms terms, Freedom freedom, string? whyNone) =>
-        new(() => whyNone is null ? terms.With(freedom.Count!()) : new Criteria(freedom.Count?.Invoke(), null, null, whyNone));
+        new(() =>
+            whyNone is null ? terms.With(freedom.Count!()) : new Criteria(freedom.Count?.Invoke(), null, null, whyNone));
 
     /// <summary><c>log y! − y log y + y</c>.</summary>
     private static double PoissonConstant(double label) => label switch
@@ -66,8 +67,10 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
 
     private string? WhyNone(Evaluation at) => loss switch
     {
-        not (SquaredLoss or LogisticLoss or MultinomialLoss or PoissonLoss) => "Huber's and Tweedie's losses are not a full likelihood.",
-        _ when weightsAreCounts && !census.HasWholeWeights => "WeightsAreCounts is set, but the row weights are not all whole numbers.",
+        not (SquaredLoss or LogisticLoss or MultinomialLoss or PoissonLoss) =>
+            "Huber's and Tweedie's losses are not a full likelihood.",
+        _ when weightsAreCounts && !census.HasWholeWeights =>
+            "WeightsAreCounts is set, but the row weights are not all whole numbers.",
         LogisticLoss or MultinomialLoss when !census.HasWholeWeights =>
             "The likelihood of classes takes a row's weight as its number of trials, but the weights are not all whole numbers.",
         PoissonLoss when !census.HasWholeLabels =>
@@ -85,7 +88,8 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
         // As in R's lm, a row weight that is no count divides the variance of the row's noise.
         return loss switch
         {
-            SquaredLoss => (Rows * (1 + Math.Log(4 * Math.PI * totalLoss / Rows))) - (weightsAreCounts ? 0 : census.LogWeights),
+            SquaredLoss =>
+                (Rows * (1 + Math.Log(4 * Math.PI * totalLoss / Rows))) - (weightsAreCounts ? 0 : census.LogWeights),
             PoissonLoss => 2 * (totalLoss + _poissonConstant.Value),
             _ => 2 * totalLoss,
         };

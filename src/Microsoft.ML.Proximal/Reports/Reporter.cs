@@ -112,6 +112,9 @@ internal sealed class Reporter
         return inward >= lower && inward <= upper ? inward : nearest;
     }
 
+    // It is static, so that a report holds the names and not the data.
+    private static ComputedList<string> NamesOf(int[] slots, FeatureNames names) => new(slots.Length, i => names[slots[i]]);
+
     private static int IndexOf(ConstraintPart[] parts, ConstraintPart part) => Array.FindIndex(parts, other => ReferenceEquals(other, part));
 
     /// <summary>The scores at the origin. Those of several classes are made to add up to 0.</summary>
@@ -175,8 +178,13 @@ internal sealed class Reporter
         double[] multipliers = [.. rows.Select(row => ofAllRows[IndexOf(_set.Couplings, row)])];
 
         int[] atBounds = [.. condition.Parts.OfType<Bounds>().SelectMany(bounds => bounds.Slots.Where((_, i) => bounds.Measure(weights, i).Binds))];
-        FeatureNames names = _data.Problem.Names;
-        var namesAtBounds = new ComputedList<string>(atBounds.Length, i => names[atBounds[i]]);
-        return new ConstraintStatus(constraint, slack, Array.Exists(margins, margin => margin.Binds), multipliers, namesAtBounds);
+        ComputedList<string> namesAtBounds = NamesOf(atBounds, _data.Problem.Names);
+        int[] ordered =
+            condition.Parts is [Chain chain, ..] ? Array.ConvertAll(chain.Slots, slot => slot % _data.Width) : [];
+        return new ConstraintStatus(
+            constraint, slack, Array.Exists(margins, margin => margin.Binds), multipliers, namesAtBounds)
+        {
+            Order = NamesOf(ordered, _data.Problem.Features),
+        };
     }
 }

@@ -3,16 +3,22 @@ using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Rows;
 
-/// <summary>Finds the features that are not 0 in exactly one row. Dense rows cost nothing once each feature has had two.</summary>
+/// <summary>
+/// Finds the features that are not 0 in exactly one row. Dense rows cost nothing once each feature has had two.
+/// </summary>
 /// <param name="width">The number of features, or 0 to look at none.</param>
 internal sealed class SingleRowFeatures(int width) : IPortableSums
 {
     private const float Several = float.NaN;
 
-    /// <summary>For each feature: 0 before its first row, its value there before its second, and then <see cref="Several"/>.</summary>
+    /// <summary>
+    /// For each feature: 0 before its first row, its value there before its second, and then <see cref="Several"/>.
+    /// </summary>
     private readonly float[] _values = new float[width];
 
-    /// <summary>The features that dense rows are still searched for, of which the first <see cref="_openCount"/> count.</summary>
+    /// <summary>
+    /// The features that dense rows are still searched for, of which the first <see cref="_openCount"/> count.
+    /// </summary>
     private int[]? _open;
     private int _openCount = width;
 
@@ -55,7 +61,9 @@ internal sealed class SingleRowFeatures(int width) : IPortableSums
         }
     }
 
-    /// <summary>Notes a value, and returns whether the feature has had one before. An index out of range is refused elsewhere.</summary>
+    /// <summary>
+    /// Notes a value, and returns whether the feature has had one before. An index out of range is refused elsewhere.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Add(int feature, float value)
     {

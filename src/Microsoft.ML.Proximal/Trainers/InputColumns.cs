@@ -27,6 +27,12 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     /// <inheritdoc cref="ExpectNumber(SchemaShape, string)"/>
     public static void ExpectNumber(DataViewSchema schema, string name) => ExpectNumber(ShapesIn(schema), name);
 
+    /// <summary>Checks the column of row weights, if there is one.</summary>
+    public static void ExpectWeight(SchemaShape schema, string? name) => ExpectWeight(ShapesIn(schema), name);
+
+    /// <inheritdoc cref="ExpectWeight(SchemaShape, string)"/>
+    public static void ExpectWeight(DataViewSchema schema, string? name) => ExpectWeight(ShapesIn(schema), name);
+
     public void Check(SchemaShape schema)
     {
         ArgumentNullException.ThrowIfNull(schema);
@@ -54,6 +60,10 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     private static void ExpectNumber(Shape[] columns, string name) =>
         Expect(columns, "input", name, "a number", shape => shape is { Kind: VectorKind.Scalar, Item: NumberDataViewType, IsKey: false });
 
+    private static void ExpectWeight(Shape[] columns, string? name) =>
+        Expect(columns, "weight", name, "Single", shape =>
+            shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
+
     private static void Expect(Shape[] columns, string role, string? name, string wanted, Func<Shape, bool> fits)
     {
         if (name is null)
@@ -80,7 +90,7 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         (string wanted, Func<Shape, bool> isLabel) = Labels();
         Expect(columns, "feature", Features, FeatureType, shape => shape.Kind == VectorKind.Vector && shape.Item.RawType == typeof(float));
         Expect(columns, "label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
-        Expect(columns, "weight", Weight, "Single", shape => shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
+        ExpectWeight(columns, Weight);
         Expect(columns, KeyRole, Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
     }
 

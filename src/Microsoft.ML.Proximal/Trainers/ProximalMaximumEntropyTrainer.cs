@@ -25,12 +25,13 @@ public sealed class ProximalMaximumEntropyTrainer
 
     /// <summary>Finds the same model as without an earlier one, starting from it. That can save time.</summary>
     /// <param name="trainData">The training data.</param>
-    /// <param name="modelParameters">A model of the same features and classes.</param>
+    /// <param name="modelParameters">A model of the same features and classes, whose weights are taken slot by slot.</param>
     public MulticlassPredictionTransformer<MaximumEntropyModelParameters> Fit(IDataView trainData, MaximumEntropyModelParameters modelParameters)
     {
         ArgumentNullException.ThrowIfNull(modelParameters);
         double[] weights = [.. ClassLabels.WeightsOf(modelParameters).SelectMany(own => own.DenseValues()).Select(weight => (double)weight)];
-        return FitFrom(trainData, new EarlierModel(weights, [.. modelParameters.GetBiases().Select(bias => (double)bias)]));
+        return FitBySlot(
+            trainData, new EarlierModel(weights, [.. modelParameters.GetBiases().Select(bias => (double?)bias)]));
     }
 
     /// <summary>The options of <see cref="ProximalMaximumEntropyTrainer"/>.</summary>

@@ -1,11 +1,6 @@
 using System.Runtime.CompilerServices;
-using Microsoft.ML.Calibrators;
-using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
-using Microsoft.ML.Proximal.Operators;
-using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Trainers;
-using Microsoft.ML.Trainers;
 
 namespace Microsoft.ML;
 
@@ -56,65 +51,11 @@ public static class ProximalModelExtensions
     /// </param>
     /// <exception cref="InvalidOperationException">The pipeline holds no linear model.</exception>
     public static IReadOnlyList<Coefficient> GetCoefficients(this ITransformer model, DataViewSchema inputSchema) =>
-        LastLinearModel(model, inputSchema).Coefficients;
+        LinearPipeline.Of(model, inputSchema).Coefficients;
 
     internal static void Attach(object modelParameters, FitReport report) => Reports.Add(modelParameters, report);
 
-    internal static (DataViewSchema.Column Features, Coefficient[] Coefficients) LastLinearModel(ITransformer model, DataViewSchema inputSchema)
-    {
-        ArgumentNullException.ThrowIfNull(model);
-        ArgumentNullException.ThrowIfNull(inputSchema);
-        Step[] steps = [.. Steps(model, isScored: true)];
-        int last = Array.FindLastIndex(steps, step => WeightsOf(step.Transformer) is not null);
-        if (last < 0)
-        {
-            throw new InvalidOperationException(
-                "No step of this transformer is a linear regression or classification model. "
-                + "For the models inside OneVersusAll or PairwiseCoupling, use the Coefficients of GetFitReports.");
-        }
-
-        DataViewSchema schema = steps.Take(last).Aggregate(inputSchema, SchemaAfter);
-        ITransformer predictor = steps[last].Transformer;
-        float[][] weights = WeightsOf(predictor)!;
-        string name = ((ISingleFeaturePredictionTransformer<object>)predictor).FeatureColumnName;
-        Ensure.That(
-            schema.GetColumnOrNull(name)?.Type is VectorDataViewType vector && vector.Size == weights[0].Length,
-            $"must lead to the model's feature column '{name}', of {weights[0].Length} slots",
-            nameof(inputSchema));
-        FeatureNames names = SlotNames.Of(schema[name]);
-        string[] classes = weights.Length == 1 ? [] : ClassLabels.Of(predictor.GetOutputSchema(schema).Last(column => column.Type is KeyDataViewType));
-
-        IEnumerable<Coefficient> Named(float[] own, int k) =>
-            own.Select((weight, slot) => new Coefficient(names[slot], weight) { Class = classes.ElementAtOrDefault(k) });
-
-        return (schema[name], [.. weights.SelectMany(Named)]);
-    }
-
     private static IEnumerable<ITransformer> Flatten(ITransformer model) => model is IEnumerable<ITransformer> chain ? chain.SelectMany(Flatten) : [model];
-
-    private static IEnumerable<Step> Steps(ITransformer model, bool isScored)
-    {
-        if (model is not IEnumerable<ITransformer> chain)
-        {
-            return [new Step(model, isScored)];
-        }
-
-        ITransformer[] scored = [.. MLNetBridge.ScoringSteps(chain)];
-        return chain.SelectMany(step => Steps(step, isScored && scored.Contains(step)));
-    }
-
-    // Fitting ran every step, whatever its scope, so each that can run has a say in the features' names.
-    private static DataViewSchema SchemaAfter(DataViewSchema schema, Step step)
-    {
-        try
-        {
-            return step.Transformer.GetOutputSchema(schema);
-        }
-        catch (Exception mismatch) when (!step.IsScored && mismatch is ArgumentException or InvalidOperationException)
-        {
-            return schema;
-        }
-    }
 
     private static FitReport[] ReportsOf(ITransformer step)
     {
@@ -140,16 +81,4 @@ public static class ProximalModelExtensions
         IPredictionTransformer<object> predictor => AttachedReport(predictor.Model),
         _ => null,
     };
-
-    /// <summary>The weights of each score of a linear model, or null for any other step.</summary>
-    private static float[][]? WeightsOf(ITransformer step) => (step as ISingleFeaturePredictionTransformer<object>)?.Model switch
-    {
-        LinearModelParameters linear => [[.. linear.Weights]],
-        CalibratedModelParametersBase { SubModel: LinearModelParameters linear } => [[.. linear.Weights]],
-        LinearMulticlassModelParametersBase several => [.. ClassLabels.WeightsOf(several).Select(own => own.DenseValues().ToArray())],
-        _ => null,
-    };
-
-    /// <summary>A step of a pipeline, and whether scoring runs it.</summary>
-    private readonly record struct Step(ITransformer Transformer, bool IsScored);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Fitting;
 using Microsoft.ML.Proximal.Inputs;
@@ -58,18 +59,49 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     /// <summary>Finds the optimal model. <see cref="ProximalModelExtensions.GetFitReport"/> gives its report.</summary>
     /// <param name="input">The training data.</param>
     /// <exception cref="InfeasibleConstraintsException">The constraints cannot all hold.</exception>
-    public TTransformer Fit(IDataView input) => FitFrom(input, null);
+    public TTransformer Fit(IDataView input) => FitFrom(input, _ => null);
 
     /// <summary>
     /// Finds the same model as <see cref="Fit(IDataView)"/>, starting from an earlier one. That can save time. It does not
     /// remember the rows that the earlier model was trained on.
     /// </summary>
     /// <param name="trainData">The training data.</param>
-    /// <param name="modelParameters">A linear model of the same features.</param>
+    /// <param name="modelParameters">A linear model of the same features, whose weights are taken slot by slot.</param>
     public TTransformer Fit(IDataView trainData, LinearModelParameters modelParameters)
     {
         ArgumentNullException.ThrowIfNull(modelParameters);
-        return FitFrom(trainData, new EarlierModel([.. modelParameters.Weights.Select(weight => (double)weight)], [modelParameters.Bias]));
+        double[] weights = [.. modelParameters.Weights.Select(weight => (double)weight)];
+        return FitBySlot(trainData, new EarlierModel(weights, [modelParameters.Bias]));
+    }
+
+    /// <summary>
+    /// Finds the same model as <see cref="Fit(IDataView)"/>, starting from the last linear model of an earlier pipeline. Its
+    /// weights are matched by the names of their features and classes, which may since have come, gone or changed places.
+    /// </summary>
+    /// <param name="trainData">The training data, with its feature column.</param>
+    /// <param name="earlierModel">A fitted or loaded transformer or chain.</param>
+    /// <param name="inputSchema">The schema of the data that <paramref name="earlierModel"/> takes.</param>
+    /// <exception cref="InvalidOperationException">The pipeline holds no linear model.</exception>
+    public TTransformer Fit(IDataView trainData, ITransformer earlierModel, DataViewSchema inputSchema)
+    {
+        ArgumentNullException.ThrowIfNull(earlierModel);
+        var earlier = LinearPipeline.Of(earlierModel, inputSchema);
+        return FitFrom(trainData, source => EarlierModel.ByName(source, earlier.Coefficients, earlier.Biases));
+    }
+
+    /// <summary>
+    /// Finds the same model as <see cref="Fit(IDataView)"/>, starting from some weights. They are matched by the names of their
+    /// features and classes. A feature without one starts at 0, and one for an unknown feature is left out.
+    /// </summary>
+    /// <param name="trainData">The training data.</param>
+    /// <param name="coefficients">The weights, as a report or <c>GetCoefficients</c> gives them.</param>
+    [OverloadResolutionPriority(-1)]
+    public TTransformer Fit(IDataView trainData, IEnumerable<Coefficient> coefficients)
+    {
+        Coefficient[] given = [.. Ensure.NotNull(coefficients)];
+        Ensure.That(
+            Array.TrueForAll(given, own => double.IsFinite(own.Weight)), "must have finite weights", nameof(coefficients));
+        return FitFrom(trainData, source => EarlierModel.ByName(source, given, []));
     }
 
     /// <summary>
@@ -97,18 +129,22 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source), settings, grid, monitor));
     }
 
-    private protected TTransformer FitFrom(IDataView data, EarlierModel? modelParameters) => FitAndWrap(data, (source, settings, monitor) =>
+    private protected TTransformer FitBySlot(IDataView data, EarlierModel modelParameters) => FitFrom(data, source =>
     {
-        Loss loss = _lossFor(source);
-        if (modelParameters is { Weights.Length: int weights, Biases.Length: int scores })
-        {
-            Ensure.That(scores == loss.Scores, $"has {scores} scores for a row, but the data has {loss.Scores} classes", nameof(modelParameters));
-            string mismatch = $"has {weights / scores} weights, but the data has {source.Names.Count} features";
-            Ensure.That(weights / scores == source.Names.Count, mismatch, nameof(modelParameters));
-        }
+        const string Cure = "To match by name, pass the earlier pipeline and its input schema, or its coefficients";
+        int scores = modelParameters.Biases.Length;
+        int width = modelParameters.Weights.Length / scores;
+        int classes = _lossFor(source).Scores;
+        string ofClasses = $"has {scores} scores for a row, but the data has {classes} classes. {Cure}";
+        string ofFeatures = $"has {width} weights, but the data has {source.Names.Count} features. {Cure}";
+        Ensure.That(scores == classes, ofClasses, nameof(modelParameters));
+        Ensure.That(width == source.Names.Count, ofFeatures, nameof(modelParameters));
+        return modelParameters;
+    });
 
-        return [Fitter.Fit(source, loss, settings, modelParameters, monitor)];
-    })[0].Model;
+    private TTransformer FitFrom(IDataView data, Func<DataSource, EarlierModel?> earlier) =>
+        FitAndWrap(data, (source, settings, monitor) =>
+            [Fitter.Fit(source, _lossFor(source), settings, earlier(source), monitor)])[0].Model;
 
     private IReadOnlyList<PathPoint<TTransformer>> FitAndWrap(IDataView data, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {

@@ -20,6 +20,23 @@ internal static class SlotNames
 
             return given;
         });
-        return new FeatureNames(column.Name, count, slot => slot < names.Value.Length ? names.Value.GetItemOrDefault(slot).ToString() : "");
+        return new FeatureNames(
+            column.Name, count, slot => slot < names.Value.Length ? names.Value.GetItemOrDefault(slot).ToString() : "")
+        {
+            IsOneCategory = () => IsOneCategory(column, count),
+        };
+    }
+
+    // The annotation lists the first and the last slot of each one-hot column within.
+    private static bool IsOneCategory(DataViewSchema.Column column, int count)
+    {
+        const string Ranges = "CategoricalSlotRanges";
+        VBuffer<int> ranges = default;
+        if (column.Annotations.Schema.GetColumnOrNull(Ranges)?.Type.RawType == typeof(VBuffer<int>))
+        {
+            column.Annotations.GetValue(Ranges, ref ranges);
+        }
+
+        return ranges.DenseValues().SequenceEqual([0, count - 1]);
     }
 }

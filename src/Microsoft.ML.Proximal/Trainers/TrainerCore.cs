@@ -77,7 +77,7 @@ internal sealed class TrainerCore
         Columns.Check(input.Schema);
         string[] classes = ClassesOf(input.Schema[Columns.Label]);
         Ensure.That(_offset is null || classes.Length == 0, OptionChecks.OffsetOfClasses, nameof(ProximalOptions.Offset));
-        FeatureNames features = SlotNames.Of(input.Schema[Columns.Features]).WithOffset(_offset);
+        FeatureNames features = FeaturesOf(input.Schema);
         var source = new DataSource(features, classes, (loss, settings, monitor) => input is IRemoteView remote
             ? remote.Store(Columns, features, loss, settings, monitor)
             : new LocalStore(DataViewCursor.RowsOf(input, Columns, features), loss, settings, monitor));
@@ -96,6 +96,17 @@ internal sealed class TrainerCore
         FitReport last = models[^1].Report;
         channel.Info(MessageSensitivity.None, "{0} {1}", ReportText.Summary(last), ReportText.Extent(last));
         return models;
+    }
+
+    private FeatureNames FeaturesOf(DataViewSchema schema)
+    {
+        FeatureNames features = SlotNames.Of(schema[Columns.Features]);
+        Ensure.That(
+            _offset is null || schema.GetColumnOrNull(_offset) is null || features.Knows(_offset),
+            $"names the column '{_offset}', which is not among the features. An offset is a feature whose weight is 1, so "
+            + $"concatenate it with the others: Concatenate(\"{Columns.Features}\", \"{Columns.Features}\", \"{_offset}\")",
+            nameof(ProximalOptions.Offset));
+        return features.WithOffset(_offset);
     }
 
     private static string[] ClassesOf(DataViewSchema.Column label) => label.Type is KeyDataViewType { Count: < 2 or > MostClasses } key

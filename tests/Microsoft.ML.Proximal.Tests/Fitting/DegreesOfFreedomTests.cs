@@ -89,9 +89,9 @@ public class DegreesOfFreedomTests
     [InlineData(LossKind.Squared)]
     [InlineData(LossKind.Logistic)]
     [InlineData(LossKind.Poisson)]
-    public void A_row_weight_counts_as_copies(LossKind loss)
+    public void A_row_weight_that_is_a_count_stands_for_copies(LossKind loss)
     {
-        Setup setup = Setup.Synthetic(loss);
+        Setup setup = Setup.Synthetic(loss).With(options => options.CrossValidation.WeightsAreCounts = true);
         FitReport copied = setup.With(setup.Data.Take(Enumerable.Range(0, 300).Select(row => row % 200))).Fit();
         Assert.Equal(copied.Bic!.Value, setup.With(setup.Data.WithWeights(row => row < 100 ? 2 : 1)).Fit().Bic!.Value, 1e-3);
     }
