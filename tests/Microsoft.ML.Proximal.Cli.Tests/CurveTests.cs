@@ -24,6 +24,18 @@ public sealed class CurveTests : ToolTest
         Assert.Equal([0.5, 2, 2, 1.2], Predict("debt,age\n2.5,0\n-7,0\n99,0\nNA,0\n").Predictions().Select(score => Math.Round(score, 4)));
     }
 
+    // The ten rows up to 10 have all but a ten-thousandth of the weight.
+    [Fact]
+    public void Knots_follow_the_row_weights()
+    {
+        string file = Save(Lines("debt,years,y", 100, i => $"{i + 1},{(i < 10 ? 1 : 1e-5)},{i % 7}"));
+
+        JsonElement curve = Assert.Single(TrainExactly(
+            file, "y", "--curves", "debt", "--numeric", "debt", "--weight", "years")["curves"].EnumerateArray());
+
+        Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 100], curve.GetProperty("knots").Deserialize<double[]>()!);
+    }
+
     [Fact]
     public void Without_names_every_number_column_gets_one()
     {

@@ -37,6 +37,27 @@ public sealed class WarningTests : ToolTest
     }
 
     [Fact]
+    public void A_level_with_one_row_shows_in_its_count_of_rows_and_not_again()
+    {
+        string[] towns = ["Oslo", "Rome"];
+        string file = Save(Lines("town,y", 40, i => $"{(i == 0 ? "Hell" : towns[i % 2])},{(i == 0 ? 90 : i % 13)}"));
+
+        Trained trained = TrainExactly(file, "y");
+
+        Assert.Equal(1, trained.Rows["town.Hell"]);
+        Assert.DoesNotContain("one row", trained.Warnings);
+    }
+
+    [Fact]
+    public void Prices_that_miss_the_total_are_told_of_the_weight_option()
+    {
+        string file = Save(Lines("logYears,x,cost", 20, i => $"{Math.Log(i % 2 == 0 ? 0.1 : 1)},{i % 3},{100 + i}"));
+
+        Assert.Contains(
+            "the exposure as --weight", TrainExactly(file, "cost", "--task", "tweedie", "--offset", "logYears").Warnings);
+    }
+
+    [Fact]
     public void Rows_too_few_for_folds_get_the_universal_penalty()
     {
         string file = Save("x,y\n1,a\n2,b\n");

@@ -26,7 +26,7 @@ internal sealed class TrainFlags
     private readonly Option<bool> _counts =
         Flags.Switch("--counts", "The weights count identical rows, which cross-validation may then put into different folds.");
     private readonly Option<string> _offset =
-        Flags.Text("--offset", "column", "A column that is added to the score with a weight of 1, such as the logarithm of an exposure.");
+        Flags.Text("--offset", "column", "A column that is added to the score with a weight of 1, such as the logarithm of an exposure for counts.");
     private readonly Option<string[]> _curves = new("--curves")
     {
         HelpName = "columns",

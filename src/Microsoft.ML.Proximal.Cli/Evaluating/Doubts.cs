@@ -25,7 +25,9 @@ internal static class Doubts
     {
         IEnumerable<string?> doubts =
         [
-            .. trained.Report.Warnings.Select(LibraryWording.Translate),
+            .. trained.Report.Warnings
+                .Where(warning => !LibraryWording.IsSaidElsewhere(warning))
+                .Select(LibraryWording.Translate),
             .. FillValues(trained),
             CodesAsNumbers(trained.Table),
             RareClasses(trained.Table.Target),

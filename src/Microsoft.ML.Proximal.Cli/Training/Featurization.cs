@@ -19,6 +19,7 @@ internal sealed record Featurizer(TransformerChain<ITransformer> ForScoring, ITr
 /// </summary>
 internal sealed class Featurization
 {
+    private const int SegmentsPerCurve = 10;
     private const int WordsPerColumn = 10_000;
     private const int RowsPerWord = 2;
     private const string WordSeparators = " .,;:!?\"()[]{}<>/";
@@ -53,9 +54,11 @@ internal sealed class Featurization
 
         if (columns.Curves.Count > 0)
         {
+            InputOutputColumnPair[] curves = [.. columns.Curves.Select(name => new InputOutputColumnPair(name))];
+            string weighted = columns.Weight is { } weight ? $", {SegmentsPerCurve}, {Literal(weight)}" : "";
             _steps.Add((
-                ml.Transforms.PiecewiseLinear([.. columns.Curves.Select(name => new InputOutputColumnPair(name))]),
-                $"ml.Transforms.PiecewiseLinear(\n        [{List(columns.Curves.Select(name => $"new({Literal(name)})"), indent: 8)}])"));
+                ml.Transforms.PiecewiseLinear(curves, SegmentsPerCurve, columns.Weight),
+                $"ml.Transforms.PiecewiseLinear(\n        [{List(columns.Curves.Select(name => $"new({Literal(name)})"), indent: 8)}]{weighted})"));
         }
 
         foreach (string name in NamesOf(ColumnKind.Text))

@@ -13,9 +13,17 @@ internal static class LibraryWording
         ("Raise MaximumNumberOfIterations", "A stronger --l1 or --l2 makes the fit easier"),
         ("Give them an L1 or L2 penalty, or bounds", "Pass --l1 or --l2 above 0, or bound them with --constraint"),
         ("replace them with NaN", "pass them to --missing"),
+        ("If the Offset is", "If --offset is"),
+        ("the exposure as the row weight", "the exposure as --weight"),
+        ("A Power nearer 1", "A --power nearer 1"),
         ("sampling keys", "groups"),
         ("Subtract the mean first, while the values are still doubles", "Subtract a round number near the mean in the file"),
     ];
+
+    /// <summary>
+    /// Whether the tool has its own way to say it: it gives the rows of every weight, and marks those that have few.
+    /// </summary>
+    public static bool IsSaidElsewhere(string message) => message.StartsWith("Only one row has ", StringComparison.Ordinal);
 
     public static string Translate(string message) =>
         Phrases.Aggregate(message, (text, phrase) => text.Replace(phrase.Theirs, phrase.Ours, StringComparison.Ordinal));
