@@ -21,6 +21,9 @@ net <- function(name, family, lambda, ...) with(load(name), numbers(weights = as
 # Row i has the offset (i mod 5)/2. The intercept comes first.
 shifted <- function(name, family, lambda) with(load(name), numbers(weights = as.vector(coef(glmnet(x, y, family, offset = row %% 5 / 2, lambda = lambda, thresh = 1e-20, maxit = 1e8)))))
 
+# The same for an elastic net, with the offset 40 (i mod 5).
+shifted_net <- function(name, lambda) with(load(name), numbers(weights = as.vector(glmnet(x, y, alpha = 0.4, offset = row %% 5 * 40, lambda = lambda, thresh = 1e-20, maxit = 1e8)$beta)))
+
 entries <- c(
   version = sprintf('"%s"', packageVersion("glmnet")),
   diabetes = curve("diabetes", "gaussian", 50, 0.05),
@@ -31,6 +34,7 @@ entries <- c(
   "offset-quine" = shifted("quine", "poisson", 0.5),
   "offset-wdbc" = shifted("wdbc", "binomial", 0.05),
   "offset-diabetes" = shifted("diabetes", "gaussian", 5),
+  "offset-net-diabetes" = shifted_net("diabetes", 5),
   "net-diabetes" = net("diabetes", "gaussian", 5),
   "net-wdbc" = net("wdbc", "binomial", 0.05),
   "net-quine" = net("quine", "poisson", 1, penalty.factor = 1:6))

@@ -18,6 +18,7 @@ with open("scikit-learn.json", "w") as file:
         "ridge": weights("diabetes", Ridge(alpha=100)),
         "logistic": weights("quine", LogisticRegression(penalty="elasticnet", C=0.5, l1_ratio=0.4, solver="saga", tol=1e-12,
                                                         max_iter=10**6, random_state=0), lambda days: days > 10),
+        "liblinear": weights("quine", LogisticRegression(C=0.5, solver="liblinear", tol=1e-12), lambda days: days > 10),
         "poisson": weights("quine", PoissonRegressor(alpha=0.5, tol=1e-12, max_iter=10**4)),
     }, file, indent=1)
     file.write("\n")
