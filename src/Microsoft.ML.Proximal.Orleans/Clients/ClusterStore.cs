@@ -32,7 +32,7 @@ internal sealed class ClusterStore(ShardConnection shards, Job job, FeatureNames
     public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain)
     {
         Pile[] piles = folds is null ? [] : new FoldDealer(folds, loss).Piles;
-        Tally = new RowTally(new RowCensus(loss.NeedsLabelCounts), new SkippedRows(features), piles);
+        Tally = new RowTally(new RowCensus(loss.NeedsLabelCounts, features.Count), new SkippedRows(features), piles);
         FoldsData?[] byShard = folds is null ? new FoldsData?[shards.Names.Length] : [.. Deal(folds)];
         var rows = new ClusterRows(shards, (shard, pass, isFirst) => new Sum(job, byShard[shard], pass, readsAgain, isFirst), Tally, monitor);
 

@@ -9,11 +9,6 @@ using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
-/// <summary>A linear model to start from.</summary>
-/// <param name="Weights">Its weights, class after class if it has several.</param>
-/// <param name="Biases">Its scores at the origin.</param>
-internal sealed record EarlierModel(double[] Weights, double[] Biases);
-
 /// <summary>One call of a trainer, from the user's data to fitted models: a single fit, a cross-validated one, or a path.</summary>
 internal sealed class Fitter
 {
@@ -64,7 +59,10 @@ internal sealed class Fitter
         Route.RequireMemoryFor(source.Names.Count, loss.Scores);
         var problem = new Problem(source.Names, source.Classes, settings);
         using IRowStore store = source.Store(loss, settings, monitor);
-        return fit(new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor));
+        var fitter = new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor);
+        T fitted = fit(fitter);
+        fitter._reporter.Finish();
+        return fitted;
     }
 
     private FittedModel FitOne(EarlierModel? earlier)
@@ -76,7 +74,7 @@ internal sealed class Fitter
             WarmStart(_solver, start, choice.Penalties.L1);
         }
 
-        return FitAt(choice, _monitor.Fitting(choice.Penalties.L1));
+        return FitAt(choice, _monitor.Fitting(choice.Penalties.L1), fits: 1);
     }
 
     private FittedModel[] FitAutomaticPath(int count, double? minimumRatio)
@@ -112,20 +110,24 @@ internal sealed class Fitter
     }
 
     private FittedModel FitPoint(double strength, int point, int count) =>
-        FitAt(new PenaltyChoice(Settings.Penalties with { L1 = strength }), _monitor.Fitting(strength, (point, count)));
+        FitAt(
+            new PenaltyChoice(Settings.Penalties with { L1 = strength }),
+            _monitor.Fitting(strength, (point, count)),
+            count);
 
-    private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe)
+    private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe, int fits)
     {
         Solution solution = Solve(choice.Penalties.L1, observe);
         if (!Settings.Refit)
         {
-            return _reporter.Describe(solution, _solver, choice);
+            return _reporter.Describe(solution, _solver, choice, fits);
         }
 
         ProximalNewton refit = _data.Solver(_risk, _data.ToUserColumns(solution.Evaluation.Weights), choice.Penalties);
         WarmStart(refit, solution.Evaluation.Point, 0);
         string[] warnings = solution.Converged ? [] : [$"The fit that selected the features did not converge ({solution.StopReason})."];
-        return _reporter.Describe(refit.Solve(0, Settings.Accuracy, observe), refit, choice with { Warnings = [.. choice.Warnings, .. warnings] });
+        Solution relaxed = refit.Solve(0, Settings.Accuracy, observe);
+        return _reporter.Describe(relaxed, refit, choice with { Warnings = [.. choice.Warnings, .. warnings] }, fits);
     }
 
     private Solution Solve(double strength, Action<int, FitStep> observe)
@@ -164,7 +166,13 @@ internal sealed class Fitter
         Scales scales = _risk.Scales[0];
         double[] weights = _data.ToSolverColumns([.. earlier.Weights.Select((weight, slot) => slot == _data.Problem.Features.Offset ? 0 : weight)]);
         int width = scales.OfFeatures.Width;
-        double Intercept(double bias, int k) => scales.HasIntercept ? bias + Vectors.Dot(scales.OfFeatures.Centres, weights.AsSpan(k * width, width)) : 0;
-        return _solver.Models[0].Current.Point.MovedTo(weights, [.. earlier.Biases.Select(Intercept)]);
+        Point current = _solver.Models[0].Current.Point;
+
+        // Without a bias, the score at the features' centres stays as it is.
+        double Intercept(double? bias, int k) => scales.HasIntercept
+            ? bias + Vectors.Dot(scales.OfFeatures.Centres, weights.AsSpan(k * width, width)) ?? current.Intercepts[k]
+            : 0;
+
+        return current.MovedTo(weights, [.. earlier.Biases.Select(Intercept)]);
     }
 }
