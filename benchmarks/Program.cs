@@ -6,6 +6,8 @@ Dictionary<string, Action<Selection>> suites = new()
     ["default"] = DefaultCallSuite.Run,
     ["tuning"] = TuningSuite.Run,
     ["classes"] = ClassSuite.Run,
+    ["additive"] = AdditiveSuite.Run,
+    ["additive-scaling"] = AdditiveScalingSuite.Run,
     ["passes"] = PassSuite.Run,
     ["cluster"] = ClusterSuite.Run,
     ["peers"] = PeerSuite.Run,
@@ -24,6 +26,9 @@ switch (args)
         return 0;
     case ["first-fit", var problem]:
         ProcessSuite.Child(problem);
+        return 0;
+    case ["additive-fit", var count, var columns]:
+        AdditiveScalingSuite.Child(int.Parse(count, null), int.Parse(columns, null));
         return 0;
     case ["silo", var index]:
         ClusterSuite.Child(int.Parse(index, null));

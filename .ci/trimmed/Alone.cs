@@ -11,6 +11,7 @@ Check(ml.Regression.Trainers.Proximal().Fit(data), data);
 Check(ml.Regression.Trainers.Proximal().FitPath(data)[^1].Model, data);
 Check(ml.Regression.Trainers.ProximalHuberRegression().Fit(data), data);
 Check(ml.Regression.Trainers.ProximalPoissonRegression().Fit(data), data);
+Check(ml.Regression.Trainers.Proximal().Additive().Fit(data), data);
 Check(ml.Transforms.FeatureSelection.SelectFeaturesBasedOnLasso().Fit(data), data);
 
 File.WriteAllLines("flags.csv", ["1,0", "2,0", "3,1", "4,0", "5,1", "6,1"]);

@@ -12,7 +12,7 @@ internal readonly record struct Segment(float From, float To)
     public string Name => Invariant($"{From + 0f}{Separator}{To + 0f}");
 
     /// <summary>The slot's value, in the language of ML.NET's <c>Expression</c>.</summary>
-    public string Expression => $"x => min(max(x, {Literal(From)}), {Literal(To)})";
+    public string Expression => $"x => min(max(x, {Literals.OfSingle(From)}), {Literals.OfSingle(To)})";
 
     /// <summary>The segments between increasing knots. A single knot is a segment of no length.</summary>
     public static IEnumerable<Segment> Between(float[] knots) =>
@@ -23,15 +23,5 @@ internal readonly record struct Segment(float From, float To)
     {
         static bool TryRead(string text, out float end) => float.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out end);
         return name.Split(Separator) is [var first, var last] && TryRead(first, out float from) && TryRead(last, out float to) ? new Segment(from, to) : null;
-    }
-
-    // ML.NET reads an expression's numbers in the culture of whoever loads the model, so these have no point and no signed exponent.
-    private static string Literal(float value)
-    {
-        const int Decimals = 8;
-        string[] parts = value.ToString(Invariant($"E{Decimals}"), CultureInfo.InvariantCulture).Split('E');
-        string digits = parts[0].Replace(".", "", StringComparison.Ordinal);
-        int exponent = int.Parse(parts[1], CultureInfo.InvariantCulture) - Decimals;
-        return Invariant($"single({digits}e{Math.Max(exponent, 0)}d / 1e{Math.Max(-exponent, 0)}d)");
     }
 }

@@ -32,7 +32,6 @@ internal sealed class TrainingSet
     private readonly IRowStore _store;
     private readonly Route _route;
     private readonly FoldSettings? _folds;
-    private readonly RowTally _tally;
     private readonly CrossProducts? _products;
     private readonly CrossProductRisk? _wholeProducts;
     private readonly bool _mayCopyRows;
@@ -70,7 +69,7 @@ internal sealed class TrainingSet
         (Rows, _origin) = store.Open(_folds, _route.WantsRows(usesCrossProducts), readsAgain: !usesCrossProducts);
         usesCrossProducts &= Rows is not MemoryRows few || _route.PrefersCrossProducts(few.Shape);
         _products = usesCrossProducts ? Rows.Answer(new CrossProductsPass(_origin, piles), Workers) : null;
-        _tally = store.Tally;
+        Tally = store.Tally;
         if (_products is { HasExtremePile: true } && TryReturnToRows())
         {
             _products = null;
@@ -89,7 +88,7 @@ internal sealed class TrainingSet
             _pileMoments = SharesPasses && piles <= FoldsWanted + 1 ? Moments(RowSubset.Each(piles)) : null;
             _scales = ScalesOf([Fold.Whole])[0];
             MergeDuplicates();
-            _tally = store.Tally;
+            Tally = store.Tally;
         }
     }
 
@@ -113,11 +112,9 @@ internal sealed class TrainingSet
     /// <summary>How the solvers' columns stand for the user's, if they are not the same, and the scales of the user's.</summary>
     public (DuplicateColumns Columns, Scales Scales)? Merged { get; private set; }
 
-    public RowCensus Census => _tally.Census;
+    public RowTally Tally { get; }
 
-    public SkippedRows Skipped => _tally.Skipped;
-
-    public long RowsRead => _tally.RowsRead;
+    public RowCensus Census => Tally.Census;
 
     /// <summary>The number of times that the user's data has been read.</summary>
     public int Passes => _store.Surveys + _earlierPasses + Rows.Passes;
@@ -147,7 +144,7 @@ internal sealed class TrainingSet
     }
 
     /// <summary>The folds. There are none if no two can be made.</summary>
-    public Fold[] Folds() => _folds is null ? [] : new FoldLayout(_tally.Piles, _folds, _route.Loss, Settings.FitIntercept).Folds();
+    public Fold[] Folds() => _folds is null ? [] : new FoldLayout(Tally.Piles, _folds, _route.Loss, Settings.FitIntercept).Folds();
 
     /// <summary>How many of some models fit into memory together.</summary>
     public int ModelsAtOnce(int models) => _route.ModelsAtOnce(models, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);

@@ -36,6 +36,8 @@ internal sealed class Descent
 
     public ModelState Model { get; }
 
+    public Risk Risk => _risk;
+
     public Regularizer Regularizer { get; }
 
     public StoppingRule Rule { get; }

@@ -11,6 +11,8 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// <param name="scales">For each model, where its training rows lie.</param>
 internal abstract class Risk(Loss loss, Scales[] scales)
 {
+    public const int MostNearCopies = 9;
+
     /// <summary>The rounding errors in one row's loss.</summary>
     private const double Roundings = 16;
 
@@ -20,6 +22,9 @@ internal abstract class Risk(Loss loss, Scales[] scales)
 
     /// <summary>A size of working set that is solved in less time than growing to it in rounds would take.</summary>
     public virtual int FirstWorkingSet => 0;
+
+    /// <summary>The weights that may join the working set at once, for each that is not 0.</summary>
+    public virtual double WorkingSetGrowth => 1;
 
     /// <summary>
     /// Whether the models have one working set, as they must to share passes. If not, <see cref="Restrict"/> gets one request at a time,
@@ -41,6 +46,9 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     public virtual void Expect(int[] slots)
     {
     }
+
+    /// <summary>Lists up to <see cref="MostNearCopies"/> features that are known to be all but the same as one, and returns their number.</summary>
+    public virtual int NearCopies(int slot, Span<int> destination) => 0;
 
     /// <summary>Returns the loss and its gradient in all features, at each point.</summary>
     public abstract Evaluation[] Evaluate(Point[] points);

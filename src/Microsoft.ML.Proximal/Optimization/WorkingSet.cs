@@ -16,7 +16,7 @@ internal sealed record Nomination(List<int> Slots, IEnumerable<int[]> Recent, bo
 /// </summary>
 internal sealed class WorkingSet
 {
-    /// <summary>A model may bring in as many weights as it has non-zero ones, or this many. Fewer would take more passes.</summary>
+    /// <summary>The set grows as if a model had at least this many non-zero weights. Fewer would take more passes.</summary>
     private const int LeastGrowth = 64;
 
     /// <summary>Idle members go once the set is this much larger than needed. Dropping them sooner would mean more copying.</summary>
@@ -73,7 +73,7 @@ internal sealed class WorkingSet
                 {
                     chosen.Add(slot);
                 }
-                else
+                else if (!HasStrongerCopy(slot, descent, countsMembers: !check.Moves(i)))
                 {
                     // Those that would move come before those that nearly would.
                     candidates.Add(slot);
@@ -82,7 +82,8 @@ internal sealed class WorkingSet
             }
         }
 
-        int room = Math.Max(Math.Max(LeastGrowth, _firstSize - Columns.Length), descent.Model.Current.Point.Slots.Length);
+        int size = Math.Max(LeastGrowth, descent.Model.Current.Point.Slots.Length);
+        int room = Math.Max((int)(descent.Risk.WorkingSetGrowth * size), _firstSize - Columns.Length);
         bool isCrowded = candidates.Count > room;
         if (isCrowded)
         {
@@ -146,6 +147,28 @@ internal sealed class WorkingSet
         }
 
         return true;
+    }
+
+    /// <summary>
+    /// Whether a near copy of a weight is pulled harder, and so is likely to satisfy both. Members have had their chance, and do not
+    /// keep out a weight that would move. This halves the working sets of an additive model.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool HasStrongerCopy(int slot, Descent descent, bool countsMembers)
+    {
+        Span<int> copies = stackalloc int[Risk.MostNearCopies];
+        double[] gradient = descent.Model.Current.Gradient;
+        double[] l1 = descent.Regularizer.L1;
+        foreach (int copy in copies[..descent.Risk.NearCopies(slot, copies)])
+        {
+            bool isPulledHarder = gradient[copy] * gradient[slot] > 0 && Math.Abs(gradient[copy]) * l1[slot] > Math.Abs(gradient[slot]) * l1[copy];
+            if (isPulledHarder && (countsMembers || !_isMember[copy]))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private int[] DropIdleMembers(Nomination[] nominations, bool[] isWanted)

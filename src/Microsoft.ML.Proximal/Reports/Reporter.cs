@@ -86,7 +86,7 @@ internal sealed class Reporter
             Criteria = criteria,
             Threshold = (_risk.Loss as HuberLoss)?.Threshold,
             RowsUsed = _data.Census.Rows,
-            RowsSkipped = _data.Skipped.Count,
+            RowsSkipped = _data.Tally.Skipped.Count,
             Passes = _data.Passes,
             CrossValidation = choice.Validation,
             Constraints = Array.AsReadOnly(Array.ConvertAll(_data.Problem.Conditions, condition => Status(condition, weights, solution))),

@@ -72,7 +72,7 @@ internal sealed class ClassHessian : Hessian
             _rowProductCost = _listedEntries is null ? Cost.ClassProduct(shape, classes) : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
         }
 
-        double[][] inverse = InterceptInverse(sums.Intercepts);
+        double[][] inverse = ClassIntercepts.Inverse(working.Scales, (k, l) => sums.Intercepts.Row(k)[l], working.Workers);
         _centreToOrigin = CentreToOrigin();
         (_shifts, _diagonal) = Eliminate(sums, inverse);
         _matrix = sums.Half is null ? null : Reduce(sums);
@@ -125,36 +125,6 @@ internal sealed class ClassHessian : Hessian
     private bool IsIdle(int member) => _spreads[member] == 0;
 
     private double ShiftOf(int member) => _working.Slots.Features.Shift[_working.Slots.Positions[member]];
-
-    // Adding one number to all intercepts changes nothing, so that of the most curved class stays where it is.
-    private double[][] InterceptInverse(ModelMatrix products)
-    {
-        Scales scales = _working.Scales;
-        double Curvature(int k) => scales.PresentClasses.Sum(other => other == k ? 0 : products.Row(k)[other]);
-        int[] free = scales.HasIntercept ? [.. scales.PresentClasses.OrderBy(Curvature).SkipLast(1)] : [];
-        void WriteRow(int index, Span<double> row)
-        {
-            for (int other = 0; other < index; other++)
-            {
-                row[other] = -products.Row(free[index])[free[other]] / scales.Weight;
-            }
-
-            row[index] = Curvature(free[index]) / scales.Weight;
-        }
-
-        var factor = new Cholesky();
-        factor.Grow(free.Length, WriteRow, _working.Workers);
-        double[][] inverse = Array.ConvertAll(scales.ClassShares, _ => new double[products.Models]);
-        for (int index = 0; index < free.Length; index++)
-        {
-            double[] column = Vectors.Scatter([1], [index], free.Length);
-            factor.SolveLower(column);
-            factor.SolveUpper(column);
-            Vectors.AddAt(column, free, inverse[free[index]]);
-        }
-
-        return inverse;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] CentreToOrigin()

@@ -50,6 +50,15 @@ internal sealed class MemoryClassRisk(MultinomialLoss loss, MemoryRows rows, Ori
         };
     }
 
+    /// <summary>Each training row's damped probabilities at a point. They are valid until the next call for its model.</summary>
+    public RowCurvatures ProbabilitiesAt(Point point)
+    {
+        using ClassModel model = Model(point, null);
+        var none = new ClassSlots(new ColumnSelection(Width, []), [], []);
+        rows.Answer(new ClassCurvaturePass(model, point.Damping, none) { Store = _probabilities[point.Model] }, ModelWorkers).Dispose();
+        return _probabilities[point.Model];
+    }
+
     private T[] ForEach<T>(Point[] points, Func<Point, T> task)
     {
         var results = new T[points.Length];

@@ -15,6 +15,12 @@ internal sealed record Candidate(Penalties Origin, double L1Rate, double L2Rate,
     /// <summary>Whether it varies <c>λ₂</c> alone. Its curve then has one broad dip, and each of its fits is dear, as no weight need be 0.</summary>
     public bool IsRidge => L1Rate == 0;
 
+    /// <summary>
+    /// If fits near the lowest loss are dear, the share of the loss that a stride must gain for the search to go on. It then takes
+    /// the best of its strides.
+    /// </summary>
+    public double? LeastFall { get; init; }
+
     /// <summary>Whether to try all the strengths and no others, in place of a search.</summary>
     public bool IsExhaustive { get; init; }
 

@@ -15,10 +15,29 @@ internal static class ChoiceWarnings
 
     public static IEnumerable<string> Of(TrainingSet data, FoldFits[] tried, bool leftOutRidge)
     {
-        int folds = tried[0].Points.Length;
-        if (folds < data.FoldsWanted)
+        foreach (string warning in AboutFolds(data.FoldsWanted, tried, data.Settings, data.Census))
         {
-            yield return $"Cross-validation used {folds} folds instead of {data.FoldsWanted}, "
+            yield return warning;
+        }
+
+        if (leftOutRidge)
+        {
+            yield return "TuneL2 did not try L2 without L1, as the rows are streamed and the features too many for that.";
+        }
+
+        if (!data.Settings.Tunes && LooksLikeText(data))
+        {
+            yield return "The features look like text, which L2 or unstandardized penalties often predict better. "
+                + "Set CrossValidation.TuneL2 and CrossValidation.TuneStandardization to try them.";
+        }
+    }
+
+    public static IEnumerable<string> AboutFolds(int wanted, FoldFits[] tried, FitSettings settings, RowCensus census)
+    {
+        int folds = tried[0].Points.Length;
+        if (folds < wanted)
+        {
+            yield return $"Cross-validation used {folds} folds instead of {wanted}, "
                 + "as there are too few rows, sampling keys or rows of a class for more.";
         }
 
@@ -32,32 +51,21 @@ internal static class ChoiceWarnings
             }
         }
 
-        if (leftOutRidge)
-        {
-            yield return "TuneL2 did not try L2 without L1, as the rows are streamed and the features too many for that.";
-        }
-
-        if (LooksLikeCounts(data))
+        if (LooksLikeCounts(settings, census))
         {
             yield return AboutCounts;
         }
-
-        if (!data.Settings.Tunes && LooksLikeText(data))
-        {
-            yield return "The features look like text, which L2 or unstandardized penalties often predict better. "
-                + "Set CrossValidation.TuneL2 and CrossValidation.TuneStandardization to try them.";
-        }
     }
 
-    public static IEnumerable<string> WithoutFolds(TrainingSet data, double strength)
+    public static IEnumerable<string> WithoutFolds(FitSettings settings, RowCensus census, double strength)
     {
         const string TooFew = "There are too few rows, sampling keys or rows of a class";
-        yield return data.Settings.L1Regularization is null
+        yield return settings.L1Regularization is null
             ? Invariant($"{TooFew} to choose the L1 penalty by cross-validation. ")
                 + Invariant($"It was set to {strength:G4}, which keeps out features of pure noise. Set L1Regularization for another.")
             : $"{TooFew} for cross-validation, so L2Regularization and Standardize were not tuned.";
 
-        if (LooksLikeCounts(data))
+        if (LooksLikeCounts(settings, census))
         {
             yield return AboutCounts;
         }
@@ -68,10 +76,10 @@ internal static class ChoiceWarnings
         "The row weights are whole numbers. If they count identical rows, set CrossValidation.WeightsAreCounts: "
         + "otherwise each row is held out with all its copies, and the chosen penalty can be far too strong.";
 
-    private static bool LooksLikeCounts(TrainingSet data) =>
-        data.Settings.Folds is { WeightsAreCounts: false, Scheme: FoldScheme.Shuffled }
-        && data.Census.HasWholeWeights
-        && data.Census.Copies >= CountLikeWeight * data.Census.Rows;
+    private static bool LooksLikeCounts(FitSettings settings, RowCensus census) =>
+        settings.Folds is { WeightsAreCounts: false, Scheme: FoldScheme.Shuffled }
+        && census.HasWholeWeights
+        && census.Copies >= CountLikeWeight * census.Rows;
 
     private static bool LooksLikeText(TrainingSet data) =>
         data.Width >= TextFeaturesPerRow * data.Census.Rows && data.Census.NonZeros <= TextDensity * data.Width * data.Census.Rows;

@@ -42,6 +42,32 @@ internal static class CrossValidator
         return choice;
     }
 
+    /// <summary>Applies the user's rule to finished searches, given the fits that count as the best.</summary>
+    public static (FoldFits Chosen, CrossValidationResult Validation) Conclude(PenaltySearch[] searches, FoldFits lowest, SelectionRule rule)
+    {
+        FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros) ?? lowest;
+        CrossValidationCandidate[] curves = Array.ConvertAll(searches, search => search.Describe());
+        var validation = new CrossValidationResult(curves, lowest.Points.Length, rule, lowest.Summary, simplest.Summary);
+        return (rule == SelectionRule.LowestLoss ? lowest : simplest, validation);
+    }
+
+    public static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.TrimmedLoss)!;
+
+    /// <summary>The universal penalty <c>σ√(2 log 2p / n)</c>, which is about the largest gradient that features of pure noise have.</summary>
+    public static double Universal(ModelState model, FitSettings settings, RowCensus census, int width)
+    {
+        double rows = settings.Folds.WeightsAreCounts ? census.TotalWeight : census.EffectiveRows;
+        return PathStart.Ceiling(model) * Math.Sqrt(2 * Math.Log(2.0 * width) / rows);
+    }
+
+    /// <summary>The choice where no two folds can be made.</summary>
+    public static PenaltyChoice ChooseWithoutFolds(double universal, FitSettings settings, RowCensus census)
+    {
+        double nearest = settings.L1Values.DefaultIfEmpty(universal).MinBy(l1 => Math.Abs(l1 - universal));
+        double strength = settings.L1Regularization ?? nearest;
+        return new PenaltyChoice(settings.Penalties with { L1 = strength }) { Warnings = [.. ChoiceWarnings.WithoutFolds(settings, census, strength)] };
+    }
+
     private static PenaltyChoice Choose(Candidate[] candidates, ProximalNewton whole, TrainingSet data, FitMonitor monitor)
     {
         FitSettings settings = data.Settings;
@@ -53,7 +79,8 @@ internal static class CrossValidator
         Fold[] folds = data.Folds();
         if (folds.Length == 0)
         {
-            return ChooseWithoutFolds(whole.Models[0], data);
+            whole.Models[0].Regularizer = data.Regularizer(whole.Models[0].Scales, settings.Penalties);
+            return ChooseWithoutFolds(Universal(whole.Models[0], settings, data.Census, data.Width), settings, data.Census);
         }
 
         // Ridge is by far the dearest, and is tried only with the scaling that has done better under L1. Without L1, every weight is
@@ -68,13 +95,10 @@ internal static class CrossValidator
         }
 
         searches = [.. searches, .. Search(leavesOutRidge ? [] : ridges, whole, folds, data, monitor)];
-        FoldFits lowest = Lowest(searches);
-        FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros) ?? lowest;
-        FoldFits chosen = settings.Rule == SelectionRule.LowestLoss ? lowest : simplest;
-        CrossValidationCandidate[] curves = Array.ConvertAll(searches, search => search.Describe());
+        (FoldFits chosen, CrossValidationResult validation) = Conclude(searches, Lowest(searches), settings.Rule);
         return new PenaltyChoice(chosen.Summary.Penalties)
         {
-            Validation = new CrossValidationResult(curves, folds.Length, settings.Rule, lowest.Summary, simplest.Summary),
+            Validation = validation,
             Start = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), whole.Models[0].Regularizer.Width) with { Model = 0 },
             Warnings =
             [
@@ -83,8 +107,6 @@ internal static class CrossValidator
             ],
         };
     }
-
-    private static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.TrimmedLoss)!;
 
     /// <summary>Searches some candidates: together where passes are dear, and else each in a working set of its own.</summary>
     private static PenaltySearch[] Search(Candidate[] candidates, ProximalNewton whole, Fold[] folds, TrainingSet data, FitMonitor monitor)
@@ -97,7 +119,7 @@ internal static class CrossValidator
         FitSettings settings = data.Settings;
         Accuracy rough = candidates[0].IsRidge ? settings.Accuracy with { PenaltyShare = RidgeShare } : settings.Accuracy.Rough();
         Accuracy accuracy = settings.L1Values.Length > 0 ? settings.Accuracy : rough;
-        PenaltySearch[] searches = Array.ConvertAll(candidates, candidate => new PenaltySearch(candidate, settings.Rule, whole.Models[0].Regularizer.Width));
+        PenaltySearch[] searches = Array.ConvertAll(candidates, candidate => new PenaltySearch(candidate, settings.Rule));
         foreach (PenaltySearch[] together in searches.Chunk(data.SharesPasses ? searches.Length : 1))
         {
             Run(together, new FoldPaths(data, whole.Risk.Loss, folds, together.Length, accuracy, monitor));
@@ -122,17 +144,5 @@ internal static class CrossValidator
                 search.Record(fits);
             }
         }
-    }
-
-    // The universal penalty σ√(2 log 2p / n) is about the largest gradient that features of pure noise have.
-    private static PenaltyChoice ChooseWithoutFolds(ModelState model, TrainingSet data)
-    {
-        FitSettings settings = data.Settings;
-        model.Regularizer = data.Regularizer(model.Scales, settings.Penalties);
-        double rows = settings.Folds.WeightsAreCounts ? data.SampleSize : data.Census.EffectiveRows;
-        double universal = PathStart.Ceiling(model) * Math.Sqrt(2 * Math.Log(2 * data.Width) / rows);
-        double nearest = settings.L1Values.DefaultIfEmpty(universal).MinBy(l1 => Math.Abs(l1 - universal));
-        double strength = settings.L1Regularization ?? nearest;
-        return new PenaltyChoice(settings.Penalties with { L1 = strength }) { Warnings = [.. ChoiceWarnings.WithoutFolds(data, strength)] };
     }
 }

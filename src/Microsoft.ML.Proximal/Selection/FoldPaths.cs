@@ -9,8 +9,17 @@ namespace Microsoft.ML.Proximal.Selection;
 /// <summary>Penalties to fit all folds at.</summary>
 /// <param name="Penalties">The penalties.</param>
 /// <param name="Place">Their place in the search, and the search's expected length.</param>
-/// <param name="Starts">Each fold's point to start from, or null to go on from an earlier trial.</param>
-internal sealed record Trial(Penalties Penalties, (int Point, int Count) Place, Point[]? Starts);
+/// <param name="Start">Where to start from, or null to go on from the last trial.</param>
+internal sealed record Trial(Penalties Penalties, (int Point, int Count) Place, Blend? Start);
+
+/// <summary>A place on the line between the fits of two earlier trials.</summary>
+/// <param name="Stronger">The fits at one end.</param>
+/// <param name="Weaker">Those at the other.</param>
+/// <param name="Share">The share of the way.</param>
+internal sealed record Blend(FoldFits Stronger, FoldFits Weaker, double Share)
+{
+    public Point PointOf(int fold, int width) => Point.Combine([Stronger.Points[fold], Weaker.Points[fold]], [1 - Share, Share], width);
+}
 
 /// <summary>
 /// Fits all folds at one penalty after another. They read the same rows, and each learns its own scales. A <i>lane</i> is a model for
@@ -101,9 +110,9 @@ internal sealed class FoldPaths
         var starts = new List<(Point, double)>();
         foreach ((Job job, ModelState model) in jobs.Zip(models))
         {
-            if (StartsOf(job) is { } points)
+            if (StartOf(job, model) is { } point)
             {
-                starts.Add((points[job.Fold] with { Model = model.Index }, job.Trial.Penalties.L1));
+                starts.Add((point with { Model = model.Index }, job.Trial.Penalties.L1));
             }
         }
 
@@ -125,12 +134,12 @@ internal sealed class FoldPaths
         };
     }
 
-    /// <summary>Each fold's point to start from: the trial's own, or else that of the search's furthest lane, unless the job is in that.</summary>
-    private Point[]? StartsOf(Job job)
+    /// <summary>A job's point to start from: the trial's own, or else that of the search's furthest lane, unless the job is in that.</summary>
+    private Point? StartOf(Job job, ModelState model)
     {
         int furthest = job.Lane - (job.Lane % _lanesPerSearch) + _lanesPerSearch - 1;
         bool isThere = _solver is not null && job.Lane == furthest;
-        return job.Trial.Starts ?? (isThere ? null : _last[furthest]?.Points);
+        return job.Trial.Start?.PointOf(job.Fold, model.Regularizer.Width) ?? (isThere ? null : _last[furthest]?.Points[job.Fold]);
     }
 
     /// <summary>Gives a model the regularizer of its job, unless that differs only in <c>λ₁</c> from the one that it has.</summary>

@@ -8,6 +8,12 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
 
+/// <summary>Fits a lasso under Huber's loss that has none of the user's penalties, starting from an earlier one if there is any.</summary>
+internal delegate HuberPilot HuberPilotFit(HuberLoss loss, double strength, Point? start);
+
+/// <summary>A pilot's solution, and the median of its absolute residuals.</summary>
+internal sealed record HuberPilot(Point Point, double MedianResidual);
+
 /// <summary>
 /// Fits Huber's loss to the data. An open threshold becomes 1.345 robust standard deviations of the residuals, which keeps
 /// 95% of the efficiency of least squares on Gaussian noise. The residuals are those of a pilot lasso that knows none of the
@@ -46,13 +52,28 @@ internal static class HuberCalibration
     /// <summary>Weights that are small multiples count as copies. More copies would claim a precision that wide data lacks.</summary>
     private const double MostCopiesPerRow = 3;
 
-    private static readonly Accuracy _pilotAccuracy = new(Tolerance: 1e-7, MaximumSteps: 10_000);
+    public static Accuracy PilotAccuracy { get; } = new(Tolerance: 1e-7, MaximumSteps: 10_000);
 
-    public static HuberLoss Calibrate(HuberLoss loss, TrainingSet data) => WithThreshold(loss.Threshold ?? EstimateThreshold(data), data);
+    public static HuberLoss Calibrate(HuberLoss loss, TrainingSet data) =>
+        Calibrate(loss, data.Census, data.Width, (pilot, strength, start) => FitPilot(data, pilot, strength, start));
 
-    private static HuberLoss WithThreshold(double threshold, TrainingSet data)
+    /// <summary>The same for any kind of model, given its number of features and how to fit it.</summary>
+    public static HuberLoss Calibrate(HuberLoss loss, RowCensus census, int width, HuberPilotFit fit) =>
+        WithThreshold(loss.Threshold ?? EstimateThreshold(census, width, fit), census);
+
+    /// <summary>The median absolute residual of a linear model of some rows, whose intercept is its score at some centres.</summary>
+    public static double MedianResidual(RowSource rows, Point point, double[] centres, Workers workers)
     {
-        (double Label, double Weight)[] labels = data.Census.Labels;
+        double[] weights = Vectors.Scatter(point.Values, point.Slots, centres.Length);
+        double bias = point.Intercepts[0] - Vectors.Dot(centres, weights);
+        using var matrix = new ModelMatrix(weights.Length, 1);
+        matrix.SetColumn(0, weights);
+        return Median(rows.Answer(new ResidualPass(matrix, Vectors.Support(weights), bias), workers).Counts.ToArray());
+    }
+
+    private static HuberLoss WithThreshold(double threshold, RowCensus census)
+    {
+        (double Label, double Weight)[] labels = census.Labels;
         double centre = Median(labels);
         double deviation = DeviationsPerMedian * Median(Distances(labels, centre));
         return new HuberLoss(threshold)
@@ -87,31 +108,28 @@ internal static class HuberCalibration
         return median + (side * Roots.OfDecreasing(PullAt, side * pull, side * pull / total, threshold, negligible, negligible));
     }
 
-    private static double EstimateThreshold(TrainingSet data)
+    private static double EstimateThreshold(RowCensus census, int width, HuberPilotFit fit)
     {
-        double centre = Median(data.Census.Labels);
-        (double Value, double Weight)[] distances = Array.FindAll(Distances(data.Census.Labels, centre), distance => distance.Value > 0);
+        double centre = Median(census.Labels);
+        (double Value, double Weight)[] distances = Array.FindAll(Distances(census.Labels, centre), distance => distance.Value > 0);
         if (distances.Length == 0)
         {
             return centre == 0 ? 1 : Math.Abs(centre);
         }
 
         // Wide data must not be interpolated: the universal penalty σ√(2 log p / n) keeps features of pure noise out.
-        RowCensus census = data.Census;
-        bool isWide = data.Width > Math.Min(MostUnselectedFeatures, census.Rows / 2);
+        bool isWide = width > Math.Min(MostUnselectedFeatures, census.Rows / 2);
         double rows = census.Copies <= MostCopiesPerRow * census.EffectiveRows ? census.Copies : census.EffectiveRows;
-        double penalty = isWide ? SlopeDeviation * Math.Sqrt(2 * Math.Log(data.Width) / rows) : WeakPenalty;
+        double penalty = isWide ? SlopeDeviation * Math.Sqrt(2 * Math.Log(width) / rows) : WeakPenalty;
 
         double spread = Median(distances);
         double threshold = ThresholdInDeviations * DeviationsPerMedian * spread;
         Point? start = null;
         for (int round = 0; round < MaximumRounds; round++)
         {
-            ModelState pilot = FitPilot(data, threshold, penalty * threshold, start);
-            double[] weights = pilot.Current.Weights;
-            double bias = pilot.Current.Intercepts[0] - Vectors.Dot(pilot.Scales.Centres, weights);
-            double deviation = DeviationsPerMedian * MedianResidual(data, weights, bias);
-            start = pilot.Current.Point;
+            HuberPilot pilot = fit(WithThreshold(threshold, census), penalty * threshold, start);
+            double deviation = DeviationsPerMedian * pilot.MedianResidual;
+            start = pilot.Point;
 
             // Each weight takes a degree of freedom.
             double freedom = isWide ? 1 : 1 - (start.Slots.Length / census.Copies);
@@ -126,20 +144,13 @@ internal static class HuberCalibration
         return threshold;
     }
 
-    private static ModelState FitPilot(TrainingSet data, double threshold, double strength, Point? start)
+    private static HuberPilot FitPilot(TrainingSet data, HuberLoss loss, double strength, Point? start)
     {
-        Risk risk = data.Risk(WithThreshold(threshold, data), [Fold.Whole]);
+        Risk risk = data.Risk(loss, [Fold.Whole]);
         Scales scales = risk.Scales[0];
         Regularizer lasso = Regularizer.Of(FeasibleSet.Of(scales.Width, [], [])) with { L1 = scales.Spreads };
         var solver = new ProximalNewton(risk, [lasso], new double[scales.Width], data.Settings.Accelerated, data.Workers, start);
-        solver.Solve(strength, _pilotAccuracy);
-        return solver.Models[0];
-    }
-
-    private static double MedianResidual(TrainingSet data, double[] weights, double bias)
-    {
-        using var matrix = new ModelMatrix(weights.Length, 1);
-        matrix.SetColumn(0, weights);
-        return Median(data.Rows.Answer(new ResidualPass(matrix, Vectors.Support(weights), bias), data.Workers).Counts.ToArray());
+        Point point = solver.Solve(strength, PilotAccuracy).Evaluation.Point;
+        return new HuberPilot(point, MedianResidual(data.Rows, point, scales.Centres, data.Workers));
     }
 }

@@ -1,5 +1,3 @@
-using Microsoft.ML.Proximal.Optimization;
-
 namespace Microsoft.ML.Proximal.Selection;
 
 /// <summary>
@@ -10,11 +8,13 @@ namespace Microsoft.ML.Proximal.Selection;
 /// <remarks>Its caller fits the trials. However many it fits at once, the search keeps the same ones.</remarks>
 /// <param name="candidate">The candidate. The search can go on beyond the ends of its grid.</param>
 /// <param name="rule">The rule that will choose from the curve.</param>
-/// <param name="width">The number of weights.</param>
-internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int width)
+internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
 {
     /// <summary>The curve is smooth, so every fourth point shows it.</summary>
-    private const int Stride = 4;
+    public const int Stride = 4;
+
+    /// <summary>A curve that bends up sharply has levelled off already at this many times its least fall, as the next stride would lose.</summary>
+    private const double NearlyLevel = 2.5;
 
     /// <summary>The loss has turned up once it is this many strides past its lowest, or one of ridge's long ones, and clearly above it.</summary>
     private const int StridesPastLowest = 2;
@@ -77,7 +77,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
 
         int usualLength = candidate.IsExhaustive ? _grid.Length : (_grid.Length / Stride) + 2;
         int length = Math.Max(usualLength, _tried.Count + _pending.Length);
-        return [.. _pending.Select((index, turn) => new Trial(candidate.At(Strength(index)), (_tried.Count + turn, length), StartsFor(index)))];
+        return [.. _pending.Select((index, turn) => new Trial(candidate.At(Strength(index)), (_tried.Count + turn, length), StartFor(index)))];
     }
 
     /// <summary>Takes the results of the first of those trials, up to the one at which the strides end.</summary>
@@ -88,7 +88,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
             _tried.Add(index, fits);
             if (_stage == Stage.Striding && CanStopAt(index))
             {
-                _stage = candidate.IsExhaustive ? Stage.Done : Stage.Climbing;
+                _stage = candidate.IsExhaustive ? Stage.Done : candidate.LeastFall is null ? Stage.Climbing : Stage.RefiningSimplest;
                 return;
             }
         }
@@ -112,16 +112,30 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
             return true;
         }
 
+        if (index > candidate.LeadIn && candidate.LeastFall is { } leastFall && IsLevellingOff(index, leastFall * last.InlierLoss))
+        {
+            return true;
+        }
+
         if (index >= _grid.Length - 1)
         {
-            double fall = _tried[index - Stride].TrimmedLoss - last.TrimmedLoss;
-            return last != lowest || !(fall > NoticeableFall * last.InlierLoss) || Strength(index) < Deepest * _grid[^1];
+            return last != lowest || !(FallTo(index) > NoticeableFall * last.InlierLoss) || Strength(index) < Deepest * _grid[^1];
         }
 
         double rise = last.TrimmedLoss - lowest.TrimmedLoss;
         bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + ((candidate.IsRidge ? 1 : StridesPastLowest) * Stride);
         return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.InlierLoss);
     }
+
+    /// <summary>Whether the last stride gained little, or not much more and under half of what the one before did.</summary>
+    private bool IsLevellingOff(int index, double little)
+    {
+        double fall = FallTo(index);
+        return fall < little || (fall < NearlyLevel * little && 2 * fall < FallTo(index - Stride));
+    }
+
+    /// <summary>What the stride to a point has taken off the loss.</summary>
+    private double FallTo(int index) => _tried[index - Stride].TrimmedLoss - _tried[index].TrimmedLoss;
 
     /// <summary>Whether the rule would choose the strongest penalty so far, and a stronger one would give another model.</summary>
     private bool ShouldClimb()
@@ -166,7 +180,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
     }
 
     // The path is piecewise linear in the strength, or nearly so.
-    private Point[]? StartsFor(int index)
+    private Blend? StartFor(int index)
     {
         if (_tried.Count == 0 || index > _tried.Keys[^1])
         {
@@ -175,13 +189,13 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule, int
 
         if (index < _tried.Keys[0])
         {
-            return Curve[0].Points;
+            return new Blend(Curve[0], Curve[0], 0);
         }
 
         int stronger = _tried.Keys.Last(other => other < index);
         int weaker = _tried.Keys.First(other => other > index);
         double share = (Strength(stronger) - Strength(index)) / (Strength(stronger) - Strength(weaker));
-        return [.. _tried[stronger].Points.Zip(_tried[weaker].Points, (from, to) => Point.Combine([from, to], [1 - share, share], width))];
+        return new Blend(_tried[stronger], _tried[weaker], share);
     }
 
     /// <summary>The strength at a point of the grid, which goes on in the same ratio beyond both ends.</summary>

@@ -16,15 +16,19 @@ internal static class ClassLabels
         }
 
         int count = checked((int)key.Count);
-        string[] values = (column.Annotations.Schema.GetColumnOrNull("KeyValues")?.Type as VectorDataViewType)?.ItemType switch
+        string[] values = ValuesOf(column);
+        return values.Length == count ? values : [.. Enumerable.Range(0, count).Select(index => index.ToString(CultureInfo.InvariantCulture))];
+    }
+
+    /// <summary>The values of a column's keys as text, or none if it does not have them.</summary>
+    public static string[] ValuesOf(DataViewSchema.Column column) =>
+        (column.Annotations.Schema.GetColumnOrNull("KeyValues")?.Type as VectorDataViewType)?.ItemType switch
         {
             TextDataViewType => Values<ReadOnlyMemory<char>>(column),
             DateTimeOffsetDataViewType => Values<DateTimeOffset>(column),
             TimeSpanDataViewType => Values<TimeSpan>(column),
             var other => PlainValues(column, Type.GetTypeCode(other?.RawType)),
         };
-        return values.Length == count ? values : [.. Enumerable.Range(0, count).Select(index => index.ToString(CultureInfo.InvariantCulture))];
-    }
 
     /// <summary>Each class's weights.</summary>
     public static VBuffer<float>[] WeightsOf(LinearMulticlassModelParametersBase model)

@@ -41,6 +41,12 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
 
     public void Check(DataViewSchema schema) => Check(ShapesIn(schema));
 
+    /// <summary>Checks the columns of an additive model, which has some raw inputs in place of the features.</summary>
+    public void CheckRaw(SchemaShape schema, IEnumerable<string> inputs, string? offset) => CheckRaw(ShapesIn(schema), inputs, offset);
+
+    /// <inheritdoc cref="CheckRaw(SchemaShape, IEnumerable{string}, string?)"/>
+    public void CheckRaw(DataViewSchema schema, IEnumerable<string> inputs, string? offset) => CheckRaw(ShapesIn(schema), inputs, offset);
+
     private static Shape[] ShapesIn(SchemaShape schema) =>
         [.. schema.Select(column => new Shape(column.Name, column.Kind, column.ItemType, column.IsKey))];
 
@@ -57,8 +63,8 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         return new Shape(column.Name, kind, vector.ItemType, vector.ItemType is KeyDataViewType);
     }
 
-    private static void ExpectNumber(Shape[] columns, string name) =>
-        Expect(columns, "input", name, "a number", shape => shape is { Kind: VectorKind.Scalar, Item: NumberDataViewType, IsKey: false });
+    private static void ExpectNumber(Shape[] columns, string? name, string role = "input") =>
+        Expect(columns, role, name, "a number", shape => shape is { Kind: VectorKind.Scalar, Item: NumberDataViewType, IsKey: false });
 
     private static void ExpectWeight(Shape[] columns, string? name) =>
         Expect(columns, "weight", name, "Single", shape =>
@@ -87,8 +93,28 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     private void Check(Shape[] columns)
     {
         const string FeatureType = "a vector of Single of known size, which ConvertType and Concatenate make";
-        (string wanted, Func<Shape, bool> isLabel) = Labels();
         Expect(columns, "feature", Features, FeatureType, shape => shape.Kind == VectorKind.Vector && shape.Item.RawType == typeof(float));
+        CheckAllButFeatures(columns);
+    }
+
+    private void CheckRaw(Shape[] columns, IEnumerable<string> inputs, string? offset)
+    {
+        const string RawType = "a number, a Boolean, text, a key, or a vector of numbers of known size";
+        CheckAllButFeatures(columns);
+        ExpectNumber(columns, offset, "offset");
+        foreach (string input in inputs)
+        {
+            Expect(columns, "input", input, RawType, shape => shape switch
+            {
+                { Kind: VectorKind.Scalar } => shape.IsKey || shape.Item is NumberDataViewType or BooleanDataViewType or TextDataViewType,
+                _ => shape is { Kind: VectorKind.Vector, IsKey: false, Item: NumberDataViewType or BooleanDataViewType },
+            });
+        }
+    }
+
+    private void CheckAllButFeatures(Shape[] columns)
+    {
+        (string wanted, Func<Shape, bool> isLabel) = Labels();
         Expect(columns, "label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
         ExpectWeight(columns, Weight);
         Expect(columns, KeyRole, Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));

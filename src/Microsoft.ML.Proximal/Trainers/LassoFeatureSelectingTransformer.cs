@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Trainers;
 
 namespace Microsoft.ML.Proximal;
 
@@ -6,7 +7,7 @@ namespace Microsoft.ML.Proximal;
 /// Keeps the selected slots of a feature column, with their names. It is saved as ML.NET's own transformer for dropping
 /// slots, so it loads without this library, and without its report.
 /// </summary>
-public sealed class LassoFeatureSelectingTransformer : ITransformer
+public sealed class LassoFeatureSelectingTransformer : ITransformer, IReportingTransformer
 {
     private readonly ITransformer _dropper;
 

@@ -31,17 +31,8 @@ internal sealed record LinearPipeline(
                 + "For the models inside OneVersusAll or PairwiseCoupling, use the Coefficients of GetFitReports.");
         }
 
-        DataViewSchema schema = inputSchema;
-        var before = new List<(ITransformer, DataViewSchema, DataViewSchema)>();
-        foreach (Step step in steps.Take(last))
-        {
-            if (SchemaAfter(schema, step) is { } output)
-            {
-                before.Add((step.Transformer, schema, output));
-                schema = output;
-            }
-        }
-
+        (ITransformer Step, DataViewSchema Input, DataViewSchema Output)[] before = [.. Walk(steps.Take(last), inputSchema)];
+        DataViewSchema schema = before.Length == 0 ? inputSchema : before[^1].Output;
         ITransformer predictor = steps[last].Transformer;
         Score[] scores = ScoresOf(predictor)!;
         int width = scores[0].Weights.Length;
@@ -61,6 +52,22 @@ internal sealed record LinearPipeline(
 
         (string?, double)[] biases = [.. scores.Select((score, k) => (classes.ElementAtOrDefault(k), (double)score.Bias))];
         return new LinearPipeline(before, schema[name], [.. scores.SelectMany(Named)], biases);
+    }
+
+    /// <summary>The steps of a pipeline that can run, each with its input and its output.</summary>
+    public static IEnumerable<(ITransformer Step, DataViewSchema Input, DataViewSchema Output)> Walk(ITransformer model, DataViewSchema inputSchema) =>
+        Walk(StepsOf(model, isScored: true), inputSchema);
+
+    private static IEnumerable<(ITransformer, DataViewSchema, DataViewSchema)> Walk(IEnumerable<Step> steps, DataViewSchema schema)
+    {
+        foreach (Step step in steps)
+        {
+            if (SchemaAfter(schema, step) is { } output)
+            {
+                yield return (step.Transformer, schema, output);
+                schema = output;
+            }
+        }
     }
 
     private static IEnumerable<Step> StepsOf(ITransformer model, bool isScored)

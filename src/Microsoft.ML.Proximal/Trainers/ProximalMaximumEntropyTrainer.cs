@@ -17,7 +17,7 @@ public sealed class ProximalMaximumEntropyTrainer
     internal ProximalMaximumEntropyTrainer(MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, IHostEnvironment environment, Options options)
         : base(
             new TrainerCore(environment, nameof(ProximalMaximumEntropyTrainer), options, LabelKind.Key),
-            source => new MultinomialLoss(source.Classes.Length),
+            classes => new MultinomialLoss(classes),
             MLNetBridge.MaximumEntropy(environment),
             columns => catalog.LbfgsMaximumEntropy(columns.Label, columns.Features))
     {

@@ -55,7 +55,8 @@ public static class ProximalModelExtensions
 
     internal static void Attach(object modelParameters, FitReport report) => Reports.Add(modelParameters, report);
 
-    private static IEnumerable<ITransformer> Flatten(ITransformer model) => model is IEnumerable<ITransformer> chain ? chain.SelectMany(Flatten) : [model];
+    private static IEnumerable<ITransformer> Flatten(ITransformer model) =>
+        model is IEnumerable<ITransformer> chain ? chain.SelectMany(Flatten) : [model];
 
     private static FitReport[] ReportsOf(ITransformer step)
     {
@@ -77,7 +78,7 @@ public static class ProximalModelExtensions
 
     private static FitReport? ReportOf(ITransformer step) => step switch
     {
-        LassoFeatureSelectingTransformer selector => selector.Report,
+        IReportingTransformer reporting => reporting.Report,
         IPredictionTransformer<object> predictor => AttachedReport(predictor.Model),
         _ => null,
     };

@@ -21,7 +21,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     where TModel : class
 {
     private readonly TrainerCore _core;
-    private readonly Func<DataSource, Loss> _lossFor;
+    private readonly Func<int, Loss> _lossFor;
     private readonly MLNetBridge.Factory<TTransformer> _factory;
     private readonly Func<InputColumns, IEstimator<ITransformer>> _stockTrainer;
 
@@ -35,9 +35,9 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     {
     }
 
-    /// <summary>The same for a loss that depends on the data's classes.</summary>
+    /// <summary>The same for a loss that depends on the number of classes.</summary>
     private protected ProximalTrainer(
-        TrainerCore core, Func<DataSource, Loss> lossFor, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
+        TrainerCore core, Func<int, Loss> lossFor, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
     {
         _core = core;
         _lossFor = lossFor;
@@ -47,6 +47,10 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
 
     /// <summary>Tells ML.NET that this trainer needs no normalizer, calibrator or cache.</summary>
     public TrainerInfo Info { get; } = MLNetBridge.TrainerInfo();
+
+    /// <summary>What another kind of model needs to be trained as this trainer's are.</summary>
+    internal TrainerParts Parts =>
+        new(_core, _lossFor, (weights, biases, schema, columns) => _factory(weights, biases, schema, columns), _stockTrainer);
 
     /// <summary>Checks the input columns, and returns them with those that the model adds.</summary>
     /// <param name="inputSchema">The input columns.</param>
@@ -115,7 +119,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     {
         Ensure.AtLeast(count, 1);
         Ensure.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
-        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source), settings, count, minimumRatio, monitor));
+        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, count, minimumRatio, monitor));
     }
 
     /// <summary>Fits every one of the given L1 penalties, and returns the points in the same order.</summary>
@@ -126,7 +130,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         ArgumentNullException.ThrowIfNull(l1Values);
         double[] grid = Ensure.Vector([.. l1Values], name: nameof(l1Values));
         Ensure.NonNegative(grid.Min(), nameof(l1Values));
-        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source), settings, grid, monitor));
+        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, grid, monitor));
     }
 
     private protected TTransformer FitBySlot(IDataView data, EarlierModel modelParameters) => FitFrom(data, source =>
@@ -134,7 +138,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         const string Cure = "To match by name, pass the earlier pipeline and its input schema, or its coefficients";
         int scores = modelParameters.Biases.Length;
         int width = modelParameters.Weights.Length / scores;
-        int classes = _lossFor(source).Scores;
+        int classes = _lossFor(source.Classes.Length).Scores;
         string ofClasses = $"has {scores} scores for a row, but the data has {classes} classes. {Cure}";
         string ofFeatures = $"has {width} weights, but the data has {source.Names.Count} features. {Cure}";
         Ensure.That(scores == classes, ofClasses, nameof(modelParameters));
@@ -144,7 +148,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
 
     private TTransformer FitFrom(IDataView data, Func<DataSource, EarlierModel?> earlier) =>
         FitAndWrap(data, (source, settings, monitor) =>
-            [Fitter.Fit(source, _lossFor(source), settings, earlier(source), monitor)])[0].Model;
+            [Fitter.Fit(source, _lossFor(source.Classes.Length), settings, earlier(source), monitor)])[0].Model;
 
     private IReadOnlyList<PathPoint<TTransformer>> FitAndWrap(IDataView data, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {

@@ -18,8 +18,6 @@ internal sealed class TrainerCore
 
     private readonly IHost _host;
     private readonly int _threads;
-    private readonly string? _offset;
-    private readonly FitSettings _settings;
     private readonly IProgress<FitProgress>? _progress;
     private readonly CancellationToken _cancellation;
 
@@ -35,10 +33,11 @@ internal sealed class TrainerCore
 
         CrossValidationOptions validation = options.CrossValidation;
         _host = environment.Register(name);
-        _offset = options.Offset;
+        KeyColumn = validation.FoldColumnName ?? validation.SamplingKeyColumnName;
+        Offset = options.Offset;
         _progress = options.Progress;
         _cancellation = options.CancellationToken;
-        _settings = new FitSettings
+        Settings = new FitSettings
         {
             L1Regularization = options.L1Regularization,
             L2Regularization = options.L2Regularization,
@@ -61,7 +60,7 @@ internal sealed class TrainerCore
             TuneStandardization = validation.TuneStandardization,
         };
 
-        string? key = _settings.IsCrossValidated ? validation.FoldColumnName ?? validation.SamplingKeyColumnName : null;
+        string? key = Settings.IsCrossValidated ? KeyColumn : null;
         Columns = new InputColumns(options.FeatureColumnName, options.LabelColumnName, label, options.ExampleWeightColumnName, key)
         {
             KeyRole = validation.FoldColumnName is null ? "sampling key" : "fold",
@@ -70,48 +69,76 @@ internal sealed class TrainerCore
 
     public InputColumns Columns { get; }
 
+    public FitSettings Settings { get; }
+
+    /// <summary>The name of the offset, if there is one.</summary>
+    public string? Offset { get; }
+
+    /// <summary>The column that decides the folds, even if a given penalty leaves it unread.</summary>
+    public string? KeyColumn { get; }
+
     /// <summary>Checks the columns, fits, and sends what happened to the log.</summary>
     public FittedModel[] Run(IDataView input, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {
         ArgumentNullException.ThrowIfNull(input);
         Columns.Check(input.Schema);
-        string[] classes = ClassesOf(input.Schema[Columns.Label]);
-        Ensure.That(_offset is null || classes.Length == 0, OptionChecks.OffsetOfClasses, nameof(ProximalOptions.Offset));
+        string[] classes = ClassesOf(input.Schema);
         FeatureNames features = FeaturesOf(input.Schema);
         var source = new DataSource(features, classes, (loss, settings, monitor) => input is IRemoteView remote
             ? remote.Store(Columns, features, loss, settings, monitor)
             : new LocalStore(DataViewCursor.RowsOf(input, Columns, features), loss, settings, monitor));
 
-        using IChannel channel = _host.Start("Training");
-        channel.Info(MessageSensitivity.Schema, "Fitting {0} features of column '{1}'.", source.Names.Count, Columns.Features);
-        FittedModel[] FitUntil(CancellationToken token) =>
-            fit(source, _settings with { Workers = new Workers(_threads, token) }, new FitMonitor(_progress));
+        return Run(
+            $"{source.Names.Count} features of column '{Columns.Features}'",
+            (settings, monitor) => fit(source, settings, monitor),
+            models => Array.ConvertAll(models, model => model.Report));
+    }
 
-        FittedModel[] models = FitCancellation.Run(_host, FitUntil, _cancellation);
-        foreach (string warning in models.SelectMany(model => model.Report.Warnings).Distinct())
+    /// <summary>Runs any fit with the trainer's threads, progress and cancellation, and sends what happened to the log.</summary>
+    /// <param name="subject">What is being fitted.</param>
+    /// <param name="fit">The fit.</param>
+    /// <param name="reportsOf">Finds the reports in its result.</param>
+    public T Run<T>(string subject, Func<FitSettings, FitMonitor, T> fit, Func<T, FitReport[]> reportsOf)
+    {
+        using IChannel channel = _host.Start("Training");
+        channel.Info(MessageSensitivity.Schema, "Fitting {0}.", subject);
+        T FitUntil(CancellationToken token) => fit(Settings with { Workers = new Workers(_threads, token) }, new FitMonitor(_progress));
+
+        T result = FitCancellation.Run(_host, FitUntil, _cancellation);
+        FitReport[] reports = reportsOf(result);
+        foreach (string warning in reports.SelectMany(report => report.Warnings).Distinct())
         {
             channel.Warning(MessageSensitivity.Schema, "{0}", warning);
         }
 
-        FitReport last = models[^1].Report;
-        channel.Info(MessageSensitivity.None, "{0} {1}", ReportText.Summary(last), ReportText.Extent(last));
-        return models;
+        channel.Info(MessageSensitivity.None, "{0} {1}", ReportText.Summary(reports[^1]), ReportText.Extent(reports[^1]));
+        return result;
+    }
+
+    /// <summary>The names of the label's classes, if it has any.</summary>
+    public string[] ClassesOf(DataViewSchema schema)
+    {
+        DataViewSchema.Column label = schema[Columns.Label];
+        if (label.Type is KeyDataViewType { Count: < 2 or > MostClasses } key)
+        {
+            throw new InvalidOperationException($"The label column '{label.Name}' must have from 2 to {MostClasses} classes, but its keys number {key.Count}.");
+        }
+
+        string[] classes = ClassLabels.Of(label);
+        Ensure.That(Offset is null || classes.Length == 0, OptionChecks.OffsetOfClasses, nameof(ProximalOptions.Offset));
+        return classes;
     }
 
     private FeatureNames FeaturesOf(DataViewSchema schema)
     {
         FeatureNames features = SlotNames.Of(schema[Columns.Features]);
         Ensure.That(
-            _offset is null || schema.GetColumnOrNull(_offset) is null || features.Knows(_offset),
-            $"names the column '{_offset}', which is not among the features. An offset is a feature whose weight is 1, so "
-            + $"concatenate it with the others: Concatenate(\"{Columns.Features}\", \"{Columns.Features}\", \"{_offset}\")",
+            Offset is null || schema.GetColumnOrNull(Offset) is null || features.Knows(Offset),
+            $"names the column '{Offset}', which is not among the features. An offset is a feature whose weight is 1, so "
+            + $"concatenate it with the others: Concatenate(\"{Columns.Features}\", \"{Columns.Features}\", \"{Offset}\")",
             nameof(ProximalOptions.Offset));
-        return features.WithOffset(_offset);
+        return features.WithOffset(Offset);
     }
-
-    private static string[] ClassesOf(DataViewSchema.Column label) => label.Type is KeyDataViewType { Count: < 2 or > MostClasses } key
-        ? throw new InvalidOperationException($"The label column '{label.Name}' must have from 2 to {MostClasses} classes, but its keys number {key.Count}.")
-        : ClassLabels.Of(label);
 
     private static FoldScheme SchemeOf(CrossValidationOptions validation) => validation switch
     {

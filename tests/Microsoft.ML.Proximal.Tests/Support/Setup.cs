@@ -99,6 +99,8 @@ public sealed record Setup(LossKind Loss, Table Data)
         _ => Context.Regression.Trainers.ProximalHuberRegression(Fill(new ProximalHuberRegressionTrainer.Options { Threshold = Threshold })),
     };
 
+    public AdditiveEstimator Additive(AdditiveOptions options) => AdditiveExtensions.Additive((dynamic)Trainer(), options);
+
     public ITransformer Model(IDataView? view = null) => Trainer().Fit(view ?? View);
 
     public FitReport Fit(IDataView? view = null) => Model(view).GetFitReport();
