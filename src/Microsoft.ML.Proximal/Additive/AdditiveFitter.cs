@@ -29,6 +29,12 @@ internal sealed class AdditiveFitter
     /// <summary>That share without pairs, where strides are cheap.</summary>
     private const double LeastFallWithCurves = 0.002;
 
+    /// <summary>
+    /// The weakest penalty on classes, times the number of rows. A few dozen rows can often be separated by chance, held-out ones
+    /// too, and a weaker penalty would then give probabilities of 0 and 1. On hundreds of rows, no search goes that far.
+    /// </summary>
+    private const double WeakestOnClasses = 0.3;
+
     /// <summary>A simpler family is chosen if it loses no more than this many standard errors of the difference.</summary>
     private const double SimplerWithin = 0.3;
 
@@ -95,6 +101,7 @@ internal sealed class AdditiveFitter
         {
             LeadIn = Math.Max(PenaltySearch.Stride, grid.Count(strength => strength > _universal)),
             LeastFall = family == Family.Pairs ? LeastFallWithPairs : LeastFallWithCurves,
+            Weakest = _loss is LogisticLoss or MultinomialLoss ? WeakestOnClasses / _catalog.SampleSize : 0,
         };
     }
 

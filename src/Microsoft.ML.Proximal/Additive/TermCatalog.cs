@@ -34,7 +34,6 @@ internal sealed class TermCatalog
 
     private readonly BinnedTable _table;
     private readonly RowValues _weights;
-    private readonly double _rows;
     private readonly Term[] _lines;
     private readonly Term[] _curves;
     private readonly ConcurrentDictionary<(int, int), Term> _pairs = [];
@@ -44,7 +43,7 @@ internal sealed class TermCatalog
     {
         _table = table;
         _weights = new RowValues(table.Rows.Weights(RowSubset.All));
-        _rows = weightsAreCounts ? table.Tally.Census.TotalWeight : table.Tally.Census.Rows;
+        SampleSize = weightsAreCounts ? table.Tally.Census.TotalWeight : table.Tally.Census.Rows;
         Problem = problem;
         PairedColumns = Array.FindAll(Vectors.Range(table.Columns.Length), j => table.Columns[j].Coarse.Atoms.Length > 0);
 
@@ -62,6 +61,9 @@ internal sealed class TermCatalog
     }
 
     public AdditiveProblem Problem { get; }
+
+    /// <summary>The number of rows that the table stands for.</summary>
+    public double SampleSize { get; }
 
     public BinnedRows Rows => _table.Rows;
 
@@ -155,7 +157,7 @@ internal sealed class TermCatalog
         {
             (Atom first, Atom second) = term.Factors(atom);
             double greatest = term.First.GreatestOf(first) * term.Second.GreatestOf(second);
-            double deviation = Math.Sqrt(scales[atom] + (PriorRows * greatest * greatest / _rows));
+            double deviation = Math.Sqrt(scales[atom] + (PriorRows * greatest * greatest / SampleSize));
             scales[atom] = deviation > 0 ? ofTerm * FactorOf(first) * FactorOf(second) * deviation : 1;
         }
 

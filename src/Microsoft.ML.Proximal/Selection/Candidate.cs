@@ -21,6 +21,9 @@ internal sealed record Candidate(Penalties Origin, double L1Rate, double L2Rate,
     /// </summary>
     public double? LeastFall { get; init; }
 
+    /// <summary>The strength below which the search does not go.</summary>
+    public double Weakest { get; init; }
+
     /// <summary>Whether to try all the strengths and no others, in place of a search.</summary>
     public bool IsExhaustive { get; init; }
 

@@ -107,7 +107,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
 
         FoldFits last = _tried[index];
         FoldFits lowest = Lowest;
-        if (last.IsSaturated)
+        if (last.IsSaturated || Strength(index + Stride) < candidate.Weakest)
         {
             return true;
         }

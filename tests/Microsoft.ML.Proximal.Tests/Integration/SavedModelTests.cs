@@ -29,6 +29,22 @@ public class SavedModelTests
         Assert.Equal([(10, 0), (25, -15), (30.5f, -9.5), (50, 10)], model.GetCurve(view.Schema, "bmi").Select(point => (point.Value, Math.Round(point.Effect, 3))));
     }
 
+    [Fact]
+    public void So_does_an_additive_model_whose_terms_can_still_be_read()
+    {
+        static double Formula(House house) =>
+            (0.01 * house.Size) + (house.Town == "Cedar" ? 2 : 0) + (float.IsNaN(house.Age) ? 1 : 0) + (house.Garden && house.Town == "Elm" ? 3 : 0);
+
+        Houses houses = Houses.Draw(rows: 200, seed: 2, step: 10);
+        string path = Path.Combine(AppContext.BaseDirectory, "SavedModels", "v1.2", "additive.zip");
+        ITransformer model = new MLContext().Model.Load(path, out DataViewSchema schema);
+        AdditiveTerms terms = model.GetTerms(schema);
+
+        Assert.All(houses.Rows.Zip(houses.LinearScores(model)), row => Assert.Equal(Formula(row.First), row.Second, 1e-3));
+        Assert.All(houses.Rows, house => Assert.Equal(Formula(house), Houses.SumOf(terms, house)[0], 1e-3));
+        Assert.NotNull(terms.Find("Town", "Garden"));
+    }
+
     private static ITransformer AssertScores(string name, IDataView view, string feature)
     {
         string path = Path.Combine(AppContext.BaseDirectory, "SavedModels", name);
