@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.ML.Data;
 using Microsoft.ML.Trainers;
 
@@ -15,6 +16,7 @@ public sealed record ClassSetup(Setup Common, int Classes)
     public Table Data => Common.Data;
 
     /// <summary>All rules, on the weights as they are listed class after class.</summary>
+    [JsonIgnore]
     public Rule[] Rules =>
         [.. Enumerable.Range(0, Classes).SelectMany(k => Common.Rules.Select(rule => (Class: k, Rule: rule))).Concat(RulesForOne)
             .Select(own => own.Rule with { Slots = [.. own.Rule.Slots.Select(slot => (own.Class * Data.Width) + slot)] })];

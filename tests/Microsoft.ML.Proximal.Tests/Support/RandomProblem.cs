@@ -1,5 +1,3 @@
-using Microsoft.ML.Proximal.Operators;
-
 namespace Microsoft.ML.Proximal.Tests;
 
 /// <summary>
@@ -202,6 +200,6 @@ public sealed class RandomProblem
     private Rule DrawSet(int[] on, double[] anchor, double length)
     {
         double l1 = anchor.Sum(Math.Abs) * Looseness(), l2 = length * Looseness(), largest = anchor.Max(Math.Abs) * Looseness();
-        return _random.Pick(Rule.L1Ball(on, l1).Through(new L1Ball(l1)), Rule.L2Ball(on, l2).Through(new L2Ball(l2)), Rule.Between(on, -largest, largest).Through(new Box(-largest, largest)));
+        return _random.Pick(Rule.ProjectedBall(on, 1, l1), Rule.ProjectedBall(on, 2, l2), Rule.ProjectedBall(on, double.PositiveInfinity, largest));
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.ML.Trainers;
 
 namespace Microsoft.ML.Proximal.Tests;
@@ -63,8 +64,10 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public string[][] Groups { get; init; } = [];
 
+    [JsonIgnore]
     public MLContext Context { get; init; } = new(0);
 
+    [JsonIgnore]
     public Action<ProximalOptions> Adjust { get; init; } = _ => { };
 
     /// <summary>The features, the padding, and last the offset if there is one.</summary>
