@@ -135,7 +135,7 @@ internal sealed class AdditiveFitter
         PenaltySearch[] searches = Array.ConvertAll(families, family => family.Penalties);
 
         FoldFits lowest = CrossValidator.Lowest(searches);
-        bool IsAsGood(FoldFits fits) => fits.TrimmedLoss <= lowest.TrimmedLoss + (SimplerWithin * fits.StandardErrorAgainst(lowest));
+        bool IsAsGood(FoldFits fits) => fits.Loss <= lowest.Loss + (SimplerWithin * fits.StandardErrorAgainst(lowest));
         FoldFits best = searches.Select(search => search.Lowest).FirstOrDefault(IsAsGood, lowest);
         (FoldFits chosen, CrossValidationResult validation) = CrossValidator.Conclude(searches, best, _settings.Rule);
         AdditivePoint start = families.Select(family => family.OnAllRows(chosen)).OfType<AdditivePoint>().Single();
@@ -173,7 +173,7 @@ internal sealed class AdditiveFitter
     private HuberPilot FitPilot(TermList curves, HuberLoss loss, double strength, Point? start)
     {
         AtomRisk risk = RiskOfAll(curves, loss);
-        Regularizer lasso = Regularizer.Of(FeasibleSet.Of(curves.Atoms, [], [])) with { L1 = curves.Join(_catalog.ScalesOf) };
+        Regularizer lasso = Regularizer.Of(FeasibleSet.Of(curves.Atoms, [], []), curves.Join(_catalog.ScalesOf));
         var solver = new ProximalNewton(risk, [lasso], new double[curves.Atoms], _settings.Accelerated, _settings.Workers, start);
         Point point = solver.Solve(strength, HuberCalibration.PilotAccuracy.Rough()).Evaluation.Point;
         return new HuberPilot(point, HuberCalibration.MedianResidual(_table.Rows.In(curves), risk.InCells(point), risk.CellCentres, _settings.Workers));

@@ -26,7 +26,7 @@ internal sealed class AdditivePath(TermCatalog catalog, Family family, BinnedFol
 
     /// <summary>What is known at each milestone that has been passed. Its terms for the next are chosen only if there is a next.</summary>
     private readonly List<Lazy<AdditivePoint>> _passed = [];
-    private double? _nullLoss;
+    private Evaluation? _nullModel;
     private bool _isSaturated;
 
     /// <summary>Where a fit at some strength starts, or null for the null model. The milestones above it are fitted if need be.</summary>
@@ -46,10 +46,10 @@ internal sealed class AdditivePath(TermCatalog catalog, Family family, BinnedFol
         AdditivePoint? start = StartFor(penalties.L1);
         var risk = new AtomRisk(fold, start?.Terms ?? new TermList(catalog.TermsOf(family)));
         ProximalNewton solver = catalog.Solver(risk, penalties, settings, start?.Point);
-        _nullLoss ??= solver.Models[0].NullModel.Loss;
+        _nullModel ??= solver.Models[0].NullModel;
         Accuracy wanted = accuracy.PenaltyShare > 0 ? accuracy with { PenaltyShare = RoughShare } : accuracy;
         Solution solution = solver.Solve(penalties.L1, wanted);
-        bool isSaturated = solution.Evaluation.Loss < fold.Loss.Saturation * _nullLoss;
+        bool isSaturated = solution.Evaluation.IsSaturated(_nullModel, fold.Loss);
         int turn = _passed.Count;
         if (turn < milestones.Length && penalties == milestones[turn])
         {

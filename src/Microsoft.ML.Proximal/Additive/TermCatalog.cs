@@ -142,7 +142,7 @@ internal sealed class TermCatalog
         }
 
         Bounds[] bounds = [new([.. notNegative], 0, double.PositiveInfinity), new([.. notPositive], double.NegativeInfinity, 0)];
-        return new Regularizer(0, l1, l2, [], FeasibleSet.Of(l1.Length, Array.FindAll(bounds, own => own.Slots.Length > 0), []));
+        return new Regularizer(new ElasticNet(l1, l2), [], FeasibleSet.Of(l1.Length, Array.FindAll(bounds, own => own.Slots.Length > 0), []));
     }
 
     /// <summary>An atom's penalty is its standard deviation, as if <see cref="PriorRows"/> more rows had its greatest value.</summary>

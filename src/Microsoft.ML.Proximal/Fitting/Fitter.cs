@@ -85,7 +85,7 @@ internal sealed class Fitter
         {
             path.Add(FitPoint(grid[path.Count], path.Count, grid.Length));
         }
-        while (path.Count < grid.Length && !PathGrid.IsSaturated(_solver.Models[0], _risk.Loss));
+        while (path.Count < grid.Length && !_solver.Models[0].Current.IsSaturated(_solver.Models[0].NullModel, _risk.Loss));
 
         return [.. path];
     }

@@ -20,6 +20,10 @@ internal sealed record FitSettings
 
     public required double SparseGroupShare { get; init; }
 
+    public required string[][] Fusions { get; init; }
+
+    public required double FusionFactor { get; init; }
+
     public required bool GroupClasses { get; init; }
 
     public required IProximalOperator? Penalty { get; init; }

@@ -12,6 +12,7 @@ internal sealed class Problem
 {
     private readonly double[] _factors;
     private readonly int[][] _groups;
+    private readonly int[][] _fusions;
     private readonly ConstraintPart[] _parts;
 
     /// <summary>Where each class's weights begin.</summary>
@@ -33,12 +34,14 @@ internal sealed class Problem
         double[] factors = Factors(features, settings.PenaltyFactors);
         _factors = Vectors.Repeat(factors, _firstSlots.Length);
         int[][] groups = Groups(features, settings.Groups, factors);
-        _groups = settings.SparseGroupShare < 1 ? InAllClasses(groups) : [];
+        _groups = settings.SparseGroupShare < 1 ? InAllClasses(WithSingles(groups), together: settings.GroupClasses) : [];
+        int[][] fusions = Fusions(features, settings);
+        _fusions = settings.FusionFactor > 0 ? InAllClasses(fusions, together: false) : [];
         Conditions = Array.ConvertAll(settings.Constraints, Resolve);
 
         List<Condition> all = [.. Conditions, .. ImpliedConditions()];
         _parts = [.. all.SelectMany(condition => condition.Parts)];
-        Set = FeasibleSet.Of(Names.Count, _parts, _groups);
+        Set = FeasibleSet.Of(Names.Count, _parts, [.. _groups, .. _fusions]);
         FeasibleWeights = all.Count == 0 ? new double[Names.Count] : Feasibility.Find(Names.Count, all, settings.Workers);
     }
 
@@ -66,22 +69,24 @@ internal sealed class Problem
     public string? ClassOf(int slot) => Classes.Length == 0 ? null : Classes[slot / Features.Count];
 
     /// <summary>The regularizer with <c>λ₁</c> at 0 and <c>λ₂</c> at 1, as if no feature were standardized.</summary>
-    /// <param name="heldAtZero">Slots to hold at 0 as well.</param>
+    /// <param name="refitted">Weights whose zeros, and whose ties in fusions, are to be kept as well.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Regularizer Unscaled(int[]? heldAtZero = null)
+    public Regularizer Unscaled(double[]? refitted = null)
     {
         double[] l1 = Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0);
         double[] l2 = [.. l1];
         double share = Settings.SparseGroupShare;
-        var groups = new List<Group>();
+        var groups = new List<JointTerm>();
         foreach (int[] slots in _groups.Where(slots => l1[slots[0]] > 0))
         {
             groups.Add(new Group(slots, Vectors.Filled(slots.Length, 1), (1 - share) * _factors[slots[0]] * Math.Sqrt(slots.Length)));
             Array.ForEach(slots, slot => l1[slot] *= share);
         }
 
-        FeasibleSet set = heldAtZero is null ? Set : FeasibleSet.Of(Names.Count, [.. _parts, new Bounds(heldAtZero, 0, 0)], _groups);
-        return new Regularizer(0, l1, l2, [.. groups], set);
+        var separable = new ElasticNet(l1, l2);
+        return refitted is null
+            ? new Regularizer(separable, [.. groups, .. _fusions.Select(slots => new Fusion(slots, Settings.FusionFactor))], Set)
+            : new Regularizer(separable, [.. groups], FeasibleSet.Of(Names.Count, [.. _parts, .. PatternOf(refitted)], _groups));
     }
 
     /// <summary>Gives an <see cref="Unscaled"/> regularizer, or a part of one, its <c>λ₂</c> and its scales. Its strength stays 0.</summary>
@@ -105,8 +110,7 @@ internal sealed class Problem
             }
         }
 
-        Group[] groups = Array.ConvertAll(unscaled.Groups, group => group with { Scales = Array.ConvertAll(group.Slots, Scale) });
-        return unscaled with { L1 = l1, L2 = l2, Groups = groups };
+        return new Regularizer(new ElasticNet(l1, l2), Array.ConvertAll(unscaled.JointTerms, term => term.Scaled(Scale)), unscaled.Set);
     }
 
     private static double[] Factors(FeatureNames names, KeyValuePair<string, double>[] given)
@@ -144,19 +148,50 @@ internal sealed class Problem
         return Array.FindAll(groups, group => group.Length > 1);
     }
 
+    private static int[][] Fusions(FeatureNames names, FitSettings settings)
+    {
+        const string Option = nameof(settings.Fusions);
+        int[][] lists = Array.ConvertAll(settings.Fusions, list => list.SelectMany(name => names.Find(name, Option)).ToArray());
+        int[] all = [.. lists.SelectMany(list => list)];
+        int[] repeated = [.. all.CountBy(slot => slot).Where(count => count.Value > 1).Select(count => count.Key)];
+        int[] grouped = [.. all.Intersect(names.Find(settings.Groups.SelectMany(group => group), nameof(settings.Groups)))];
+        Ensure.That(repeated.Length == 0, $"must not overlap, but they hold {names.List(repeated)} more than once", Option);
+        Ensure.That(grouped.Length == 0, $"must not overlap Groups, but both hold {names.List(grouped)}", Option);
+        Ensure.That(all.Length == 0 || !settings.GroupClasses, "must not overlap a group, but GroupClasses puts every feature into one", Option);
+        return Array.FindAll(lists, list => list.Length > 1);
+    }
+
     private static int[] From(int first, IEnumerable<int> features) => [.. features.Select(feature => first + feature)];
 
     private string NameWithClass(int slot) => $"{ClassOf(slot)}/{Features[slot % Features.Count]}";
 
-    private int[][] InAllClasses(int[][] groups)
+    /// <summary>The groups, and if classes are grouped, one for each other feature.</summary>
+    private int[][] WithSingles(int[][] groups)
     {
-        if (!Settings.GroupClasses)
-        {
-            return [.. _firstSlots.SelectMany(first => groups.Select(group => From(first, group)))];
-        }
+        int[] singles = Settings.GroupClasses ? Vectors.Range(Features.Count) : [];
+        return [.. groups, .. singles.Except(groups.SelectMany(group => group)).Select(feature => new[] { feature })];
+    }
 
-        IEnumerable<int[]> singles = Vectors.Range(Features.Count).Except(groups.SelectMany(group => group)).Select(feature => new[] { feature });
-        return [.. groups.Concat(singles).Select(group => _firstSlots.SelectMany(first => From(first, group)).ToArray())];
+    private int[][] InAllClasses(int[][] lists, bool together) => together
+        ? Array.ConvertAll(lists, list => _firstSlots.SelectMany(first => From(first, list)).ToArray())
+        : [.. _firstSlots.SelectMany(first => lists.Select(list => From(first, list)))];
+
+    /// <summary>What holds the zeros of some weights at 0, and their fused runs together.</summary>
+    private IEnumerable<ConstraintPart> PatternOf(double[] weights)
+    {
+        yield return new Bounds(Array.FindAll(Vectors.Range(weights.Length), slot => weights[slot] == 0), 0, 0);
+        foreach (int[] list in _fusions)
+        {
+            for (int first = 0, end; first < list.Length; first = end)
+            {
+                double value = weights[list[first]];
+                end = first + list.Skip(first).TakeWhile(slot => weights[slot] == value).Count();
+                if (end - first > 1 && value != 0)
+                {
+                    yield return new Chain(list[first..end]) { IsLevel = true };
+                }
+            }
+        }
     }
 
     private Condition Resolve(Constraint constraint)

@@ -176,12 +176,11 @@ internal sealed class TrainingSet
 
     /// <summary>A solver for the user's problem on a risk, from a cold start.</summary>
     /// <param name="risk">The risk.</param>
-    /// <param name="support">If given, feasible weights of the user's features. Those that are 0 are held there.</param>
+    /// <param name="support">If given, feasible weights of the user's features. Their zeros and their fused runs are kept.</param>
     /// <param name="penalties">The penalties, if not the given ones.</param>
     public ProximalNewton Solver(Risk risk, double[]? support = null, Penalties? penalties = null)
     {
-        int[]? heldAtZero = support is null ? null : Array.FindAll(Vectors.Range(support.Length), slot => support[slot] == 0);
-        Regularizer unscaled = heldAtZero is null ? Unscaled : UnscaledRegularizer(heldAtZero);
+        Regularizer unscaled = support is null ? Unscaled : UnscaledRegularizer(support);
         var regularizers = new Regularizer[risk.Scales.Length];
         Workers.For(regularizers.Length, regularizers.Length * Cost.Step(Width), k =>
             regularizers[k] = Problem.Scaled(unscaled, PenaltyScales(risk.Scales[k]), penalties ?? Settings.Penalties));
@@ -276,9 +275,9 @@ internal sealed class TrainingSet
         }
     }
 
-    private Regularizer UnscaledRegularizer(int[]? heldAtZero)
+    private Regularizer UnscaledRegularizer(double[]? refitted)
     {
-        Regularizer regularizer = Problem.Unscaled(heldAtZero);
+        Regularizer regularizer = Problem.Unscaled(refitted);
         regularizer = Merged?.Columns.Merge(regularizer) ?? regularizer;
         if (!RowReduction.MayApply(regularizer.Set))
         {

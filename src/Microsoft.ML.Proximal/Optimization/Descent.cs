@@ -65,7 +65,7 @@ internal sealed class Descent
     public void ScoreFeatures()
     {
         _check = Optimality.InAllFeatures(Model, Regularizer, IsQuadratic);
-        _history.Add(new FitStep(Budget.Used, _check.Objective, _check.Gap, Rule.Stationarity(_check)));
+        _history.Add(new FitStep(Budget.Used, _check.Certificate.Objective, _check.Certificate.Gap, _check.Stationarity));
 
         bool mayPredict = _history.Count == 1 && !NeedsExactHessian && !Model.Memory.HasSplitTerms;
         Prediction = mayPredict ? Model.Path.Predict(Regularizer, Model.IsCoupled) : null;
@@ -97,7 +97,7 @@ internal sealed class Descent
         else if (Rule.NeedsRefinement(Check) && !_recedes)
         {
             var refinement = new IterativeRefinement(Model, Regularizer, _risk, Budget);
-            Rule.NoteRefinement(refinement.Run(Check.Noise, Rule.NegligibleGain(Check)));
+            Rule.NoteRefinement(refinement.Run(Check.Noise, StoppingRule.NegligibleGain(Check)));
         }
     }
 
@@ -105,7 +105,7 @@ internal sealed class Descent
 
     public HessianRequest RequestHessian(Evaluation at, Optimality check)
     {
-        bool isFar = check.Residual * check.Residual > FarShare * Math.Abs(check.TrimmedObjective);
+        bool isFar = check.Residual * check.Residual > FarShare * Math.Abs(check.Objective);
         return Model.Control.RequestHessian(at, isFar, NeedsExactHessian || _newtonSteps > MostApproximateSteps);
     }
 

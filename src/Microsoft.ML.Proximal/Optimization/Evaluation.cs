@@ -17,12 +17,13 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
 
     public double[] Intercepts => Point.Intercepts;
 
+    /// <summary>The mean loss, less any constant that the loss leaves out (<see cref="LossTerms.Trimmed"/>). Points are compared by it.</summary>
     public required double Loss { get; init; }
 
-    /// <summary>The mean of <see cref="LossTerms.Trimmed"/>, by which points are compared.</summary>
-    public required double TrimmedLoss { get; init; }
+    /// <summary>The mean loss with that constant, which is never negative. It is for the certificate and the report.</summary>
+    public required double WholeLoss { get; init; }
 
-    /// <summary>The rounding error of the trimmed loss.</summary>
+    /// <summary>The rounding error of the <see cref="Loss"/>.</summary>
     public required double Noise { get; init; }
 
     /// <summary>The mean of <c>θ</c> for each intercept, or zeros if none is fitted.</summary>
@@ -45,16 +46,19 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
 
     public HeldOutLoss HeldOut { get; init; }
 
+    /// <summary>Whether the loss is next to nothing, so that a weaker penalty has nothing left to explain.</summary>
+    public bool IsSaturated(Evaluation nullModel, Loss loss) => WholeLoss < loss.Saturation * nullModel.WholeLoss;
+
     /// <summary>The same evaluation in all features, seen in some of them.</summary>
     public Evaluation Gather(int[] columns) =>
         this with { Weights = Point.WeightsIn(columns, Gradient.Length), Gradient = Vectors.Gather(Gradient, columns) };
 }
 
 /// <summary>The loss of the rows that a model is not trained on.</summary>
-/// <param name="Mean">The mean loss.</param>
-/// <param name="Trimmed">The mean of <see cref="LossTerms.Trimmed"/>.</param>
-/// <param name="OfInliers">The mean with a 0 for each row from the <see cref="Loss.OutlierLoss"/>.</param>
-internal readonly record struct HeldOutLoss(double Mean, double Trimmed, double OfInliers)
+/// <param name="Mean">The mean, as <see cref="Evaluation.Loss"/> is.</param>
+/// <param name="Whole">The mean, as <see cref="Evaluation.WholeLoss"/> is.</param>
+/// <param name="Scale">The mean with a 0 for each row from the <see cref="Loss.OutlierLoss"/>, beside which a change is large or small.</param>
+internal readonly record struct HeldOutLoss(double Mean, double Whole, double Scale)
 {
     /// <summary>The limit to evaluate the point with again, or null if no held-out row is extreme.</summary>
     public ScoreLimit? NeededLimit { get; init; }

@@ -24,7 +24,7 @@ internal sealed class ModelState
     /// <summary>Its place in the risk.</summary>
     public int Index => Current.Point.Model;
 
-    /// <summary>Its regularizer, at any strength. Another may take its place that has the same set and groups.</summary>
+    /// <summary>Its regularizer, at any strength. Another may take its place that has the same set and the same slots in its terms.</summary>
     public Regularizer Regularizer
     {
         get;
@@ -67,7 +67,7 @@ internal sealed class ModelState
     /// <summary>Leaves the way of the Newton steps for another point, if that lowers the objective by more than some amount.</summary>
     public bool TryJumpTo(Evaluation there, Regularizer regularizer, double leastGain)
     {
-        double gain = Current.TrimmedLoss - there.TrimmedLoss - regularizer.Change(Current.Weights, there.Weights);
+        double gain = Current.Loss - there.Loss - regularizer.Change(Current.Weights, there.Weights);
         if (!(gain > leastGain && double.IsFinite(there.SquaredSlope)))
         {
             return false;
@@ -81,7 +81,7 @@ internal sealed class ModelState
     public void MoveIfBetter(Evaluation there, double strength)
     {
         double change = (Regularizer with { Strength = strength }).Change(Current.Weights, there.Weights);
-        if (there.TrimmedLoss + change < Current.TrimmedLoss)
+        if (there.Loss + change < Current.Loss)
         {
             Current = there;
             IsWarmStarted = true;

@@ -86,7 +86,7 @@ internal sealed class NewtonStep
     /// <summary>That fall for each unit of the step's length, in the metric of the Hessian's diagonal.</summary>
     public double Slope => PredictedDecrease / Vectors.Norm(Direction, SecondOrder.Hessian.Diagonal());
 
-    public bool IsNear => PredictedDecrease <= NearShare * Math.Abs(_from.TrimmedLoss);
+    public bool IsNear => PredictedDecrease <= NearShare * Math.Abs(_from.Loss);
 
     /// <summary>The share of the step that the search has come down to.</summary>
     public double Length { get; private set; } = 1;
@@ -133,7 +133,7 @@ internal sealed class NewtonStep
     /// <param name="isLocal">Whether they are in the working set, rather than in all features.</param>
     private void Judge(Evaluation[] evaluations, bool isLocal)
     {
-        double[] rises = [.. evaluations.Zip(_trials, (at, trial) => at.TrimmedLoss - _from.TrimmedLoss + _regularizer.Change(_from.Weights, trial.Weights))];
+        double[] rises = [.. evaluations.Zip(_trials, (at, trial) => at.Loss - _from.Loss + _regularizer.Change(_from.Weights, trial.Weights))];
         bool IsAcceptable(int k) =>
             rises[k] <= (NoiseMargin * _noise) - (SufficientDecrease * _trials[k].Length * PredictedDecrease)
             && double.IsFinite(evaluations[k].SquaredSlope)

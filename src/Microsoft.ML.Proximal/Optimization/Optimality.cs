@@ -11,9 +11,6 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// </summary>
 internal sealed class Optimality
 {
-    /// <summary>A zero weight whose gradient is under this share of its threshold is of no interest for now.</summary>
-    public const double Nearness = 0.9;
-
     private const double FloatPrecision = 1e-7;
 
     /// <summary>The rounding errors in the value of a regularizer, without and with split terms, which iterate to theirs.</summary>
@@ -35,7 +32,7 @@ internal sealed class Optimality
         Weights = at.Weights;
         double[] w = at.Weights;
         double[] spreads = Vectors.Gather(model.Scales.Spreads, slots);
-        double curvature = Math.Max(at.Curvature, at.SquaredSlope / (2 * (at.Loss + (Loss.Floor * at.Curvature))));
+        double curvature = Math.Max(at.Curvature, at.SquaredSlope / (2 * (at.WholeLoss + (Loss.Floor * at.Curvature))));
         (double[] gradient, double slackness) = LinearizeSplitTerms(regularizer.Set.SplitTerms, model.Memory.Envelopes, at);
 
         // The step, in a metric that follows the features' scales.
@@ -62,7 +59,7 @@ internal sealed class Optimality
 
         double penalty = regularizer.Value(w);
         Objective = at.Loss + penalty;
-        TrimmedObjective = at.TrimmedLoss + penalty;
+        Scale = Math.Max(Math.Abs(model.NullModel.Loss), Math.Abs(Objective));
         Residual = Math.Sqrt(squaredResidual);
         WeightNorm = Vectors.Norm(w, metric);
         PenaltyNorm = PenaltyGradientNorm(joint, x, metric);
@@ -71,13 +68,10 @@ internal sealed class Optimality
         // Constraints hold only to rounding, and the objective moves by that times the gradient.
         double roundings = regularizer.Set.SplitTerms.Length == 0 ? PlainRoundings : SplitRoundings;
         Noise = at.Noise + _prox.NoiseAt(w) + (roundings * Vectors.Epsilon * (Math.Abs(penalty) + work));
+        Certificate = (at.WholeLoss + penalty, null);
         if (Array.TrueForAll(regularizer.Set.SplitTerms, term => term.IsSet))
         {
-            var step = new GradientMapping(mapping, spreads, x, _prox.Problems.Magnitude, slackness);
-            double? GapFor(double loss) => new DualityGap(joint, at with { Loss = loss }, penalty, isQuadratic).Bound(step) + Noise;
-            double trimming = at.Loss - at.TrimmedLoss;
-            Gap = GapFor(at.Loss) + (PlainRoundings * Vectors.Epsilon * Math.Abs(trimming));
-            TrimmedGap = trimming == 0 ? Gap : GapFor(Math.Abs(at.TrimmedLoss));
+            Certify(new DualityGap(_prox, at, penalty, mapping, x, spreads, slackness), model.NullModel, isQuadratic);
         }
     }
 
@@ -87,22 +81,26 @@ internal sealed class Optimality
     /// <summary>Their weights.</summary>
     public double[] Weights { get; }
 
+    /// <summary>The <see cref="Evaluation.Loss"/> plus the penalty.</summary>
     public double Objective { get; }
 
-    /// <summary>An upper bound on the objective minus the optimum, if there is one.</summary>
-    public double? Gap { get; }
+    /// <summary>What tolerances are shares of: the larger of the objective and the null model's loss.</summary>
+    public double Scale { get; }
 
-    /// <summary>The objective with the <see cref="Evaluation.TrimmedLoss"/>.</summary>
-    public double TrimmedObjective { get; }
+    /// <summary>The duality gap, to be held against the <see cref="Scale"/>, if there is one.</summary>
+    public double? Gap { get; private set; }
 
-    /// <summary>What the gap would be if no outlier were larger than the trimmed loss makes it.</summary>
-    public double? TrimmedGap { get; }
+    /// <summary>What the user is told: the whole objective, and a bound on how far that is above the optimum.</summary>
+    public (double Objective, double? Gap) Certificate { get; private set; }
 
-    /// <summary>The rounding error of the trimmed objective.</summary>
+    /// <summary>The rounding error of the objective.</summary>
     public double Noise { get; }
 
     /// <summary>The length of the gradient mapping. Its square is about twice what one more plain step would gain.</summary>
     public double Residual { get; }
+
+    /// <inheritdoc cref="FitReport.Stationarity"/>
+    public double Stationarity => Residual == 0 ? 0 : Residual / Math.Sqrt(2 * Math.Max(Scale, Noise + double.Epsilon));
 
     /// <summary>The length of the weights, in the same metric. A slope as small as the residual may go on for about that far.</summary>
     public double WeightNorm { get; }
@@ -134,7 +132,7 @@ internal sealed class Optimality
         double[] spreads = model.Scales.Spreads;
         bool[]? isCoupled = model.IsCoupled;
         double doubt = DualityGap.GradientDoubt(at);
-        double near = Nearness * regularizer.Strength;
+        double near = Regularizer.Nearness * regularizer.Strength;
 
         var doubtful = new List<int>();
         for (int j = 0; j < gradient.Length; j++)
@@ -158,33 +156,30 @@ internal sealed class Optimality
     public bool Moves(int index) => _stepped[index] != 0;
 
     /// <summary>For each judged feature, how much it wants to be non-zero: positive if it does, or nearly does.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Urgencies()
     {
-        ScalarProblems problems = _prox.Problems;
         double[] urgencies = new double[Slots.Length];
-        for (int j = 0; j < urgencies.Length; j++)
+        foreach (PenaltyTerm term in _prox.Regularizer.Terms)
         {
-            urgencies[j] = (Math.Abs(problems.FreePull(j)) - (Nearness * problems.Threshold[j])) / Math.Sqrt(_prox.Metric[j]);
-        }
-
-        foreach (Group group in _prox.Regularizer.Groups)
-        {
-            double pull = problems.GroupPull(group);
-            double share = pull > 0 ? 1 - (Nearness * _prox.Regularizer.Strength * group.Factor / pull) : 0;
-            double largest = 0;
-            foreach (int slot in group.Slots)
-            {
-                largest = Math.Max(largest, urgencies[slot]);
-            }
-
-            foreach (int slot in group.Slots)
-            {
-                urgencies[slot] = share * largest;
-            }
+            term.Score(_prox.Regularizer.Strength, _prox.Problems, _prox.Metric, urgencies);
         }
 
         return urgencies;
+    }
+
+    // Where the loss leaves out a constant, the gap must be small beside the objective both with it and without.
+    private void Certify(DualityGap duality, Evaluation nullModel, bool isQuadratic)
+    {
+        Evaluation at = duality.At;
+        double constant = Math.Abs(at.WholeLoss - at.Loss);
+        Gap = duality.Bound(at.WholeLoss, isQuadratic) + Noise + (PlainRoundings * Vectors.Epsilon * constant);
+        Certificate = (Certificate.Objective, Gap);
+        if (constant > 0 && Gap is { } whole)
+        {
+            double share = Math.Min(1, Scale / Math.Max(nullModel.WholeLoss, Certificate.Objective));
+            double without = (duality.Bound(Math.Abs(at.Loss), isQuadratic) + Noise) ?? whole;
+            Gap = Math.Max(share * whole, without);
+        }
     }
 
     /// <summary>Replaces each split term by an affine function under it. Returns the gradient with those, and how far under they are.</summary>
@@ -229,23 +224,13 @@ internal sealed class Optimality
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double PenaltyGradientNorm(Regularizer regularizer, double[] x, double[] metric)
     {
+        double[] slopes = regularizer.Gradient(x);
         double squared = 0;
         for (int j = 0; j < x.Length; j++)
         {
             // L2 shortens the step, and the residual with it.
-            double slope = x[j] == 0 ? 0 : (regularizer.Strength * regularizer.L1[j]) + (regularizer.L2[j] * Math.Abs(x[j]));
             double stiffness = metric[j] + regularizer.L2[j];
-            squared += slope * slope * metric[j] / (stiffness * stiffness);
-        }
-
-        foreach (Group group in regularizer.Groups)
-        {
-            double norm = group.Norm(x);
-            for (int i = 0; norm > 0 && i < group.Slots.Length; i++)
-            {
-                double slope = regularizer.Strength * group.Factor * group.Scales[i] * group.Scales[i] * x[group.Slots[i]] / norm;
-                squared += slope * slope / metric[group.Slots[i]];
-            }
+            squared += slopes[j] * slopes[j] * metric[j] / (stiffness * stiffness);
         }
 
         return Math.Sqrt(squared);

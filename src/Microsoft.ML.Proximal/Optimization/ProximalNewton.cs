@@ -29,7 +29,7 @@ internal sealed class ProximalNewton
     {
         Risk = risk;
         _workers = workers;
-        var first = new WorkingSet(regularizers[0].Set, risk.FirstWorkingSet);
+        var first = new WorkingSet(regularizers[0], risk.FirstWorkingSet);
         risk.Expect(first.Permanent);
 
         Evaluation[] nullModels = from is null ? StartingPoint.NullModels(risk) : risk.Evaluate([from]);
@@ -38,7 +38,7 @@ internal sealed class ProximalNewton
         for (int k = 0; k < Models.Length; k++)
         {
             var memory = new SolverMemory(regularizers[k].Set, accelerated, workers.Within(Models.Length));
-            WorkingSet workingSet = k == 0 || risk.SharesWorkingSet ? first : new WorkingSet(regularizers[k].Set, risk.FirstWorkingSet);
+            WorkingSet workingSet = k == 0 || risk.SharesWorkingSet ? first : new WorkingSet(regularizers[k], risk.FirstWorkingSet);
             Models[k] = new ModelState(regularizers[k], risk.Scales[k], nullModels[k], starts[k], memory, workingSet);
         }
     }

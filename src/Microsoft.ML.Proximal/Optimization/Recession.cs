@@ -24,16 +24,7 @@ internal static class Recession
     /// </summary>
     public static double[]? Along(NewtonStep step, Evaluation at, Regularizer regularizer, Risk risk)
     {
-        double[] direction = Vectors.Scatter(step.Direction, step.Columns, regularizer.Width);
-        for (int j = 0; j < direction.Length; j++)
-        {
-            double bound = direction[j] > 0 ? regularizer.Set.ImpliedUpper[j] : regularizer.Set.ImpliedLower[j];
-            if (double.IsFinite(bound) || (regularizer.Strength * regularizer.L1[j]) + regularizer.L2[j] > 0)
-            {
-                direction[j] = 0;
-            }
-        }
-
+        double[] direction = regularizer.FreePart(Vectors.Scatter(step.Direction, step.Columns, regularizer.Width));
         double[] far = Vectors.Plus(at.Weights, Stretch, direction);
         if (regularizer.Set.Violation(far) > AllowedViolation)
         {
@@ -42,7 +33,7 @@ internal static class Recession
 
         Evaluation there = risk.Evaluate(at.Point.MovedTo(far, Vectors.Plus(at.Intercepts, Stretch, step.InterceptDirection)));
         bool falls =
-            there.TrimmedLoss + regularizer.Change(at.Weights, far) < at.TrimmedLoss - (LeastFall * step.PredictedDecrease);
+            there.Loss + regularizer.Change(at.Weights, far) < at.Loss - (LeastFall * step.PredictedDecrease);
         return falls ? direction : null;
     }
 }

@@ -47,7 +47,7 @@ internal static class StartingPoint
         double[] weights = Prox(Regularizer.Of(set), scales, zero, workers) ?? fallback;
         if (!set.IsBox)
         {
-            Regularizer sparse = Regularizer.Of(set) with { L1 = scales.Spreads, Strength = 1 };
+            Regularizer sparse = Regularizer.Of(set, scales.Spreads) with { Strength = 1 };
             sparse = sparse with { Strength = sparse.WithoutSplitTerms().Value(weights) };
             weights = Prox(sparse, scales, zero, workers) ?? weights;
         }
@@ -85,7 +85,7 @@ internal static class StartingPoint
     private static Evaluation WithoutRoundingError(Evaluation exact) => exact with
     {
         Loss = 0,
-        TrimmedLoss = 0,
+        WholeLoss = 0,
         Gradient = new double[exact.Gradient.Length],
         InterceptSlopes = new double[exact.Intercepts.Length],
         Imbalance = 0,
@@ -96,7 +96,7 @@ internal static class StartingPoint
     /// <summary>Searches along the intercepts' gradient until little is left to gain.</summary>
     private static Evaluation WithBestIntercept(Risk risk, Evaluation start)
     {
-        static double SlopeOrZero(Evaluation at, double slope) => slope * slope <= LevelShare * at.Curvature * Math.Abs(at.TrimmedLoss) ? 0 : slope;
+        static double SlopeOrZero(Evaluation at, double slope) => slope * slope <= LevelShare * at.Curvature * Math.Abs(at.Loss) ? 0 : slope;
 
         double slope = SlopeOrZero(start, Vectors.Norm(start.InterceptSlopes));
         if (risk.Loss.IsSquared || slope == 0)

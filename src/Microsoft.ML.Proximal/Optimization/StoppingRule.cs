@@ -55,25 +55,22 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     /// <summary>Whether the last step gained nothing, although its working set held all it needed.</summary>
     public bool IsIdle => _idleSteps > 0;
 
-    public double Stationarity(Optimality check) =>
-        check.Residual == 0 ? 0 : check.Residual / Math.Sqrt(2 * Math.Max(Scale(check), check.Noise + double.Epsilon));
-
     /// <summary>The residual at which this rule would be met, with some margin.</summary>
     public double NeededResidual(Optimality check)
     {
         double balanced = Aim * accuracy.PenaltyShare * check.PenaltyNorm;
-        if (Gap(check) is { } gap)
+        if (check.Gap is { } gap)
         {
             return Math.Max(balanced, Aim * check.Residual * Math.Min(1, AllowedGap(check) / gap));
         }
 
-        double stationary = canRecede ? 0 : NegligibleShare * accuracy.Tolerance * Math.Sqrt(2 * Scale(check));
+        double stationary = canRecede ? 0 : NegligibleShare * accuracy.Tolerance * Math.Sqrt(2 * check.Scale);
         return Math.Max(balanced, Math.Min(SafeResidual(check) / 2, Math.Max(check.FloatResidual, stationary)));
     }
 
     /// <summary>Whether a point is as accurate as asked for, or within a given share of that.</summary>
     public bool IsAccurate(Optimality check, double margin = 1) =>
-        Gap(check) <= margin * AllowedGap(check) || check.Residual < margin * accuracy.PenaltyShare * check.PenaltyNorm;
+        check.Gap <= margin * AllowedGap(check) || check.Residual < margin * accuracy.PenaltyShare * check.PenaltyNorm;
 
     /// <summary>Notes the last Newton step's predicted decrease; infinity if its working set was short of a feature.</summary>
     public void NoteStep(double predictedDecrease)
@@ -102,15 +99,15 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     /// <summary>Whether one more idle step would end the descent with a wide gap, or unconverged.</summary>
     public bool NeedsRefinement(Optimality check)
     {
-        bool isInDoubt = Gap(check) > NegligibleGain(check) || !IsWithinRounding(check);
+        bool isInDoubt = check.Gap > NegligibleGain(check) || !IsWithinRounding(check);
         return isInDoubt && _idleSteps == IdleStepsAllowed - 1;
     }
 
     /// <summary>What a fit that can get no further may leave ungained, and still count as converged.</summary>
-    public double NegligibleGain(Optimality check) => NearEnough * Scale(check);
+    public static double NegligibleGain(Optimality check) => NearEnough * check.Scale;
 
     /// <summary>Whether the last step predicted so little that a receding objective is near its infimum.</summary>
-    public bool GainsLittle(Optimality check) => _decrease <= RecessionWatch * Scale(check);
+    public bool GainsLittle(Optimality check) => _decrease <= RecessionWatch * check.Scale;
 
     /// <summary>Whether the steps look like those on the way to infinity, where each gains a steady share of the last.</summary>
     public bool SuspectsRecession(Optimality check)
@@ -127,12 +124,12 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
         TrackProgress(check);
         if (IsAccurate(check))
         {
-            return Gap(check) <= AllowedGap(check) ? FitStopReason.GapClosed : FitStopReason.Stationary;
+            return check.Gap <= AllowedGap(check) ? FitStopReason.GapClosed : FitStopReason.Stationary;
         }
 
         if (check.Gap is null && (IsLevel(check) || _unresolvedSteps > UnresolvedStepsAllowed))
         {
-            return Stationarity(check) <= accuracy.Tolerance ? FitStopReason.Stationary : FitStopReason.RoundingLimit;
+            return check.Stationarity <= accuracy.Tolerance ? FitStopReason.Stationary : FitStopReason.RoundingLimit;
         }
 
         if (_idleSteps < IdleStepsAllowed)
@@ -145,8 +142,8 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
 
     private void TrackProgress(Optimality check)
     {
-        HasDescended = check.TrimmedObjective < _lowestObjective - check.Noise;
-        bool creeps = Gap(check) <= NegligibleGain(check) && _lowestObjective - check.TrimmedObjective < CreepingShare * Gap(check);
+        HasDescended = check.Objective < _lowestObjective - check.Noise;
+        bool creeps = check.Gap <= NegligibleGain(check) && _lowestObjective - check.Objective < CreepingShare * check.Gap;
         if ((HasDescended && !creeps) || check.Residual < Progress * _lowestResidual)
         {
             _idleSteps = 0;
@@ -156,7 +153,7 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
             _idleSteps++;
         }
 
-        _lowestObjective = Math.Min(_lowestObjective, check.TrimmedObjective);
+        _lowestObjective = Math.Min(_lowestObjective, check.Objective);
         _lowestResidual = Math.Min(_lowestResidual, check.Residual);
 
         // Such steps lengthen the weights, which lowers the safe residual, so only the first is held to it.
@@ -170,8 +167,8 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     private bool IsLevel(Optimality check)
     {
         double share = canRecede ? Math.Min(NegligibleIfReceding, accuracy.Tolerance) : NegligibleShare * accuracy.Tolerance;
-        bool gainsNothing = _decrease <= Math.Max(share * Scale(check), BeyondNoise * AllowedNoise(check));
-        bool isStationary = Stationarity(check) <= accuracy.Tolerance || check.Residual <= check.FloatResidual;
+        bool gainsNothing = _decrease <= Math.Max(share * check.Scale, BeyondNoise * AllowedNoise(check));
+        bool isStationary = check.Stationarity <= accuracy.Tolerance || check.Residual <= check.FloatResidual;
         return gainsNothing && isStationary && IsSafe(check);
     }
 
@@ -179,29 +176,14 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     {
         bool couldGainOnlyNoise = check.Residual * check.Residual <= AllowedNoise(check) && IsSafe(check);
         bool fitsExactly = Math.Abs(check.Objective) <= WithinNoise * AllowedNoise(check);
-        return Gap(check) <= NegligibleGain(check) || couldGainOnlyNoise || fitsExactly;
+        return check.Gap <= NegligibleGain(check) || couldGainOnlyNoise || fitsExactly;
     }
-
-    /// <summary>The gap in the units of <see cref="Scale"/>. It must be small both with and without the outliers' sizes.</summary>
-    private double? Gap(Optimality check)
-    {
-        if (check.Gap is not { } gap || check.Objective == check.TrimmedObjective)
-        {
-            return check.Gap;
-        }
-
-        double untrimmedScale = Math.Max(nullModel.Loss, Math.Abs(check.Objective));
-        return Math.Max(check.TrimmedGap ?? gap, gap * Math.Min(1, Scale(check) / untrimmedScale));
-    }
-
-    /// <summary>What tolerances are shares of.</summary>
-    private double Scale(Optimality check) => Math.Max(Math.Abs(nullModel.TrimmedLoss), Math.Abs(check.TrimmedObjective));
 
     /// <summary>The rounding error that may count as convergence: all of it if the labels leave nothing to explain.</summary>
     private double AllowedNoise(Optimality check) =>
-        nullModel.Loss <= WithinNoise * nullModel.Noise ? check.Noise : Math.Min(check.Noise, NearEnough / WithinNoise * Scale(check));
+        nullModel.Loss <= WithinNoise * nullModel.Noise ? check.Noise : Math.Min(check.Noise, NearEnough / WithinNoise * check.Scale);
 
-    private double AllowedGap(Optimality check) => Math.Max(accuracy.Tolerance * Scale(check), WithinNoise * AllowedNoise(check));
+    private double AllowedGap(Optimality check) => Math.Max(accuracy.Tolerance * check.Scale, WithinNoise * AllowedNoise(check));
 
     private bool IsSafe(Optimality check)
     {
@@ -211,5 +193,5 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
 
     /// <summary>The residual at which even a slope that lasts for the whole length of the weights gains little.</summary>
     private double SafeResidual(Optimality check) =>
-        Math.Max(10 * NearEnough, accuracy.Tolerance) * Scale(check) / (check.WeightNorm + double.Epsilon);
+        Math.Max(10 * NearEnough, accuracy.Tolerance) * check.Scale / (check.WeightNorm + double.Epsilon);
 }

@@ -27,22 +27,22 @@ internal sealed class WorkingSet
     private readonly bool[] _isPermanent;
 
     /// <summary>Starts empty.</summary>
-    /// <param name="set">The feasible set.</param>
+    /// <param name="regularizer">The regularizer.</param>
     /// <param name="firstSize">The size that it may grow to at once.</param>
-    public WorkingSet(FeasibleSet set, int firstSize)
+    public WorkingSet(Regularizer regularizer, int firstSize)
     {
         // Split terms take a new factorization at each of their own steps, so their working set must stay small.
-        _firstSize = set.SplitTerms.Length == 0 ? firstSize : 0;
-        _isMember = new bool[set.Width];
-        _isPermanent = new bool[set.Width];
-        Permanent = [.. set.JointParts.Where(part => part is not Coupling).SelectMany(part => part.Slots)];
+        _firstSize = regularizer.Set.SplitTerms.Length == 0 ? firstSize : 0;
+        _isMember = new bool[regularizer.Width];
+        _isPermanent = new bool[regularizer.Width];
+        Permanent = regularizer.InseparableSlots();
         foreach (int slot in Permanent)
         {
             _isPermanent[slot] = true;
         }
     }
 
-    /// <summary>The weights of orderings and split terms, which need them all.</summary>
+    /// <summary>The weights that are always in it.</summary>
     public int[] Permanent { get; }
 
     public int[] Columns { get; private set; } = [];

@@ -215,7 +215,7 @@ internal sealed class AcceleratedRun
 
         double[] from = _iteration.Point.ToArray();
         double[] to = _iteration.Point.ToArray();
-        int[] rows = _memory.Factor.Apply(plan, model, _prox, face, from);
+        int[] rows = _memory.Factor.Apply(plan, model, _prox, face);
         var finish = new ExactFinish(_prox, face, _memory.Factor.Factor, rows, to);
         finish.Run(_iteration.Gradient, negligible.Residual, _memory.Workers);
         _memory.FinishCredit -= plan.Cost + finish.Spent;

@@ -36,9 +36,7 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
     private readonly List<double[]> _normals = [];
     private readonly bool[] _heldVariables = new bool[face.Count];
     private readonly bool[] _heldCouplings = new bool[prox.Multipliers.Length];
-
-    /// <summary>Flags the upper slot of each link of a chain that has closed.</summary>
-    private readonly bool[] _heldLinks = new bool[x.Length];
+    private readonly bool[] _heldLinks = new bool[face.Links.Count];
     private double[] _step = [];
 
     /// <summary>The <see cref="Cost"/> so far, apart from the factorization.</summary>
@@ -50,7 +48,8 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
     /// <param name="workers">For cancellation.</param>
     public void Run(ReadOnlySpan<double> modelGradient, double negligible, Workers workers)
     {
-        _step = Whiten(face.Collect(Descent(modelGradient)));
+        double[] gradient = Vectors.Plus(modelGradient, 1, prox.Regularizer.Gradient(x));
+        _step = Whiten(Vectors.Scaled(-1, face.Collect(gradient)));
         int[] flat = FlatVariables(negligible);
         foreach (int variable in flat)
         {
@@ -84,29 +83,6 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
         }
 
         _set.Clamp(x);
-    }
-
-    /// <summary>Minus the gradient of model and penalty together.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Descent(ReadOnlySpan<double> modelGradient)
-    {
-        Regularizer regularizer = prox.Regularizer;
-        double[] descent = new double[x.Length];
-        for (int j = 0; j < x.Length; j++)
-        {
-            descent[j] = -modelGradient[j] - (regularizer.L2[j] * x[j]) - Math.CopySign(regularizer.Strength * regularizer.L1[j], x[j]);
-        }
-
-        foreach (Group group in face.CurvedGroups)
-        {
-            double tension = regularizer.Strength * group.Factor / group.Norm(x);
-            for (int i = 0; i < group.Slots.Length; i++)
-            {
-                descent[group.Slots[i]] -= tension * group.Scales[i] * group.Scales[i] * x[group.Slots[i]];
-            }
-        }
-
-        return descent;
     }
 
     // Where only the ridge gives curvature, even a slope of no account would cause an enormous step.
@@ -213,17 +189,13 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
 
     private void FindJointObstacle(double[] direction, ref Obstacle first)
     {
-        foreach (Chain chain in _set.Chains)
+        for (int link = 0; link < _heldLinks.Length; link++)
         {
-            for (int i = 1; i < chain.Slots.Length; i++)
+            (int low, int high) = face.Links[link];
+            double closing = direction[low] - direction[high];
+            if (closing > 0 && !_heldLinks[link] && x[high] - x[low] < first.Share * closing)
             {
-                int low = chain.Slots[i - 1];
-                int high = chain.Slots[i];
-                double closing = direction[low] - direction[high];
-                if (closing > 0 && !_heldLinks[high] && x[high] - x[low] < first.Share * closing)
-                {
-                    first = LinkObstacle(Math.Max(0, (x[high] - x[low]) / closing), low, high);
-                }
+                first = LinkObstacle(Math.Max(0, (x[high] - x[low]) / closing), link);
             }
         }
 
@@ -238,21 +210,20 @@ internal sealed class ExactFinish(JointProx prox, Face face, Cholesky factor, in
             }
         }
 
-        // A group that the step takes past the origin has left the part of its norm that the model describes.
-        foreach (Group group in face.CurvedGroups)
+        foreach (JointTerm term in prox.Regularizer.ActingJointTerms)
         {
-            double inward = -group.Slots.Select((slot, i) => group.Scales[i] * group.Scales[i] * x[slot] * direction[slot]).Sum();
-            double squared = Math.Pow(group.Norm(x), 2);
-            if (squared < first.Share * inward)
+            double room = term.Room(x, direction);
+            if (room < first.Share)
             {
-                first = new Obstacle(squared / inward, () => false);
+                first = new Obstacle(room, () => false);
             }
         }
     }
 
-    private Obstacle LinkObstacle(double share, int low, int high) => new(share, () =>
+    private Obstacle LinkObstacle(double share, int link) => new(share, () =>
     {
-        _heldLinks[high] = true;
+        _heldLinks[link] = true;
+        (int low, int high) = face.Links[link];
         return Hold(face.Collect(Vectors.Scatter([1, -1], [low, high], x.Length)));
     });
 

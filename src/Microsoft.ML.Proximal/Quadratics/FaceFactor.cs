@@ -64,7 +64,7 @@ internal sealed class FaceFactor(Workers workers)
     }
 
     /// <summary>Brings the factor to a face, and returns the row of each of its variables.</summary>
-    public int[] Apply(Plan plan, QuadraticModel model, JointProx prox, Face face, double[] point)
+    public int[] Apply(Plan plan, QuadraticModel model, JointProx prox, Face face)
     {
         Factor.Truncate(plan.Known.Length);
         for (int row = plan.Known.Length - 1; row >= 0; row--)
@@ -82,7 +82,7 @@ internal sealed class FaceFactor(Workers workers)
         // Rows that are likely to change go last, where they are cheapest to replace.
         HashSet<int> revised = [.. model.Hessian.RevisedSlots];
         int[] variables = [.. kept, .. added.OrderBy(variable => plan.IsPassing[variable] || revised.Contains(face.Leaders[variable]))];
-        var hessian = new FaceHessian(model.Hessian.Matrix(), prox, face, point, plan.Bending, variables);
+        var hessian = new FaceHessian(model.Hessian.Matrix(), prox, face, plan.Bending, variables);
         Factor.Grow(face.Count, hessian.Write, workers);
 
         _identity = model.Hessian.Identity;
@@ -114,13 +114,13 @@ internal sealed class FaceFactor(Workers workers)
     private static bool[] PassingVariables(Face face, double[]? bending)
     {
         bool[] isPassing = new bool[face.Count];
-        HashSet<int> inGroups = [.. face.CurvedGroups.SelectMany(group => group.Slots)];
+        HashSet<int> inNorms = [.. face.Curvatures.SelectMany(norm => norm.Slots)];
         for (int slot = 0; slot < face.Variables.Length; slot++)
         {
             int variable = face.Variables[slot];
             if (variable != Face.Held)
             {
-                isPassing[variable] |= face.Leaders[variable] != slot || bending?[slot] > 0 || inGroups.Contains(slot);
+                isPassing[variable] |= face.Leaders[variable] != slot || bending?[slot] > 0 || inNorms.Contains(slot);
             }
         }
 

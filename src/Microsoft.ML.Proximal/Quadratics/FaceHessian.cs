@@ -8,19 +8,17 @@ namespace Microsoft.ML.Proximal.Quadratics;
 /// <param name="hessian">The model's Hessian.</param>
 /// <param name="prox">The regularizer and the metric.</param>
 /// <param name="face">The face.</param>
-/// <param name="point">The point on it.</param>
 /// <param name="bending">The curvature that round constraints add to each weight, if any.</param>
 /// <param name="variables">The face's variable for each row.</param>
-internal sealed class FaceHessian(SquareMatrix hessian, JointProx prox, Face face, double[] point, double[]? bending, int[] variables)
+internal sealed class FaceHessian(SquareMatrix hessian, JointProx prox, Face face, double[]? bending, int[] variables)
 {
     /// <summary>Added to the diagonal, relatively, so that a flat direction gives a long step to the edge of the face.</summary>
     public const double Ridge = 1e-13;
 
-    private readonly ILookup<int, int>? _tiedSlots = face.HasTies ? Vectors.Range(point.Length).ToLookup(slot => face.Variables[slot]) : null;
+    private readonly ILookup<int, int>? _tiedSlots = face.HasTies ? Vectors.Range(face.Variables.Length).ToLookup(slot => face.Variables[slot]) : null;
 
-    private readonly Dictionary<int, Group>? _groupOfSlot = face.CurvedGroups.Count == 0
-        ? null
-        : face.CurvedGroups.SelectMany(group => group.Slots, (group, slot) => (slot, group)).ToDictionary();
+    private readonly Dictionary<int, NormCurvature> _normOfSlot =
+        face.Curvatures.SelectMany(norm => norm.Slots, (norm, slot) => (slot, norm)).ToDictionary();
 
     /// <summary>The row of each variable.</summary>
     public int[] Rows { get; } = Vectors.Positions(variables, face.Count);
@@ -49,9 +47,9 @@ internal sealed class FaceHessian(SquareMatrix hessian, JointProx prox, Face fac
             WriteTied(_tiedSlots[variables[index]], row);
         }
 
-        if (_groupOfSlot is not null && _groupOfSlot.TryGetValue(leader, out Group? group))
+        if (_normOfSlot.TryGetValue(leader, out NormCurvature? norm))
         {
-            AddGroup(group, leader, row);
+            AddNorm(norm, leader, row);
         }
     }
 
@@ -63,7 +61,7 @@ internal sealed class FaceHessian(SquareMatrix hessian, JointProx prox, Face fac
 
     private void WriteTied(IEnumerable<int> slots, Span<double> row)
     {
-        double[] sum = new double[point.Length];
+        double[] sum = new double[face.Variables.Length];
         foreach (int slot in slots)
         {
             Vectors.AddScaled(hessian.Row(slot), 1, sum);
@@ -77,20 +75,17 @@ internal sealed class FaceHessian(SquareMatrix hessian, JointProx prox, Face fac
         }
     }
 
-    // The Hessian of λ‖Sx‖ is (λ/n)(S² − qqᵀ), with n the norm and q = S²x/n.
-    private void AddGroup(Group group, int slot, Span<double> row)
+    private void AddNorm(NormCurvature norm, int slot, Span<double> row)
     {
-        double norm = group.Norm(point);
-        double tension = prox.Regularizer.Strength * group.Factor / norm;
-        double square = Math.Pow(group.Scales[Array.IndexOf(group.Slots, slot)], 2);
-        double own = square * point[slot] / norm;
-        row[^1] += tension * square * (1 + Ridge);
-        for (int i = 0; i < group.Slots.Length; i++)
+        int own = Array.IndexOf(norm.Slots, slot);
+        double factor = norm.Tension * norm.Scales[own];
+        row[^1] += factor * norm.Scales[own] * (1 + Ridge);
+        for (int i = 0; i < norm.Slots.Length; i++)
         {
-            int variable = face.Variables[group.Slots[i]];
+            int variable = face.Variables[norm.Slots[i]];
             if (variable != Face.Held && Rows[variable] < row.Length)
             {
-                row[Rows[variable]] -= tension * own * group.Scales[i] * group.Scales[i] * point[group.Slots[i]] / norm;
+                row[Rows[variable]] -= factor * norm.Direction[own] * norm.Direction[i] * norm.Scales[i];
             }
         }
     }

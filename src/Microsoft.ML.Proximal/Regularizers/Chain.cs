@@ -3,9 +3,12 @@ namespace Microsoft.ML.Proximal.Regularizers;
 /// <summary>Weights that do not decrease from each slot to the next.</summary>
 internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)
 {
+    /// <summary>Whether they do not increase either, as a refit asks of weights that were fused.</summary>
+    public bool IsLevel { get; init; }
+
     /// <summary>The same condition as one linear row per link.</summary>
     public IEnumerable<LinearRow> Links =>
-        Slots.Zip(Slots.Skip(1), (low, high) => new LinearRow([low, high], [1, -1], double.NegativeInfinity, 0));
+        Slots.Zip(Slots.Skip(1), (low, high) => new LinearRow([low, high], [1, -1], IsLevel ? 0 : double.NegativeInfinity, 0));
 
     public override Margin Measure(ReadOnlySpan<double> weights)
     {
@@ -14,7 +17,8 @@ internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)
         {
             double low = weights[Slots[i - 1]];
             double high = weights[Slots[i]];
-            tightest = high - low < tightest.Slack ? new Margin(high - low, Math.Abs(low) + Math.Abs(high)) : tightest;
+            double slack = IsLevel ? -Math.Abs(high - low) : high - low;
+            tightest = slack < tightest.Slack ? new Margin(slack, Math.Abs(low) + Math.Abs(high)) : tightest;
         }
 
         return tightest;

@@ -34,7 +34,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
     {
         double[] curvature = _face.Collect(problems.Curvature);
         double[] magnitude = _face.Collect(problems.Magnitude);
-        (int[] Variables, double[] Bend)[] bends = [.. _face.CurvedGroups.Select(group => AddGroupCurvature(group, curvature))];
+        (int[] Variables, double[] Bend)[] bends = [.. _face.Curvatures.Select(norm => AddCurvature(norm, curvature))];
         double[][] normals = [.. rows.Select(row => Whiten(row, curvature, magnitude, bends))];
         List<int> moving = [.. Vectors.Range(rows.Count)];
         while (!moving.TrueForAll(i => Math.Abs(rows[i].Excess) <= rows[i].Noise))
@@ -135,20 +135,19 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         return normal;
     }
 
-    // A group's norm adds τ(S² − qqᵀ) to A, with τ = λ/n and q = S²x/n. The diagonal goes into the curvature, and by
-    // Sherman and Morrison the rank-one part adds one more coordinate to each whitened gradient.
-    private (int[] Variables, double[] Bend) AddGroupCurvature(Group group, double[] curvature)
+    // The diagonal of a norm's Hessian goes into the curvature. By Sherman and Morrison, its part of rank one adds one more
+    // coordinate to each whitened gradient.
+    private (int[] Variables, double[] Bend) AddCurvature(NormCurvature norm, double[] curvature)
     {
-        double norm = group.Norm(point);
-        double tension = regularizer.Strength * group.Factor / norm;
+        double tension = norm.Tension;
         double remainder = 0;
         var variables = new List<int>();
         var bend = new List<double>();
-        for (int i = 0; i < group.Slots.Length; i++)
+        for (int i = 0; i < norm.Slots.Length; i++)
         {
-            int variable = _face.Variables[group.Slots[i]];
-            double scale = group.Scales[i];
-            double share = scale * point[group.Slots[i]] / norm;
+            int variable = _face.Variables[norm.Slots[i]];
+            double scale = norm.Scales[i];
+            double share = norm.Direction[i];
             if (variable == Face.Held)
             {
                 remainder += share * share;

@@ -2,9 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Regularizers;
 
+/// <summary>The Hessian <c>Tension × S(I − uuᵀ)S</c> of a norm in some slots, with <c>S</c> their scales and <c>u</c> a unit vector.</summary>
+internal sealed record NormCurvature(int[] Slots, double[] Scales, double[] Direction, double Tension);
+
 /// <summary>
 /// The directions in which a point can move while the regularizer stays smooth. A weight at a bound or at a kink is
-/// held, and weights tied in a chain move as one variable.
+/// held, and weights that are tied move as one variable.
 /// </summary>
 internal sealed class Face
 {
@@ -15,7 +18,7 @@ internal sealed class Face
     /// <summary>Finds the face of a point.</summary>
     /// <param name="regularizer">The regularizer.</param>
     /// <param name="point">The point.</param>
-    /// <param name="thresholds">Positive for each weight that has a kink at 0.</param>
+    /// <param name="thresholds">Positive for each weight that has a kink at 0, from the elastic net or from an L1 ball.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Face(Regularizer regularizer, ReadOnlySpan<double> point, double[] thresholds)
     {
@@ -29,16 +32,9 @@ internal sealed class Face
             variables[j] = isAtBound || isAtKink ? Held : j;
         }
 
-        foreach (Group group in regularizer.Strength > 0 ? regularizer.Groups : [])
+        foreach (JointTerm term in regularizer.ActingJointTerms)
         {
-            if (group.Norm(point) > 0)
-            {
-                CurvedGroups.Add(group);
-            }
-            else
-            {
-                Assign(group.Slots, Held);
-            }
+            term.Shape(regularizer.Strength, this, point);
         }
 
         foreach (Chain chain in regularizer.Set.Chains)
@@ -71,8 +67,11 @@ internal sealed class Face
 
     public bool HasTies { get; private set; }
 
-    /// <summary>The groups that are away from 0, where their norm is smooth.</summary>
-    public List<Group> CurvedGroups { get; } = [];
+    /// <summary>The joint terms' second derivatives.</summary>
+    public List<NormCurvature> Curvatures { get; } = [];
+
+    /// <summary>The neighbours that are apart. The face ends where two of them meet.</summary>
+    public List<(int Low, int High)> Links { get; } = [];
 
     /// <summary>Adds up values by variable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -107,18 +106,28 @@ internal sealed class Face
         return normal;
     }
 
-    private void Tie(int[] chain, ReadOnlySpan<double> point)
+    /// <summary>Holds some weights, while the face is being found.</summary>
+    public void Hold(ReadOnlySpan<int> slots) => Assign(slots, Held);
+
+    /// <summary>Ties the neighbours in a list that are equal, and links the others, while the face is being found.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Tie(int[] list, ReadOnlySpan<double> point)
     {
-        for (int first = 0, end; first < chain.Length; first = end)
+        for (int first = 0, end; first < list.Length; first = end)
         {
-            int leader = Variables[chain[first]];
-            for (end = first + 1; end < chain.Length && point[chain[end]] == point[chain[first]]; end++)
+            int leader = Variables[list[first]];
+            for (end = first + 1; end < list.Length && point[list[end]] == point[list[first]]; end++)
             {
-                leader = Math.Min(leader, Variables[chain[end]]);
+                leader = Math.Min(leader, Variables[list[end]]);
             }
 
             HasTies |= leader != Held && end - first > 1;
-            Assign(chain.AsSpan(first..end), leader);
+            Assign(list.AsSpan(first..end), leader);
+            if (end < list.Length)
+            {
+                bool rises = point[list[first]] < point[list[end]];
+                Links.Add(rises ? (list[end - 1], list[end]) : (list[end], list[end - 1]));
+            }
         }
     }
 

@@ -20,7 +20,7 @@ internal sealed record FeasibleSet
     /// <inheritdoc cref="ImpliedLower"/>
     public double[] ImpliedUpper { get; private init; }
 
-    /// <summary>Orderings that share no slot with each other or with a group.</summary>
+    /// <summary>Orderings that share no slot with each other or with a joint term.</summary>
     public Chain[] Chains { get; private init; } = [];
 
     public Coupling[] Couplings { get; init; } = [];
@@ -37,8 +37,8 @@ internal sealed record FeasibleSet
     /// <summary>Intersects parts.</summary>
     /// <param name="width">The number of weights.</param>
     /// <param name="parts">The parts.</param>
-    /// <param name="groups">The slots of each group of the penalty.</param>
-    public static FeasibleSet Of(int width, IReadOnlyList<ConstraintPart> parts, IReadOnlyList<int[]> groups)
+    /// <param name="terms">The slots of each joint term of the penalty.</param>
+    public static FeasibleSet Of(int width, IReadOnlyList<ConstraintPart> parts, IEnumerable<int[]> terms)
     {
         double[] lower = Vectors.Filled(width, double.NegativeInfinity);
         double[] upper = Vectors.Filled(width, double.PositiveInfinity);
@@ -49,7 +49,7 @@ internal sealed record FeasibleSet
 
         List<Coupling> couplings = [.. parts.OfType<Coupling>()];
         List<Chain> chains = [];
-        HashSet<int> taken = [.. groups.SelectMany(group => group)];
+        HashSet<int> taken = [.. terms.SelectMany(slots => slots)];
         foreach (Chain chain in parts.OfType<Chain>().OrderByDescending(chain => chain.Slots.Length))
         {
             if (taken.Overlaps(chain.Slots))

@@ -3,35 +3,55 @@ using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Regularizers;
 
-/// <summary>One term <c>λ₁ × Factor × ‖(Scalesᵢ wᵢ)‖₂</c> of the group lasso.</summary>
-internal sealed record Group(int[] Slots, double[] Scales, double Factor)
-{
-    public double Norm(ReadOnlySpan<double> weights)
-    {
-        double sum = 0;
-        for (int i = 0; i < Slots.Length; i++)
-        {
-            double scaled = Scales[i] * weights[Slots[i]];
-            sum += scaled * scaled;
-        }
-
-        return Math.Sqrt(sum);
-    }
-}
-
 /// <summary>
-/// All of the objective but the loss: <c>λ₁ (Σ L1ⱼ|wⱼ| + the groups' terms) + Σ L2ⱼ wⱼ²/2</c>, on a feasible set.
-/// Weights are in the user's units throughout; the scale of a feature enters only through the metric of a step.
+/// All of the objective but the loss: a list of penalty terms, on a feasible set. Weights are in the user's units throughout; the
+/// scale of a feature enters only through the metric of a step.
 /// </summary>
-internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Group[] Groups, FeasibleSet Set)
+internal sealed record Regularizer
 {
+    /// <summary>A zero weight whose gradient is under this share of its threshold is of no interest for now.</summary>
+    public const double Nearness = 0.9;
+
     /// <summary>A step may change the penalty by this multiple of itself. The rounding error of a longer one would swamp the weights.</summary>
     private const double LongestStep = 1e6;
 
+    private readonly PenaltyTerm[] _terms;
+
+    /// <summary>Starts at strength 0.</summary>
+    public Regularizer(ElasticNet separable, JointTerm[] jointTerms, FeasibleSet set)
+    {
+        _terms = [separable, .. jointTerms];
+        L1 = separable.L1;
+        L2 = separable.L2;
+        JointTerms = jointTerms;
+        Set = set;
+    }
+
+    /// <summary>The strength <c>λ₁</c>.</summary>
+    public double Strength { get; init; }
+
+    /// <summary>The elastic net's factors, for the loops over all weights that must be fast.</summary>
+    public double[] L1 { get; }
+
+    /// <inheritdoc cref="L1"/>
+    public double[] L2 { get; }
+
+    public JointTerm[] JointTerms { get; }
+
+    public FeasibleSet Set { get; init; }
+
+    /// <summary>The terms that act at this strength, the elastic net first.</summary>
+    public ReadOnlySpan<PenaltyTerm> Terms => Strength > 0 ? _terms : _terms.AsSpan(0, 1);
+
+    public JointTerm[] ActingJointTerms => Strength > 0 ? JointTerms : [];
+
     public int Width => L1.Length;
 
-    /// <summary>No penalty, only the set.</summary>
-    public static Regularizer Of(FeasibleSet set) => new(0, new double[set.Width], new double[set.Width], [], set);
+    /// <summary>Whether each weight can be judged by itself.</summary>
+    public bool IsSeparable => Set.IsBox && JointTerms.Length == 0;
+
+    /// <summary>The set, with a plain L1 penalty if its factors are given.</summary>
+    public static Regularizer Of(FeasibleSet set, double[]? l1 = null) => new(new ElasticNet(l1 ?? new double[set.Width], new double[set.Width]), [], set);
 
     /// <summary>The value at feasible weights.</summary>
     public double Value(ReadOnlySpan<double> weights) => Change([], weights);
@@ -40,85 +60,88 @@ internal sealed record Regularizer(double Strength, double[] L1, double[] L2, Gr
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Change(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
     {
-        double l1 = 0;
-        double rest = 0;
-        for (int j = 0; j < to.Length; j++)
+        double change = 0;
+        foreach (PenaltyTerm term in Terms)
         {
-            double before = from.IsEmpty ? 0 : from[j];
-            double after = to[j];
-            if (after != before)
-            {
-                l1 += L1[j] * (Math.Abs(after) - Math.Abs(before));
-                rest += L2[j] * (after - before) * (after + before) / 2;
-            }
-        }
-
-        foreach (Group group in Groups)
-        {
-            l1 += group.Factor * (group.Norm(to) - (from.IsEmpty ? 0 : group.Norm(from)));
+            change += term.Change(Strength, from, to);
         }
 
         foreach (SplitTerm term in Set.SplitTerms)
         {
-            rest += term.Value(to) - (from.IsEmpty ? 0 : term.Value(from));
+            change += term.Value(to) - (from.IsEmpty ? 0 : term.Value(from));
         }
 
-        return (Strength * l1) + rest;
+        return change;
     }
 
-    /// <summary>The slots that a constraint or a group ties to others, in increasing order.</summary>
-    public int[] CoupledSlots() => Set.IsBox && Groups.Length == 0
-        ? []
-        : [.. Set.JointParts.SelectMany(part => part.Slots).Union(Groups.SelectMany(group => group.Slots)).Order()];
-
-    /// <summary>The L1 or group penalty on a unit of each weight by itself, at strength 1.</summary>
-    public double[] UnitPenalties()
+    /// <summary>The penalty's gradient on a point's face.</summary>
+    public double[] Gradient(ReadOnlySpan<double> point)
     {
-        double[] units = [.. L1];
-        foreach (Group group in Groups)
+        double[] gradient = new double[Width];
+        foreach (PenaltyTerm term in Terms)
         {
-            Vectors.AddAt(Vectors.Scaled(group.Factor, group.Scales), group.Slots, units);
+            term.AddGradient(Strength, point, gradient);
         }
 
+        return gradient;
+    }
+
+    /// <summary>The slots that a constraint or a term ties to others, in increasing order.</summary>
+    public int[] CoupledSlots() =>
+        IsSeparable ? [] : [.. Set.JointParts.SelectMany(part => part.Slots).Union(JointTerms.SelectMany(term => term.Slots)).Order()];
+
+    /// <summary>The slots that <see cref="Restrict"/> must keep: those of orderings, split terms and fusions.</summary>
+    public int[] InseparableSlots() =>
+    [
+        .. Set.JointParts.Where(part => part is not Coupling).SelectMany(part => part.Slots)
+            .Union(JointTerms.Where(term => term.IsInseparable).SelectMany(term => term.Slots)),
+    ];
+
+    /// <summary>What a unit of each weight costs if all others are 0, at strength 1 and without L2.</summary>
+    public double[] UnitPenalties()
+    {
+        double[] units = new double[Width];
+        Array.ForEach(_terms, term => term.AddUnitPenalties(units));
         return units;
     }
 
     /// <summary>Whether anything could hold a weight at exactly 0. Under ridge alone, nothing does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool CanBeSparse(int slot) =>
-        Strength * L1[slot] > 0 || Set.Lower[slot] >= 0 || Set.Upper[slot] <= 0 || !Set.IsBox || Groups.Length > 0;
+    public bool CanBeSparse(int slot) => Strength * L1[slot] > 0 || Set.Lower[slot] >= 0 || Set.Upper[slot] <= 0 || !IsSeparable;
 
-    /// <summary>Whether some weight can grow without end at no cost, as far as penalties and single bounds tell.</summary>
+    /// <summary>The part of a direction that can go on without end at no cost, as far as penalties and single bounds tell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool HasFreeWeight()
+    public double[] FreePart(double[] direction)
     {
-        double[] units = UnitPenalties();
-        for (int j = 0; j < units.Length; j++)
+        double[] free = new double[Width];
+        for (int j = 0; j < free.Length; j++)
         {
-            if ((Strength * units[j]) + L2[j] == 0 && !double.IsFinite(Set.ImpliedUpper[j] - Set.ImpliedLower[j]))
-            {
-                return true;
-            }
+            double bound = direction[j] > 0 ? Set.ImpliedUpper[j] : Set.ImpliedLower[j];
+            free[j] = double.IsFinite(bound) ? 0 : direction[j];
         }
 
-        return false;
+        foreach (PenaltyTerm term in Terms)
+        {
+            term.KeepFreePart(Strength, free);
+        }
+
+        return free;
+    }
+
+    /// <summary>Whether any direction has a <see cref="FreePart"/>.</summary>
+    public bool HasFreeWeight()
+    {
+        bool IsFree(double sign) => FreePart(Vectors.Filled(Width, sign)).Contains(sign);
+        return IsFree(1) || IsFree(-1);
     }
 
     /// <summary>The regularizer of some weights, the others being 0.</summary>
     public Regularizer Restrict(int[] slots)
     {
-        int[] positions = Groups.Length == 0 ? [] : Vectors.Positions(slots, Width);
-        var groups = new List<Group>();
-        foreach (Group group in Groups)
-        {
-            if (Array.Exists(group.Slots, slot => positions[slot] >= 0))
-            {
-                int[] kept = Array.FindAll(Vectors.Range(group.Slots.Length), i => positions[group.Slots[i]] >= 0);
-                groups.Add(new Group(Array.ConvertAll(kept, i => positions[group.Slots[i]]), Vectors.Gather(group.Scales, kept), group.Factor));
-            }
-        }
-
-        return new Regularizer(Strength, Vectors.Gather(L1, slots), Vectors.Gather(L2, slots), [.. groups], Set.Restrict(slots));
+        int[] positions = JointTerms.Length == 0 ? [] : Vectors.Positions(slots, Width);
+        JointTerm[] jointTerms = [.. JointTerms.Select(term => term.Restrict(positions)).OfType<JointTerm>()];
+        var separable = new ElasticNet(Vectors.Gather(L1, slots), Vectors.Gather(L2, slots));
+        return new Regularizer(separable, jointTerms, Set.Restrict(slots)) { Strength = Strength };
     }
 
     /// <summary>

@@ -16,7 +16,6 @@ internal sealed class DegreesOfFreedom
     private const double LeastIndependence = LowerTriangle.LeastIndependence;
 
     private readonly int[] _slots;
-    private readonly double[] _point;
     private readonly JointProx _prox;
     private readonly Face _face;
     private readonly double[]? _bending;
@@ -40,7 +39,7 @@ internal sealed class DegreesOfFreedom
         int width = scales.OfFeatures.Width;
         _workers = new Workers(threads, CancellationToken.None);
         _slots = slots;
-        _point = Vectors.Gather(solution.Evaluation.Weights, slots);
+        double[] point = Vectors.Gather(solution.Evaluation.Weights, slots);
         _classCount = scales.PresentClasses.Length;
         _classes = Array.ConvertAll(slots, slot => scales.Spreads[slot] > 0 ? slot / width : (int?)null);
         _intercepts = scales.HasIntercept ? Math.Max(1, _classCount - 1) : 0;
@@ -48,11 +47,11 @@ internal sealed class DegreesOfFreedom
 
         Regularizer regularizer = solution.Regularizer.WithoutSplitTerms().Restrict(slots);
         _prox = new JointProx(regularizer, new double[slots.Length], solution.Multipliers, _workers);
-        _face = new Face(regularizer, _point, Vectors.Scaled(regularizer.Strength, regularizer.L1));
+        _face = new Face(regularizer, point, Vectors.Scaled(regularizer.Strength, regularizer.L1));
         _bending = FaceFactor.Bending(_prox);
         _normals = [.. regularizer.Set.Couplings
             .Where((coupling, k) => solution.Multipliers[k] != 0 || coupling.Lower == coupling.Upper)
-            .Select(coupling => _face.Normal(coupling, _point))];
+            .Select(coupling => _face.Normal(coupling, point))];
     }
 
     /// <summary>The feature of each slot.</summary>
@@ -63,14 +62,14 @@ internal sealed class DegreesOfFreedom
 
     /// <summary>Whether <c>R</c> is not 0.</summary>
     public bool IsCurved =>
-        _bending is not null || _face.CurvedGroups.Count > 0 || _face.Leaders.Exists(slot => _prox.Regularizer.L2[slot] > 0);
+        _bending is not null || _face.Curvatures.Count > 0 || _face.Leaders.Exists(slot => _prox.Regularizer.L2[slot] > 0);
 
     /// <summary>What they are if <c>R</c> is 0 and <c>H</c> has full rank.</summary>
     public double OfIndependent => _intercepts + _face.Count - Basis(_normals).Count;
 
-    /// <summary>The weights that may be free to move: those that are not 0, and those under an ordering.</summary>
+    /// <summary>The weights that may be free to move: those that are not 0, and those that are ordered or fused.</summary>
     public static int[] SlotsOf(Solution solution) =>
-        [.. solution.Evaluation.Point.Slots.Union(solution.Regularizer.Set.Chains.SelectMany(chain => chain.Slots))];
+        [.. solution.Evaluation.Point.Slots.Union(solution.Regularizer.WithoutSplitTerms().InseparableSlots())];
 
     /// <summary>Works them out from <c>H</c>, by slot.</summary>
     public double FromHessian(LowerTriangle hessian) => _intercepts + Trace(hessian.Gather(_slots));
@@ -148,7 +147,7 @@ internal sealed class DegreesOfFreedom
     /// <summary>A Hessian in the weights, plus <c>R</c>, in the face's variables.</summary>
     private SquareMatrix OnFace(SquareMatrix hessian)
     {
-        var writer = new FaceHessian(hessian, _prox, _face, _point, _bending, Vectors.Range(_face.Count));
+        var writer = new FaceHessian(hessian, _prox, _face, _bending, Vectors.Range(_face.Count));
         var matrix = new SquareMatrix(_face.Count);
         for (int row = 0; row < matrix.Size; row++)
         {

@@ -25,14 +25,16 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
 
     private FeatureNames Features => data.Problem.Features;
 
-    /// <summary>One for each name in an ordering that stands for levels which are not sorted.</summary>
-    public string[] UnsortedLevels => field ??= [.. data.Problem.Conditions
-        .Where(condition => condition.Parts is [Chain, ..])
-        .SelectMany(condition => condition.Source!.UnsortedLevels(Features), (condition, slots) =>
-            $"{condition.Description} takes these levels in the order of their slots, which is not sorted: "
-            + $"{Features.List(slots)}. One-hot encoding orders levels as they first appear, or with "
-            + "KeyOrdinality.ByValue by value, which for text puts '10' before '2'. "
-            + "List the levels one by one in On, in the order that you mean.")];
+    /// <summary>One for each name in an ordering or a fusion that stands for levels which are not sorted.</summary>
+    public string[] UnsortedLevels => field ??=
+    [
+        .. data.Problem.Conditions
+            .Where(condition => condition.Parts is [Chain, ..])
+            .SelectMany(condition => condition.Source!.UnsortedLevels(Features), (condition, slots) => Unsorted(condition.Description, slots, "On")),
+        .. data.Settings.Fusions
+            .SelectMany(list => list.Select(Features.UnsortedLevels).OfType<int[]>())
+            .Select(slots => Unsorted("A list of Fusions", slots, "Fusions")),
+    ];
 
     /// <summary>Names the levels that have a weight and only one row, the largest weight first.</summary>
     /// <param name="weights">The weights of the user's features.</param>
@@ -63,6 +65,11 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
             .Distinct()];
         return blamed.Length == 0 ? null : Features.List(blamed);
     }
+
+    private string Unsorted(string subject, int[] slots, string place) =>
+        $"{subject} takes these levels in the order of their slots, which is not sorted: {Features.List(slots)}. "
+        + "One-hot encoding orders levels as they first appear, or with KeyOrdinality.ByValue by value, which for text puts '10' before '2'. "
+        + $"List the levels one by one in {place}, in the order that you mean.";
 
     // Among more features than rows, as in text, many have one row by design. There only an indicator counts as a level.
     private bool IsSingleRowLevel(int feature) =>

@@ -65,7 +65,7 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
         int[] slots = DegreesOfFreedom.SlotsOf(solution);
         if (slots.Length > MostWeights)
         {
-            return None($"Degrees of freedom are worked out for up to {MostWeights} weights that are not 0.");
+            return None($"Degrees of freedom are worked out for up to {MostWeights} weights that are ordered, fused or not 0.");
         }
 
         if (!Route.AllowsGram(slots.Length, 1))

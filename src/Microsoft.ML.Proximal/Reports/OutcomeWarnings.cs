@@ -87,7 +87,7 @@ internal sealed class OutcomeWarnings(RowTally tally, Loss loss, Scales scales, 
             + Invariant($"{scales.LabelMean * scales.Weight:G4}. {advice}");
     }
 
-    public string? FillValues(Evaluation at) => loss is HuberLoss && at.Loss > AbsurdLoss * at.SquaredSlope
+    public string? FillValues(Evaluation at) => loss is HuberLoss && at.WholeLoss > AbsurdLoss * at.SquaredSlope
         ? "Some labels are so far out that they make up nearly all of the objective. They count only as outliers, "
             + "but if they are fill values, replace them with NaN."
         : null;

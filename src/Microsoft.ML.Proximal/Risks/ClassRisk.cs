@@ -88,7 +88,7 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
         var evaluation = new Evaluation(point, gradient)
         {
             Loss = mean,
-            TrimmedLoss = mean,
+            WholeLoss = mean,
             Noise = Noise(point, mean, squaredSlope, curvature),
             InterceptSlopes = own.HasIntercept ? slopes : new double[slopes.Length],
             Imbalance = own.HasIntercept ? ClassBalance.Imbalance(sums.Flows, own.PresentClasses) : 0,

@@ -76,7 +76,7 @@ internal sealed class CrossProductRisk : Risk
             {
                 Weights = weights,
                 Loss = loss,
-                TrimmedLoss = loss,
+                WholeLoss = loss,
                 Noise = 2 * Vectors.Epsilon * ((size * size) + (Math.Abs(meanResidual) * offset) + loss),
                 InterceptSlopes = [Scales.HasIntercept ? meanResidual : 0],
                 SquaredSlope = 2 * loss,

@@ -97,8 +97,8 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
         bool needsBalancing = own.HasIntercept && !Loss.IsSquared && slope != 0;
         var evaluation = new Evaluation(point, gradient)
         {
-            Loss = sums[k, Total.Loss] * share,
-            TrimmedLoss = sums[k, Total.TrimmedLoss] * share,
+            Loss = sums[k, Total.TrimmedLoss] * share,
+            WholeLoss = sums[k, Total.Loss] * share,
             Noise = Noise(point, sums[k, Total.AbsoluteTrimmedLoss] * share, squaredSlope, curvature),
             InterceptSlopes = [own.HasIntercept ? slope : 0],
             Imbalance = needsBalancing ? 2 * Math.Abs(slope) / ((sums[k, Total.AbsoluteSlope] * share) + Math.Abs(slope)) : 0,
@@ -107,8 +107,8 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
             Pearson = sums[k, Total.Pearson] * share,
             Curvature = curvature,
             HeldOut = new HeldOutLoss(
-                sums[k, Total.HeldOutLoss] * heldOutShare,
                 sums[k, Total.HeldOutTrimmedLoss] * heldOutShare,
+                sums[k, Total.HeldOutLoss] * heldOutShare,
                 sums[k, Total.HeldOutInlierLoss] * heldOutShare)
             {
                 NeededLimit = sums.Ranges[k].LimitFor(folds[point.Model]),

@@ -51,7 +51,7 @@ internal static class CrossValidator
         return (rule == SelectionRule.LowestLoss ? lowest : simplest, validation);
     }
 
-    public static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.TrimmedLoss)!;
+    public static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.Loss)!;
 
     /// <summary>The universal penalty <c>σ√(2 log 2p / n)</c>, which is about the largest gradient that features of pure noise have.</summary>
     public static double Universal(ModelState model, FitSettings settings, RowCensus census, int width)

@@ -36,7 +36,7 @@ internal static class ExtremeValues
     {
         int width = data.SolverWidth;
         ILookup<int, double> LimitedWeights(int fold) => chosen.Points[fold].Slots.Zip(chosen.Points[fold].Values)
-            .Where(_ => chosen.ForgivenLosses[fold] > NoticeableShare * chosen.InlierLoss)
+            .Where(_ => chosen.ForgivenLosses[fold] > NoticeableShare * chosen.Scale)
             .ToLookup(pair => pair.First % width, pair => Math.Abs(pair.Second));
 
         ILookup<int, double>[] limited = Array.ConvertAll(Vectors.Range(folds.Length), LimitedWeights);

@@ -20,33 +20,33 @@ internal sealed record FoldFit(Point Point, FitStopReason? Failure, HeldOutLoss 
 internal sealed class FoldFits
 {
     private readonly double[] _shares;
-    private readonly double[] _trimmedLosses;
+    private readonly double[] _losses;
 
     public FoldFits(Penalties penalties, Fold[] folds, FoldFit[] fits)
     {
         double total = folds.Sum(fold => fold.HeldOutWeight);
-        double[] ofInliers = Array.ConvertAll(fits, fit => fit.Loss.OfInliers);
+        double[] scales = Array.ConvertAll(fits, fit => fit.Loss.Scale);
         _shares = Array.ConvertAll(folds, fold => fold.HeldOutWeight / total);
-        _trimmedLosses = Array.ConvertAll(fits, fit => fit.Loss.Trimmed);
+        _losses = Array.ConvertAll(fits, fit => fit.Loss.Mean);
 
         Points = Array.ConvertAll(fits, fit => fit.Point);
         Failures = Array.ConvertAll(fits, fit => fit.Failure);
         ForgivenLosses = [.. fits.Zip(_shares, (fit, share) => share * fit.ForgivenLoss)];
         IsSaturated = Array.TrueForAll(fits, fit => fit.IsSaturated);
-        TrimmedLoss = Mean(_trimmedLosses);
-        InlierLoss = Mean(ofInliers);
-        Summary = new CrossValidationPoint(penalties, Mean(Array.ConvertAll(fits, fit => fit.Loss.Mean)), StandardError(ofInliers));
+        Loss = Mean(_losses);
+        Scale = Mean(scales);
+        Summary = new CrossValidationPoint(penalties, Mean(Array.ConvertAll(fits, fit => fit.Loss.Whole)), StandardError(scales));
     }
 
     public CrossValidationPoint Summary { get; }
 
-    /// <summary>The held-out loss less a constant, by which penalties are compared.</summary>
-    public double TrimmedLoss { get; }
+    /// <summary>The <see cref="HeldOutLoss.Mean"/> of all folds, by which penalties are compared.</summary>
+    public double Loss { get; }
 
-    /// <summary>The held-out loss without outliers, beside which a difference is large or small.</summary>
-    public double InlierLoss { get; }
+    /// <summary>Their <see cref="HeldOutLoss.Scale"/>, beside which a difference is large or small.</summary>
+    public double Scale { get; }
 
-    public double OneStandardErrorAbove => TrimmedLoss + Summary.StandardError;
+    public double OneStandardErrorAbove => Loss + Summary.StandardError;
 
     public Point[] Points { get; }
 
@@ -63,7 +63,7 @@ internal sealed class FoldFits
     public bool IsSaturated { get; }
 
     /// <summary>The standard error of the difference between two held-out losses. Pairing the folds makes it small.</summary>
-    public double StandardErrorAgainst(FoldFits other) => StandardError(Vectors.Minus(_trimmedLosses, other._trimmedLosses));
+    public double StandardErrorAgainst(FoldFits other) => StandardError(Vectors.Minus(_losses, other._losses));
 
     private double Mean(double[] byFold) => Vectors.Dot(_shares, byFold);
 

@@ -2,6 +2,7 @@ using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
@@ -94,7 +95,7 @@ internal sealed class FoldPaths
         {
             Penalties penalties = trials[^1].Penalties;
             double[] units = _data.Regularizer(model.Scales, penalties).UnitPenalties();
-            double near = Optimality.Nearness * penalties.L1;
+            double near = Regularizer.Nearness * penalties.L1;
             pulled.UnionWith(Vectors.Range(units.Length).Where(slot => Math.Abs(model.Current.Gradient[slot]) > near * units[slot]));
         }
 
@@ -128,9 +129,9 @@ internal sealed class FoldPaths
     {
         HeldOutLoss unlimited = model.Current.HeldOut;
         FitStopReason? failure = solution.Converged ? null : solution.StopReason;
-        return new FoldFit(solution.Evaluation.Point, failure, loss, PathGrid.IsSaturated(model, _loss))
+        return new FoldFit(solution.Evaluation.Point, failure, loss, model.Current.IsSaturated(model.NullModel, _loss))
         {
-            ForgivenLoss = unlimited.NeededLimit is null ? 0 : unlimited.Trimmed - loss.Trimmed,
+            ForgivenLoss = unlimited.NeededLimit is null ? 0 : unlimited.Mean - loss.Mean,
         };
     }
 

@@ -148,7 +148,7 @@ internal static class HuberCalibration
     {
         Risk risk = data.Risk(loss, [Fold.Whole]);
         Scales scales = risk.Scales[0];
-        Regularizer lasso = Regularizer.Of(FeasibleSet.Of(scales.Width, [], [])) with { L1 = scales.Spreads };
+        Regularizer lasso = Regularizer.Of(FeasibleSet.Of(scales.Width, [], []), scales.Spreads);
         var solver = new ProximalNewton(risk, [lasso], new double[scales.Width], data.Settings.Accelerated, data.Workers, start);
         Point point = solver.Solve(strength, PilotAccuracy).Evaluation.Point;
         return new HuberPilot(point, MedianResidual(data.Rows, point, scales.Centres, data.Workers));

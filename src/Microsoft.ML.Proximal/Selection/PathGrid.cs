@@ -1,5 +1,4 @@
 using Microsoft.ML.Proximal.Inputs;
-using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 
@@ -69,9 +68,6 @@ internal static class PathGrid
         int count = (int)Math.Ceiling(Math.Log(to / first) / Math.Log(ApproachRatio));
         return Logarithmic(first, to / first, count + 1)[..^1];
     }
-
-    /// <summary>Whether an automatic path can end here, as the loss is next to nothing.</summary>
-    public static bool IsSaturated(ModelState model, Loss loss) => model.Current.Loss < loss.Saturation * model.NullModel.Loss;
 
     private static bool IsWide(TrainingSet data) => data.Width > data.SampleSize;
 

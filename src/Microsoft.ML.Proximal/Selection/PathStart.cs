@@ -43,11 +43,12 @@ internal static class PathStart
             return 0;
         }
 
-        bool isSeparable = model.Regularizer.Set.IsBox && model.Regularizer.Groups.Length == 0;
         for (int attempt = 1; ; attempt++, huge *= FurtherExcess)
         {
             solver.Solve(huge, settings.Accuracy with { Tolerance = Tolerance });
-            double start = isSeparable ? OfSeparable(model.Current, model.Regularizer) : Bisect(model, huge, precision, settings.Workers);
+            double start = model.Regularizer.IsSeparable
+                ? OfSeparable(model.Current, model.Regularizer)
+                : Bisect(model, huge, precision, settings.Workers);
             if (start < huge / 10 || attempt == MostAttempts)
             {
                 return start * (1 + Margin);
@@ -164,5 +165,7 @@ internal static class PathStart
     }
 
     private static bool IsRound(Regularizer regularizer) =>
-        regularizer.Groups.Length + regularizer.Set.SplitTerms.Length > 0 || Array.Exists(regularizer.Set.Couplings, coupling => coupling.Curvature > 0);
+        regularizer.Set.SplitTerms.Length > 0
+        || Array.Exists(regularizer.JointTerms, term => term.IsCurved)
+        || Array.Exists(regularizer.Set.Couplings, coupling => coupling.Curvature > 0);
 }

@@ -53,10 +53,10 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
     /// <summary>The fits, from the strongest penalty to the weakest.</summary>
     public IList<FoldFits> Curve => _tried.Values;
 
-    public FoldFits Lowest => Curve.MinBy(fits => fits.TrimmedLoss)!;
+    public FoldFits Lowest => Curve.MinBy(fits => fits.Loss)!;
 
     /// <summary>The strongest penalty within one standard error of some lowest loss, if there is one.</summary>
-    public FoldFits? StrongestNear(FoldFits lowest) => Curve.FirstOrDefault(fits => fits.TrimmedLoss <= lowest.OneStandardErrorAbove);
+    public FoldFits? StrongestNear(FoldFits lowest) => Curve.FirstOrDefault(fits => fits.Loss <= lowest.OneStandardErrorAbove);
 
     public CrossValidationCandidate Describe() => new([.. Curve.Select(fits => fits.Summary)], Lowest.Summary);
 
@@ -112,19 +112,19 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
             return true;
         }
 
-        if (index > candidate.LeadIn && candidate.LeastFall is { } leastFall && IsLevellingOff(index, leastFall * last.InlierLoss))
+        if (index > candidate.LeadIn && candidate.LeastFall is { } leastFall && IsLevellingOff(index, leastFall * last.Scale))
         {
             return true;
         }
 
         if (index >= _grid.Length - 1)
         {
-            return last != lowest || !(FallTo(index) > NoticeableFall * last.InlierLoss) || Strength(index) < Deepest * _grid[^1];
+            return last != lowest || !(FallTo(index) > NoticeableFall * last.Scale) || Strength(index) < Deepest * _grid[^1];
         }
 
-        double rise = last.TrimmedLoss - lowest.TrimmedLoss;
+        double rise = last.Loss - lowest.Loss;
         bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + ((candidate.IsRidge ? 1 : StridesPastLowest) * Stride);
-        return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.InlierLoss);
+        return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.Scale);
     }
 
     /// <summary>Whether the last stride gained little, or not much more and under half of what the one before did.</summary>
@@ -135,7 +135,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
     }
 
     /// <summary>What the stride to a point has taken off the loss.</summary>
-    private double FallTo(int index) => _tried[index - Stride].TrimmedLoss - _tried[index].TrimmedLoss;
+    private double FallTo(int index) => _tried[index - Stride].Loss - _tried[index].Loss;
 
     /// <summary>Whether the rule would choose the strongest penalty so far, and a stronger one would give another model.</summary>
     private bool ShouldClimb()
@@ -153,8 +153,8 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
             return null;
         }
 
-        double fall = before.TrimmedLoss - Lowest.TrimmedLoss;
-        double rise = after.TrimmedLoss - Lowest.TrimmedLoss;
+        double fall = before.Loss - Lowest.Loss;
+        double rise = after.Loss - Lowest.Loss;
         return middle + (Stride * (fall - rise) / (2 * (fall + rise)));
     }
 
@@ -167,8 +167,8 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
             return null;
         }
 
-        double above = Curve[place - 1].TrimmedLoss;
-        double share = (above - Lowest.OneStandardErrorAbove) / (above - Curve[place].TrimmedLoss);
+        double above = Curve[place - 1].Loss;
+        double share = (above - Lowest.OneStandardErrorAbove) / (above - Curve[place].Loss);
         return Math.Ceiling(double.Lerp(_tried.Keys[place - 1], _tried.Keys[place], share));
     }
 

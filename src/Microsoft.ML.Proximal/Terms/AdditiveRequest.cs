@@ -115,6 +115,7 @@ internal sealed class AdditiveRequest
         Ensure.That(settings.Constraints.Length == 0, OnFeatures, nameof(ProximalOptions.Constraints));
         Ensure.That(settings.PenaltyFactors.Length == 0, OnFeatures, nameof(ProximalOptions.PenaltyFactors));
         Ensure.That(settings.Groups.Length == 0, OnFeatures, nameof(ProximalOptions.Groups));
+        Ensure.That(settings.Fusions.Length == 0, OnFeatures, nameof(ProximalOptions.Fusions));
         Ensure.That(settings.Penalty is null, OnFeatures, nameof(ProximalOptions.Penalty));
         Ensure.That(!settings.GroupClasses, OnFeatures, nameof(settings.GroupClasses));
 

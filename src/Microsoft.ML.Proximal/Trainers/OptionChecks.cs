@@ -21,11 +21,9 @@ internal static class OptionChecks
         Ensure.That(Enum.IsDefined(options.Solver), "must be Accelerated or Plain", nameof(options.Solver));
         Ensure.That(options.Penalty?.IsConvex ?? true, "must be convex, or the optimum could not be found", nameof(options.Penalty));
         Ensure.That(options.Constraints?.All(constraint => constraint is not null) ?? false, "must not be null, or hold null", nameof(options.Constraints));
-        Ensure.That(
-            options.Groups?.All(group => group is { Length: > 0 } && !group.Any(string.IsNullOrEmpty)) ?? false,
-            "must not be null, and each group must hold at least one name",
-            nameof(options.Groups));
-
+        CheckLists(options.Groups, "group", nameof(options.Groups));
+        CheckLists(options.Fusions, "list", nameof(options.Fusions));
+        Ensure.NonNegative(options.FusionFactor, nameof(options.FusionFactor));
         Ensure.That(options.SparseGroupShare is >= 0 and <= 1, "must be from 0 to 1", nameof(options.SparseGroupShare));
         Ensure.That(options.Offset != "", "must be null or name a feature", nameof(options.Offset));
         Ensure.That(options.Offset is null || options is not ProximalMaximumEntropyTrainer.Options, OffsetOfClasses, nameof(options.Offset));
@@ -38,6 +36,11 @@ internal static class OptionChecks
         Ensure.That(options.CrossValidation is not null, "must not be null", nameof(options.CrossValidation));
         Check(options.CrossValidation, options);
     }
+
+    private static void CheckLists(IList<string[]>? lists, string kind, string option) => Ensure.That(
+        lists?.All(list => list is { Length: > 0 } && !list.Any(string.IsNullOrEmpty)) ?? false,
+        $"must not be null, and each {kind} must hold at least one name",
+        option);
 
     private static void Check(CrossValidationOptions validation, ProximalOptions options)
     {

@@ -49,6 +49,16 @@ public abstract class ProximalOptions
     public double SparseGroupShare { get; set; }
 
     /// <summary>
+    /// Lists of feature names whose neighbours are drawn to one weight (the fused lasso), such as age bands in their order. Each list
+    /// adds <c>λ₁ φ s̄ Σ |wⱼ₊₁ − wⱼ|</c>, where <c>s̄</c> is the mean of its <c>sⱼ</c>. The features keep their own L1 terms, which
+    /// a penalty factor of 0 removes. Lists must not overlap each other or a group.
+    /// </summary>
+    public IList<string[]> Fusions { get; set; } = [];
+
+    /// <summary>The factor <c>φ</c> on the <see cref="Fusions"/>. A larger one merges more neighbours.</summary>
+    public double FusionFactor { get; set; } = 1;
+
+    /// <summary>
     /// The name of a feature whose weight is 1, such as the logarithm of an exposure, or null. It has no penalty, is part of the
     /// null model, and is left out of constraints and groups that cover all features. It is not for several classes.
     /// </summary>

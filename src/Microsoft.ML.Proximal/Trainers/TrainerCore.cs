@@ -44,6 +44,8 @@ internal sealed class TrainerCore
             Constraints = [.. options.Constraints],
             PenaltyFactors = [.. options.PenaltyFactors],
             Groups = [.. options.Groups.Select(group => group.ToArray())],
+            Fusions = [.. options.Fusions.Select(list => list.ToArray())],
+            FusionFactor = options.FusionFactor,
             SparseGroupShare = options.SparseGroupShare,
             GroupClasses = options is ProximalMaximumEntropyTrainer.Options { GroupClasses: true },
             Penalty = options.Penalty,

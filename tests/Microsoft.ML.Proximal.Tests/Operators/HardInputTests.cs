@@ -60,6 +60,26 @@ public class HardInputTests
         AssertNear(expected, Prox(new HyperplaneInBox([.. z.Select(_ => 1.0)], 1, Box.NonNegative), z), 1e-12);
     }
 
+    // The running sum of x − z is the dual variable of each link: within ±λ, at the limit where x jumps, and 0 at the end.
+    [Theory]
+    [InlineData(0.01, 0)]
+    [InlineData(3, 0)]
+    [InlineData(300, 0)]
+    [InlineData(3, 0.01)]
+    public void Total_variation_meets_its_optimality_conditions_on_a_long_signal(double strength, double trend)
+    {
+        var random = new Random(7);
+        double[] z = [.. Enumerable.Range(0, 100_000).Select(j => (trend * j) + (j / 7000 % 3) + random.Gaussian())];
+        double[] x = Prox(new TotalVariation(strength), z);
+        double dual = 0;
+        for (int j = 0; j < z.Length; j++)
+        {
+            dual += x[j] - z[j];
+            double expected = j == z.Length - 1 ? 0 : x[j + 1] == x[j] ? Math.Clamp(dual, -strength, strength) : strength * Math.Sign(x[j + 1] - x[j]);
+            Assert.Equal(expected, dual, 1e-7);
+        }
+    }
+
     [Fact]
     public void Isotonic_regression_matches_the_max_min_formula()
     {

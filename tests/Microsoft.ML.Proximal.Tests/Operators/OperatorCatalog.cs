@@ -26,6 +26,9 @@ internal static class OperatorCatalog
         ["squared L2"] = Function(_ => new SquaredL2Norm(3), x => 1.5 * Squares(x)),
         ["L2"] = Function(s => new L2Norm(2 * s), x => 2 * Length(x)),
         ["groups"] = Function(s => new GroupL2Norm(0.8 * s, [3, 0], [1]), x => 0.8 * (Length(x[0], x[3]) + Abs(x[1]))),
+        ["total variation"] = Function(s => new TotalVariation(0.4 * s), x => 0.4 * (Abs(x[1] - x[0]) + Abs(x[2] - x[1]) + Abs(x[3] - x[2]))),
+        ["sorted L1"] = Function(
+            s => new SortedL1Norm(Times(s, [1.2, 0.5, 0.5, 0.1])), x => Dot([1.2, 0.5, 0.5, 0.1], [.. x.Select(Abs).OrderByDescending(t => t.Value)])),
         ["quadratic"] = Function(s => new QuadraticFunction(Gram, Times(s, V), 1), x => (0.5 * TwoSquares(x)) + Dot(V, x) + 1),
         ["linear on interval"] = Function(s => new LinearOnInterval(-0.4 * s, s), x => -0.4 * Total(x), x => Max(Negativity(x), Max(x) - 1)),
         ["linear on half-line"] = Function(s => new LinearOnInterval(0.5 * s), x => 0.5 * Total(x), Negativity),

@@ -86,6 +86,11 @@ public sealed record ClassSetup(Setup Common, int Classes)
                 }
             }
 
+            for (int first = 0; first < Classes * Data.Width; first += Data.Width)
+            {
+                value += features.Fused(point.AsSpan(first), l1, slope.AsSpan(first));
+            }
+
             return (value, slope);
         };
     }
@@ -107,7 +112,16 @@ public sealed record ClassSetup(Setup Common, int Classes)
 
         (double lower, double upper) = EllipsoidMethod.Bracket(this, report, 1e-9 * scale);
         Assert.True(value - lower <= 1e-7 * scale, $"The optimum is between {lower} and {upper}, and the fit has {value}.\n{report}");
-        Assert.False(value - upper > report.OptimalityGap + (1e-10 * scale), $"The gap {report.OptimalityGap} is below the true error {value - upper}.");
+        Verify.GapCovers(report, value - upper, scale);
+    }
+
+    /// <summary>The model is feasible, and neither its objective nor its gap is misreported.</summary>
+    public void AssertHonest(FitReport report)
+    {
+        AssertFeasible(report);
+        double value = ObjectiveAt(report), scale = Math.Max(Math.Log(Classes), value);
+        Assert.Equal(value, report.Objective, 1e-8 * scale);
+        Verify.GapCovers(report, value - EllipsoidMethod.Bracket(this, report, 1e-9 * scale).Upper, scale);
     }
 
     private (double Value, double[] Slope) MeanLoss(double[] point)

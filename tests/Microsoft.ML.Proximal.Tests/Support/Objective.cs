@@ -21,6 +21,7 @@ public sealed class Objective
         Factors = [.. _data.Names.Select(name => setup.Factors.GetValueOrDefault(name, 1))];
         int[][] named = [.. setup.Groups.Select(group => group.Select(name => Array.IndexOf(_data.Names, name)).ToArray())];
         _groups = [.. named, .. Enumerable.Range(0, _data.Width).Except(named.SelectMany(group => group)).Select(j => new[] { j })];
+        Fusions = [.. setup.Fusions.Select(list => list.Select(name => Array.IndexOf(_data.Names, name)).ToArray())];
     }
 
     public double[] Means { get; }
@@ -28,6 +29,8 @@ public sealed class Objective
     public double[] Deviations { get; }
 
     public double[] Factors { get; }
+
+    public int[][] Fusions { get; }
 
     /// <summary>The loss of the intercept-only model, by bisection on its slope.</summary>
     public double NullLoss
@@ -90,7 +93,26 @@ public sealed class Objective
             }
         }
 
-        return (value, slope);
+        return (value + Fused(w, _setup.L1!.Value, slope), slope);
+    }
+
+    /// <summary>Returns the fusions' value, and adds their subgradient.</summary>
+    public double Fused(ReadOnlySpan<double> w, double l1, Span<double> slope)
+    {
+        double value = 0;
+        foreach (int[] list in Fusions)
+        {
+            double factor = l1 * _setup.FusionFactor * list.Average(j => _scales[j]);
+            for (int i = 1; i < list.Length; i++)
+            {
+                double jump = w[list[i]] - w[list[i - 1]];
+                value += factor * Math.Abs(jump);
+                slope[list[i]] += factor * Math.Sign(jump);
+                slope[list[i - 1]] -= factor * Math.Sign(jump);
+            }
+        }
+
+        return value;
     }
 
     public (double Value, double Slope) Loss(double y, double z)

@@ -1,8 +1,8 @@
 namespace Microsoft.ML.Proximal.Tests;
 
 /// <summary>
-/// Draws everything at once: loss, shape, sparsity, scales, row weights, offsets, penalties, groups, constraints and streaming.
-/// Constraints are laid around one anchor point, so they can always hold.
+/// Draws everything at once: loss, shape, sparsity, scales, row weights, offsets, penalties, groups, fusions, constraints and streaming.
+/// Two in five have ordinary columns. Constraints are laid around one anchor point, so they can always hold.
 /// </summary>
 public sealed class RandomProblem
 {
@@ -18,12 +18,11 @@ public sealed class RandomProblem
     {
         _random = new Random(seed);
         _loss = loss ?? _random.Pick(LossKind.Squared, LossKind.Logistic, LossKind.Poisson, LossKind.Huber);
-        (double lowest, double highest) = _random.Pick((0, 0), (-1, 1), (-2, 3), (-6, 9));
-        _scales = Draw(_random.Next(1, 10), () => _random.PowerOfTen(lowest, highest));
-        _labelScale = _loss is LossKind.Squared or LossKind.Huber && _random.Chance(0.3) ? _random.PowerOfTen(-8, 12) : 1;
-        _anchor = [.. _scales.Select(scale => 0.3 * _random.Gaussian() * _labelScale / scale)];
         _mayBeUnpenalized = seed % 3 == 0;
-        _data = DrawData();
+        _labelScale = _loss is LossKind.Squared or LossKind.Huber && _random.Chance(0.3) ? _random.PowerOfTen(-8, 12) : 1;
+        _scales = new double[_random.Next(1, 10)];
+        _data = _random.Chance(0.4) ? DrawOrdinaryData() : DrawScaledData();
+        _anchor = [.. _scales.Select(scale => 0.3 * _random.Gaussian() * _labelScale / scale)];
     }
 
     /// <summary>Half of the seeds also draw Tweedie's loss, offsets and sparse groups.</summary>
@@ -44,15 +43,32 @@ public sealed class RandomProblem
         int forAll = random.Next(common.Rules.Length + 1);
         return new ClassSetup(common with { Data = data, Rules = common.Rules[..forAll] }, classes)
         {
-            GroupClasses = random.Chance(0.3),
+            GroupClasses = random.Chance(0.3) && common.Fusions.Length == 0,
             RulesForOne = [.. common.Rules[forAll..].Select(rule => (random.Next(classes), rule))],
         };
     }
 
     private static double[] Draw(int count, Func<double> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
 
-    private Table DrawData()
+    private Table DrawOrdinaryData()
     {
+        int rows = _random.Pick(12, 30, 60, 150);
+        double[][] columns = OrdinaryColumns.Draw(_random, rows, _scales.Length);
+        double[] scores = new double[rows];
+        foreach ((int j, double[] column) in columns.Index())
+        {
+            double mean = column.Average(), effect = _random.Chance(0.6) ? 0.7 * _random.Gaussian() : 0;
+            _scales[j] = Math.Sqrt(column.Average(x => (x - mean) * (x - mean))) is > 0 and var deviation ? deviation : 1;
+            scores = [.. scores.Zip(column, (score, x) => score + (effect * (x - mean) / _scales[j]))];
+        }
+
+        return TableOf([.. scores.Select((_, row) => columns.Select(column => (float)column[row]).ToArray())], scores);
+    }
+
+    private Table DrawScaledData()
+    {
+        (double lowest, double highest) = _random.Pick((0, 0), (-1, 1), (-2, 3), (-3, 3), (-6, 9));
+        Draw(_scales.Length, () => _random.PowerOfTen(lowest, highest)).CopyTo(_scales, 0);
         double density = _random.Pick(1, 1, 0.5, 0.15), correlation = _random.Pick(0, 0.7, 0.999);
         double[] truth = Draw(_scales.Length, () => _random.Chance(0.6) ? _random.Gaussian() : 0), means = Draw(_scales.Length, () => _random.Pick(0, 0, 1, 5));
         double[][] plain = [.. Enumerable.Range(0, _random.Pick(2, 5, 12, 30, 30, 60)).Select(_ =>
@@ -67,9 +83,15 @@ public sealed class RandomProblem
             _scales[twin] = _scales[0] * Math.Pow(2, Math.Round(Math.Log2(_scales[twin] / _scales[0])));
         }
 
+        return TableOf(
+            [.. plain.Select(row => row.Select((x, j) => (float)((j == constant ? 1 : j == twin ? row[0] : x) * _scales[j])).ToArray())],
+            [.. plain.Select(row => row.Select((x, j) => (x - (density * means[j])) * truth[j]).Sum())]);
+    }
+
+    private Table TableOf(float[][] rows, double[] scores)
+    {
         double outliers = _loss == LossKind.Huber ? 0.1 : 0;
-        float[] labels = [.. plain.Select(row => (float)_labelScale * (_random.Chance(outliers) ? 100 : _random.Label(_loss, row.Select((x, j) => (x - (density * means[j])) * truth[j]).Sum())))];
-        Table table = Table.Of([.. plain.Select(row => row.Select((x, j) => (float)((j == constant ? 1 : j == twin ? row[0] : x) * _scales[j])).ToArray())], labels);
+        Table table = Table.Of(rows, [.. scores.Select(score => (float)_labelScale * (_random.Chance(outliers) ? 100 : _random.Label(_loss, score)))]);
         return _random.Chance(0.3) ? table.WithWeights(row => row > 0 && _random.Chance(0.2) ? 0 : (float)_random.PowerOfTen(-1, 1)) : table;
     }
 
@@ -86,6 +108,13 @@ public sealed class RandomProblem
             }
         }
 
+        // A fusion often replaces the features' own penalties, or all but one.
+        int[][] fusions = _random.Chance(0.3) ? [.. Subset().Except(groups.SelectMany(group => group)).Chunk(_random.Next(2, 10))] : [];
+        foreach (int j in fusions.Where(_ => _mayBeUnpenalized && _random.Chance(0.5)).SelectMany(list => list.Skip(_random.Next(2))))
+        {
+            factors[_data.Names[j]] = 0;
+        }
+
         return new Setup(_loss, _data)
         {
             L1 = _random.Chance(0.3) && _mayBeUnpenalized ? 0 : _labelScale * _random.PowerOfTen(-3.5, 0),
@@ -98,6 +127,8 @@ public sealed class RandomProblem
             Padding = _random.Chance(0.2) ? _random.Pick(300, 4100) : 0,
             Factors = factors,
             Groups = [.. groups.Select(group => group.Select(j => _data.Names[j]).ToArray())],
+            Fusions = [.. fusions.Select(list => list.Select(j => _data.Names[j]).ToArray())],
+            FusionFactor = _random.Pick(0.1, 1, 1, 10),
             Rules = [.. Enumerable.Range(0, _random.Pick(0, 1, 1, 2, 3, 5)).Select(_ => DrawRule(Subset())).OfType<Rule>()],
         };
     }
@@ -145,9 +176,7 @@ public sealed class RandomProblem
             13 => Rule.Increasing(ordered),
             14 => Rule.Decreasing([.. Enumerable.Reverse(ordered)]),
             15 => DrawQuadratic(on, anchor, units),
-
-            // A projection in the user's units serves features up to some 1e5 apart in scale.
-            _ => units.Max() > 1e5 * units.Min() || length == 0 ? null : DrawSet(on, anchor, length),
+            _ => length == 0 ? null : DrawSet(on, anchor, length),
         };
     }
 

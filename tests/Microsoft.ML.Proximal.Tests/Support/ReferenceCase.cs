@@ -44,13 +44,17 @@ public sealed record ReferenceCase(Setup Setup, double Optimum, double NullLoss,
             Standardize = (bool)node["standardize"]!,
             FitIntercept = (bool)node["fitIntercept"]!,
             Factors = ByName(node["penaltyFactors"]),
-            Groups = [.. (node["groups"]?.AsArray() ?? []).Select(group => group!.AsArray().GetValues<string>().ToArray())],
+            Groups = Lists(node["groups"]),
+            Fusions = Lists(node["fusions"]),
+            FusionFactor = (double?)node["fusionFactor"] ?? 1,
             Rules = [.. node["constraints"]!.AsArray().Select(rule => RuleOf(rule!, data.Names))],
         };
         return new ReferenceCase(setup, (double)expected["objective"]!, (double)expected["nullObjective"]!, ByName(expected["weights"]));
     }
 
     private static Dictionary<string, double> ByName(JsonNode? node) => (node?.AsObject() ?? []).ToDictionary(pair => pair.Key, pair => (double)pair.Value!);
+
+    private static string[][] Lists(JsonNode? node) => [.. (node?.AsArray() ?? []).Select(list => list!.AsArray().GetValues<string>().ToArray())];
 
     private static double[]? Numbers(JsonNode? node) => node?.AsArray().GetValues<double>().ToArray();
 

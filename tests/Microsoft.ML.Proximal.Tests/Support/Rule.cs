@@ -13,6 +13,9 @@ public sealed record Rule(Constraint Constraint, int[] Slots, Inequality[] Inequ
     /// <summary>The method of this class that made it, with its arguments, so that a <see cref="PinnedProblem"/> can make it again.</summary>
     public (string Method, object?[] Arguments) Recipe { get; private init; }
 
+    /// <summary>Whether it ties weights together, which bounds on single weights do not.</summary>
+    public bool Ties => Recipe.Method is not (nameof(Between) or nameof(LInfinityBall));
+
     public static Rule Between(int[] on, double lower, double upper)
     {
         Constraint constraint = (lower, upper) switch

@@ -64,6 +64,13 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public string[][] Groups { get; init; } = [];
 
+    public string[][] Fusions { get; init; } = [];
+
+    public double FusionFactor { get; init; } = 1;
+
+    /// <summary>Whether the loss may fall forever along weights that have no penalty.</summary>
+    public bool MayRecede => (Loss == LossKind.Logistic || HasLogLink) && (L1 + L2 == 0 || Factors.ContainsValue(0));
+
     [JsonIgnore]
     public MLContext Context { get; init; } = new(0);
 
@@ -132,6 +139,7 @@ public sealed record Setup(LossKind Loss, Table Data)
         (options.Constraints, options.PenaltyFactors, options.Groups) = ([.. Rules.Select(rule => rule.Constraint)], Factors, Groups);
         options.ExampleWeightColumnName = Data.Weights is null ? null : "Weight";
         (options.Offset, options.SparseGroupShare) = (Data.Offsets is null ? null : "offset", SparseGroupShare);
+        (options.Fusions, options.FusionFactor) = (Fusions, FusionFactor);
         options.MemoryLimitInBytes = Streamed ? 1 : null;
         Adjust(options);
         return options;

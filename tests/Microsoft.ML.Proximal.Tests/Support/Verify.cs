@@ -21,6 +21,15 @@ public static class Verify
     /// <summary>The objective is within 1e-7 of its infimum, whether or not the trainer claims so.</summary>
     public static FitReport Unbeaten(Setup setup, FitReport report)
     {
+        (double value, double lower, double upper, double scale) = Honest(setup, report);
+        Assert.True(value - upper <= 1e-7 * scale, $"The ellipsoid method found {upper}, which beats {value} by {(value - upper) / scale:G3} of the scale.\n{report}");
+        Assert.True(value - lower <= 1e-7 * scale, $"The ellipsoid method could only show that the optimum is above {lower}; the fit has {value}.");
+        return report;
+    }
+
+    /// <summary>The model is feasible, and neither its objective nor its gap is misreported. Returns the objective and a bracket of its infimum.</summary>
+    public static (double Value, double Lower, double Upper, double Scale) Honest(Setup setup, FitReport report)
+    {
         Feasible(setup, report);
         Assert.Equal(new double[setup.Padding].Concat(setup.Data.Offsets is null ? [] : [1]), report.Weights.Skip(setup.Data.Width));
         setup = setup with { L1 = setup.L1 ?? report.L1Regularization, Threshold = report.Threshold };
@@ -33,11 +42,13 @@ public static class Verify
         Assert.True(Math.Abs(value - report.Objective) <= 1e-8 * scale, $"The objective is {value}, but was reported as {report.Objective}.");
 
         (double lower, double upper) = EllipsoidMethod.Bracket(setup, report, 1e-9 * scale, radius);
-        Assert.True(value - upper <= 1e-7 * scale, $"The ellipsoid method found {upper}, which beats {value} by {(value - upper) / scale:G3} of the scale.\n{report}");
-        Assert.True(value - lower <= 1e-7 * scale, $"The ellipsoid method could only show that the optimum is above {lower}; the fit has {value}.");
-        Assert.False(value - upper > report.OptimalityGap + (1e-10 * scale), $"The gap {report.OptimalityGap} is below the true error {value - upper}.");
-        return report;
+        GapCovers(report, value - upper, scale);
+        return (value, lower, upper, scale);
     }
+
+    /// <summary>The gap, if there is one, is at least a known error.</summary>
+    public static void GapCovers(FitReport report, double error, double scale) => Assert.True(
+        report.OptimalityGap is not { } gap || error <= gap + (1e-10 * scale), $"The gap {report.OptimalityGap} is below the true error {error}.");
 
     /// <summary>The same weights, to a share of the largest, and the same zeros.</summary>
     public static void SameModel(FitReport expected, FitReport actual, double share = 1e-6)
