@@ -58,7 +58,7 @@ internal static class Feasibility
 
         foreach (double[] metric in Metrics(set))
         {
-            var indicator = Regularizer.Of(RowReduction.Apply(set, metric, workers));
+            var indicator = Regularizer.Of(RedundantEquations.Drop(set, () => metric, workers));
             weights = WholeProx.Of(indicator, metric, new double[width], workers, out bool isEmpty);
             if (!isEmpty && !set.Contains(weights))
             {

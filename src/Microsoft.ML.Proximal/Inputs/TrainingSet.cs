@@ -279,11 +279,6 @@ internal sealed class TrainingSet
     {
         Regularizer regularizer = Problem.Unscaled(refitted);
         regularizer = Merged?.Columns.Merge(regularizer) ?? regularizer;
-        if (!RowReduction.MayApply(regularizer.Set))
-        {
-            return regularizer;
-        }
-
-        return regularizer with { Set = RowReduction.Apply(regularizer.Set, StartingPoint.Metric(_scales), Workers) };
+        return regularizer with { Set = RedundantEquations.Drop(regularizer.Set, () => StartingPoint.Metric(_scales), Workers) };
     }
 }

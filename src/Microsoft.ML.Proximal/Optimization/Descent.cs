@@ -17,11 +17,7 @@ internal sealed class Descent
     private readonly PatternMoves _patternMoves;
     private readonly List<FitStep> _history = [];
     private Optimality? _check;
-    private NewtonStep? _lastNewtonStep;
     private int _newtonSteps;
-
-    /// <summary>Whether a recession has been seen. It may show before the objective is near its infimum, and be lost in rounding after.</summary>
-    private bool _recedes;
 
     public Descent(ModelState model, Risk risk, double strength, Accuracy accuracy, StepBudget budget)
     {
@@ -29,7 +25,7 @@ internal sealed class Descent
         _accuracy = accuracy;
         Model = model;
         Regularizer = model.Regularizer with { Strength = strength };
-        Rule = new StoppingRule(accuracy, model.NullModel, risk.Loss.CanRecede);
+        Rule = new StoppingRule(model, risk, accuracy, budget);
         Budget = budget;
         _patternMoves = new PatternMoves(model, Regularizer, risk);
     }
@@ -74,30 +70,25 @@ internal sealed class Descent
     /// <summary>Ends the descent if there is a reason to.</summary>
     public void Test()
     {
-        if (ReasonToStop() is not { } reason)
+        if (Rule.Judge(Check, Regularizer) is not { } reason)
         {
             return;
         }
 
-        reason = Model.Path.Record(Regularizer.Strength, Model.Current, reason);
+        Model.Path.Record(Regularizer.Strength, Model.Current);
         bool[] activeSplitTerms = Array.ConvertAll(Model.Memory.Envelopes, envelope => envelope.IsActive);
         Solution = new Solution(Model.Current, Regularizer, reason, [.. _history], Check.Multipliers, activeSplitTerms)
         {
-            RecedingDirection = Model.Path.RecedingDirection,
+            RecedingDirection = Model.Recession.Direction,
         };
     }
 
-    /// <summary>Goes on where Newton steps do not: by a pattern move if they creep, and by refinement if they stall.</summary>
+    /// <summary>Goes on by a pattern move if the Newton steps only creep.</summary>
     public void TryJump()
     {
         if (_patternMoves.TryMove(Check.Noise))
         {
             Rule.NoteJump();
-        }
-        else if (Rule.NeedsRefinement(Check) && !_recedes)
-        {
-            var refinement = new IterativeRefinement(Model, Regularizer, _risk, Budget);
-            Rule.NoteRefinement(refinement.Run(Check.Noise, StoppingRule.NegligibleGain(Check)));
         }
     }
 
@@ -114,39 +105,8 @@ internal sealed class Descent
     /// <param name="wasComplete">Whether its working set held every feature that wanted to move.</param>
     public void Note(NewtonStep step, bool wasComplete)
     {
-        _lastNewtonStep = step;
         _newtonSteps++;
         _patternMoves.Note(step, Check);
-        double decrease = step.IsValid ? step.PredictedDecrease : double.MaxValue;
-        Rule.NoteStep(wasComplete ? decrease : double.PositiveInfinity);
-    }
-
-    private FitStopReason? ReasonToStop()
-    {
-        if (Recession.IsInLabels(_risk.Loss, Model.Scales))
-        {
-            return FitStopReason.NoFiniteOptimum;
-        }
-
-        if (!_recedes && Rule.SuspectsRecession(Check))
-        {
-            double[]? direction = Recession.Along(_lastNewtonStep!, Model.Current, Regularizer, _risk);
-            _recedes = direction is not null;
-            Model.Path.RecedingDirection = direction ?? Model.Path.RecedingDirection;
-        }
-
-        FitStopReason? reason = Rule.Judge(Check);
-        if (_recedes && (reason is not null || Rule.GainsLittle(Check)))
-        {
-            return FitStopReason.NoFiniteOptimum;
-        }
-
-        // A warm start can be within the tolerance, and still have tiny weights where the optimum has zeros.
-        if (Model.IsWarmStarted && Check.HasStrayWeight)
-        {
-            return null;
-        }
-
-        return reason is null && Budget.IsSpent ? FitStopReason.IterationLimit : reason;
+        Rule.Note(step, wasComplete);
     }
 }

@@ -58,24 +58,12 @@ internal sealed class ModelState
 
     public PathHistory Path { get; } = new();
 
+    public Recession Recession { get; } = new();
+
     public void MoveTo(Evaluation reached)
     {
         Current = reached;
         IsWarmStarted = false;
-    }
-
-    /// <summary>Leaves the way of the Newton steps for another point, if that lowers the objective by more than some amount.</summary>
-    public bool TryJumpTo(Evaluation there, Regularizer regularizer, double leastGain)
-    {
-        double gain = Current.Loss - there.Loss - regularizer.Change(Current.Weights, there.Weights);
-        if (!(gain > leastGain && double.IsFinite(there.SquaredSlope)))
-        {
-            return false;
-        }
-
-        MoveTo(there);
-        Control.JumpTo(there.Point);
-        return true;
     }
 
     public void MoveIfBetter(Evaluation there, double strength)

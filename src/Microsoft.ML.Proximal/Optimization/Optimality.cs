@@ -11,6 +11,9 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// </summary>
 internal sealed class Optimality
 {
+    /// <summary>A change of this many times the <see cref="Noise"/> is surely not rounding.</summary>
+    public const double BeyondNoise = 100;
+
     private const double FloatPrecision = 1e-7;
 
     /// <summary>The rounding errors in the value of a regularizer, without and with split terms, which iterate to theirs.</summary>

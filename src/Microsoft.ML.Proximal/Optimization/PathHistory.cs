@@ -15,23 +15,13 @@ internal sealed class PathHistory
     private const double LeastStrideRatio = 0.5, MostStrideRatio = 4;
 
     private readonly List<(double LogStrength, Evaluation Solution)> _points = [];
-    private bool _recedes;
-
-    /// <summary>The last direction of recession that has been seen, in all weights.</summary>
-    public double[]? RecedingDirection { get; set; }
 
     public void ForgetSolutions() => _points.Clear();
 
-    /// <summary>Notes a solution, and returns the verdict on it.</summary>
-    public FitStopReason Record(double strength, Evaluation solution, FitStopReason reason)
+    public void Record(double strength, Evaluation solution)
     {
         _points.Add((Math.Log(strength), solution));
         _points.RemoveRange(0, Math.Max(0, _points.Count - Length));
-
-        // Recession is along weights that no penalty reaches, so it holds for all. It can be seen only once, as it leaves
-        // those weights so far out that the loss looks flat.
-        _recedes |= reason == FitStopReason.NoFiniteOptimum;
-        return _recedes && reason != FitStopReason.IterationLimit ? FitStopReason.NoFiniteOptimum : reason;
     }
 
     /// <summary>Extrapolates through the solutions that lead up to a penalty in about even strides, if there are two.</summary>

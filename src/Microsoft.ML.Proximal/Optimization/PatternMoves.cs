@@ -71,6 +71,14 @@ internal sealed class PatternMoves(ModelState model, Regularizer regularizer, Ri
     {
         Point ahead = Point.Combine([here, behind], [1 + length, -length], regularizer.Width);
         Evaluation there = risk.Evaluate(StartingPoint.Nearest(ahead, model, model.Memory.Workers));
-        return model.TryJumpTo(there, regularizer, noise);
+        double gain = model.Current.Loss - there.Loss - regularizer.Change(model.Current.Weights, there.Weights);
+        bool isLower = gain > noise && double.IsFinite(there.SquaredSlope);
+        if (isLower)
+        {
+            model.MoveTo(there);
+            model.Control.JumpTo(there.Point);
+        }
+
+        return isLower;
     }
 }

@@ -14,6 +14,6 @@ internal sealed record Solution(
 {
     public bool Converged => StopReason is FitStopReason.GapClosed or FitStopReason.Stationary or FitStopReason.RoundingLimit;
 
-    /// <inheritdoc cref="PathHistory.RecedingDirection"/>
+    /// <inheritdoc cref="Recession.Direction"/>
     public double[]? RecedingDirection { get; init; }
 }

@@ -1,25 +1,26 @@
+using Microsoft.ML.Proximal.Quadratics;
+using Microsoft.ML.Proximal.Regularizers;
+
 namespace Microsoft.ML.Proximal.Optimization;
 
-/// <summary>Decides, from one check of the point after another, when a descent is over.</summary>
+/// <summary>The one place that ends a descent. <see cref="Judge"/> follows the table in docs/certificate.md, row by row.</summary>
+/// <param name="model">The model.</param>
+/// <param name="risk">Its risk.</param>
 /// <param name="accuracy">What is asked for.</param>
-/// <param name="nullModel">The null model, whose loss is <c>P₀</c>.</param>
-/// <param name="canRecede">Whether the loss may have no finite optimum.</param>
-internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool canRecede)
+/// <param name="budget">The steps that are left.</param>
+internal sealed class StoppingRule(ModelState model, Risk risk, Accuracy accuracy, StepBudget budget)
 {
-    /// <summary>After so many steps that lower neither the objective nor the residual, no later one will.</summary>
+    /// <summary>After so many steps in a row that lower neither the objective nor the residual, no later one will.</summary>
     private const int IdleStepsAllowed = 4;
 
     /// <summary>A step that leaves more than this share of the lowest residual has not lowered it.</summary>
     private const double Progress = 0.8;
 
-    /// <summary>So many steps with no slope that floats resolve are creeping between collinear features.</summary>
-    private const int UnresolvedStepsAllowed = 30;
-
-    /// <summary>A fit that can get no further counts as converged if its relative gap is this small.</summary>
+    /// <summary>A fit that can get no further counts as converged if it is within this share of the objective's scale.</summary>
     private const double NearEnough = 1e-7;
 
-    /// <summary>Once it is that near, a step that closes less than this share of the gap gets no further.</summary>
-    private const double CreepingShare = 1e-5;
+    /// <summary>The share of that scale which a stationary point's slope may hide, if it lasts for the whole length of the weights.</summary>
+    private const double HiddenShare = 1e-6;
 
     /// <summary>Subproblems aim this far below what is needed, since missing by a little would cost another pass.</summary>
     private const double Aim = 0.3;
@@ -27,33 +28,64 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
     /// <summary>Without a gap, a predicted decrease counts as nothing below this share of the tolerance.</summary>
     private const double NegligibleShare = 0.01;
 
-    /// <summary>A receding loss gains little at each step too, so there it must be below this share of the objective.</summary>
-    private const double NegligibleIfReceding = 1e-13;
-
-    /// <summary>Recession is looked for once the predicted decrease is below this share of the objective.</summary>
-    private const double RecessionWatch = 1e-9;
-
-    /// <summary>Towards a finite optimum, each predicted decrease is then far less than this share of the last.</summary>
-    private const double SteadyShare = 0.05;
-
-    /// <summary>The multiples of an estimated rounding error that are surely rounding, and surely not.</summary>
-    private const double WithinNoise = 4, BeyondNoise = 100;
+    /// <summary>The multiple of an estimated rounding error that is surely rounding.</summary>
+    private const double WithinNoise = 4;
 
     private double _lowestObjective = double.PositiveInfinity;
     private double _lowestResidual = double.PositiveInfinity;
-    private double _decrease = double.PositiveInfinity;
-    private double _previousDecrease = double.PositiveInfinity;
     private int _idleSteps;
-    private int _unresolvedSteps;
 
-    /// <summary>Whether refinement has found nothing to gain since the last step.</summary>
-    private bool _isConfirmed;
+    /// <summary>What the last Newton step predicted, or infinity if its working set was short of a feature.</summary>
+    private double _predictedDecrease = double.PositiveInfinity;
 
     /// <summary>Whether the last step lowered the objective by more than rounding.</summary>
     public bool HasDescended { get; private set; }
 
     /// <summary>Whether the last step gained nothing, although its working set held all it needed.</summary>
     public bool IsIdle => _idleSteps > 0;
+
+    /// <summary>Notes a Newton step, and whether its working set held every feature that wanted to move.</summary>
+    public void Note(NewtonStep step, bool wasComplete)
+    {
+        double decrease = step.IsValid ? step.PredictedDecrease : double.MaxValue;
+        _predictedDecrease = wasComplete ? decrease : double.PositiveInfinity;
+        model.Recession.Note(step, _predictedDecrease);
+    }
+
+    /// <summary>Notes a pattern move, after which the steps before say nothing of the end.</summary>
+    public void NoteJump()
+    {
+        _predictedDecrease = double.PositiveInfinity;
+        model.Recession.Note(null, _predictedDecrease);
+    }
+
+    /// <summary>Returns the reason to stop at a check of all features, if there is one.</summary>
+    public FitStopReason? Judge(Optimality check, Regularizer regularizer)
+    {
+        if (Recession.IsInLabels(risk.Loss, model.Scales))
+        {
+            return FitStopReason.NoFiniteOptimum;
+        }
+
+        CountIdleSteps(check);
+        FitStopReason? reason = ReasonIfOptimumExists(check);
+        bool recedes = model.Recession.IsSeen(check, model.Current, regularizer, risk);
+        if (recedes && (reason is not null || Recession.IsNearInfimum(_predictedDecrease, check)))
+        {
+            return FitStopReason.NoFiniteOptimum;
+        }
+
+        // A warm start can be within the tolerance, and still have tiny weights where the optimum has zeros.
+        if (model.IsWarmStarted && check.HasStrayWeight)
+        {
+            return null;
+        }
+
+        return reason ?? (budget.IsSpent ? FitStopReason.IterationLimit : null);
+    }
+
+    /// <summary>Whether a point is as accurate as asked for, or within a given share of that.</summary>
+    public bool IsAccurate(Optimality check, double margin) => IsGapClosed(check, margin) || IsBalanced(check, margin);
 
     /// <summary>The residual at which this rule would be met, with some margin.</summary>
     public double NeededResidual(Optimality check)
@@ -64,70 +96,24 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
             return Math.Max(balanced, Aim * check.Residual * Math.Min(1, AllowedGap(check) / gap));
         }
 
-        double stationary = canRecede ? 0 : NegligibleShare * accuracy.Tolerance * Math.Sqrt(2 * check.Scale);
-        return Math.Max(balanced, Math.Min(SafeResidual(check) / 2, Math.Max(check.FloatResidual, stationary)));
+        double stationary = risk.Loss.CanRecede ? 0 : NegligibleShare * accuracy.Tolerance * Math.Sqrt(2 * check.Scale);
+        double small = Math.Max(check.FloatResidual, stationary);
+        return Math.Max(balanced, Math.Min(SafeResidual(check) / 2, small));
     }
 
-    /// <summary>Whether a point is as accurate as asked for, or within a given share of that.</summary>
-    public bool IsAccurate(Optimality check, double margin = 1) =>
-        check.Gap <= margin * AllowedGap(check) || check.Residual < margin * accuracy.PenaltyShare * check.PenaltyNorm;
-
-    /// <summary>Notes the last Newton step's predicted decrease; infinity if its working set was short of a feature.</summary>
-    public void NoteStep(double predictedDecrease)
+    private FitStopReason? ReasonIfOptimumExists(Optimality check)
     {
-        _previousDecrease = _decrease;
-        _decrease = predictedDecrease;
-        _isConfirmed = false;
-    }
-
-    /// <summary>Notes a jump along a valley, after which the steps before say nothing of its end.</summary>
-    public void NoteJump()
-    {
-        _decrease = double.PositiveInfinity;
-        _unresolvedSteps = 0;
-    }
-
-    public void NoteRefinement(Refinement refinement)
-    {
-        _isConfirmed = refinement == Refinement.NothingToGain;
-        if (refinement == Refinement.Moved)
+        if (IsGapClosed(check))
         {
-            NoteJump();
-        }
-    }
-
-    /// <summary>Whether one more idle step would end the descent with a wide gap, or unconverged.</summary>
-    public bool NeedsRefinement(Optimality check)
-    {
-        bool isInDoubt = check.Gap > NegligibleGain(check) || !IsWithinRounding(check);
-        return isInDoubt && _idleSteps == IdleStepsAllowed - 1;
-    }
-
-    /// <summary>What a fit that can get no further may leave ungained, and still count as converged.</summary>
-    public static double NegligibleGain(Optimality check) => NearEnough * check.Scale;
-
-    /// <summary>Whether the last step predicted so little that a receding objective is near its infimum.</summary>
-    public bool GainsLittle(Optimality check) => _decrease <= RecessionWatch * check.Scale;
-
-    /// <summary>Whether the steps look like those on the way to infinity, where each gains a steady share of the last.</summary>
-    public bool SuspectsRecession(Optimality check)
-    {
-        // A level point ends the descent, so where rounding is coarse the watch starts a step ahead of that.
-        bool isAllButLevel = SteadyShare * _decrease <= BeyondNoise * AllowedNoise(check);
-        bool isTinyButReal = (GainsLittle(check) || isAllButLevel) && _decrease > BeyondNoise * check.Noise;
-        return canRecede && check.Gap is null && isTinyButReal && _decrease > SteadyShare * _previousDecrease;
-    }
-
-    /// <summary>Returns the reason to stop, if there is one.</summary>
-    public FitStopReason? Judge(Optimality check)
-    {
-        TrackProgress(check);
-        if (IsAccurate(check))
-        {
-            return check.Gap <= AllowedGap(check) ? FitStopReason.GapClosed : FitStopReason.Stationary;
+            return FitStopReason.GapClosed;
         }
 
-        if (check.Gap is null && (IsLevel(check) || _unresolvedSteps > UnresolvedStepsAllowed))
+        if (IsBalanced(check))
+        {
+            return FitStopReason.Stationary;
+        }
+
+        if (check.Gap is null && IsStationary(check) && PromisesNothing(check))
         {
             return check.Stationarity <= accuracy.Tolerance ? FitStopReason.Stationary : FitStopReason.RoundingLimit;
         }
@@ -137,61 +123,56 @@ internal sealed class StoppingRule(Accuracy accuracy, Evaluation nullModel, bool
             return null;
         }
 
-        return _isConfirmed || IsWithinRounding(check) ? FitStopReason.RoundingLimit : FitStopReason.Stalled;
+        bool isNear = check.Gap <= NearEnough * check.Scale;
+        bool fitsExactly = Math.Abs(check.Certificate.Objective) <= WithinNoise * AllowedNoise(check);
+        return isNear || fitsExactly || IsStationary(check) ? FitStopReason.RoundingLimit : FitStopReason.Stalled;
     }
 
-    private void TrackProgress(Optimality check)
+    private void CountIdleSteps(Optimality check)
     {
         HasDescended = check.Objective < _lowestObjective - check.Noise;
-        bool creeps = check.Gap <= NegligibleGain(check) && _lowestObjective - check.Objective < CreepingShare * check.Gap;
-        if ((HasDescended && !creeps) || check.Residual < Progress * _lowestResidual)
+        if (HasDescended || check.Residual < Progress * _lowestResidual)
         {
             _idleSteps = 0;
         }
-        else if (double.IsFinite(_decrease))
+        else if (double.IsFinite(_predictedDecrease))
         {
             _idleSteps++;
         }
 
         _lowestObjective = Math.Min(_lowestObjective, check.Objective);
         _lowestResidual = Math.Min(_lowestResidual, check.Residual);
+    }
 
-        // Such steps lengthen the weights, which lowers the safe residual, so only the first is held to it.
-        const double FloatMargin = 3;
-        const double SafetyMargin = 10;
-        bool mayCount = _unresolvedSteps > 0 || check.Residual <= SafetyMargin * SafeResidual(check);
-        _unresolvedSteps = mayCount && check.Residual <= FloatMargin * check.FloatResidual ? _unresolvedSteps + 1 : 0;
+    private bool IsGapClosed(Optimality check, double margin = 1) => check.Gap <= margin * AllowedGap(check);
+
+    /// <summary>Whether the gradient balances the penalties as nearly as a rough fit needs.</summary>
+    private bool IsBalanced(Optimality check, double margin = 1) => check.Residual < margin * accuracy.PenaltyShare * check.PenaltyNorm;
+
+    /// <summary>Whether the residual is within the tolerance or is rounding error, and could not hide a gain however far it led.</summary>
+    private bool IsStationary(Optimality check)
+    {
+        bool isSmall = check.Stationarity <= accuracy.Tolerance
+            || check.Residual <= Math.Max(check.FloatResidual, Math.Sqrt(AllowedNoise(check)));
+        bool multipliersHideSlope = check.Complementarity > (NearEnough * check.Scale) + (Optimality.BeyondNoise * check.Noise);
+        return isSmall && check.Residual <= SafeResidual(check) && !multipliersHideSlope;
     }
 
     // A small gradient can hide a long, flat valley. A Newton step that predicts no decrease cannot.
-    private bool IsLevel(Optimality check)
+    private bool PromisesNothing(Optimality check)
     {
-        double share = canRecede ? Math.Min(NegligibleIfReceding, accuracy.Tolerance) : NegligibleShare * accuracy.Tolerance;
-        bool gainsNothing = _decrease <= Math.Max(share * check.Scale, BeyondNoise * AllowedNoise(check));
-        bool isStationary = check.Stationarity <= accuracy.Tolerance || check.Residual <= check.FloatResidual;
-        return gainsNothing && isStationary && IsSafe(check);
-    }
-
-    private bool IsWithinRounding(Optimality check)
-    {
-        bool couldGainOnlyNoise = check.Residual * check.Residual <= AllowedNoise(check) && IsSafe(check);
-        bool fitsExactly = Math.Abs(check.Objective) <= WithinNoise * AllowedNoise(check);
-        return check.Gap <= NegligibleGain(check) || couldGainOnlyNoise || fitsExactly;
+        double share = risk.Loss.CanRecede ? Math.Min(Recession.NegligibleDecrease, accuracy.Tolerance) : NegligibleShare * accuracy.Tolerance;
+        return _predictedDecrease <= Math.Max(share * check.Scale, Optimality.BeyondNoise * AllowedNoise(check));
     }
 
     /// <summary>The rounding error that may count as convergence: all of it if the labels leave nothing to explain.</summary>
-    private double AllowedNoise(Optimality check) =>
-        nullModel.Loss <= WithinNoise * nullModel.Noise ? check.Noise : Math.Min(check.Noise, NearEnough / WithinNoise * check.Scale);
+    private double AllowedNoise(Optimality check) => model.NullModel.Loss <= WithinNoise * model.NullModel.Noise
+        ? check.Noise
+        : Math.Min(check.Noise, NearEnough / WithinNoise * check.Scale);
 
     private double AllowedGap(Optimality check) => Math.Max(accuracy.Tolerance * check.Scale, WithinNoise * AllowedNoise(check));
 
-    private bool IsSafe(Optimality check)
-    {
-        bool multipliersHideSlope = check.Complementarity > NegligibleGain(check) + (BeyondNoise * check.Noise);
-        return check.Residual <= SafeResidual(check) && !multipliersHideSlope;
-    }
-
-    /// <summary>The residual at which even a slope that lasts for the whole length of the weights gains little.</summary>
+    /// <summary>The residual whose slope would gain the <see cref="HiddenShare"/>.</summary>
     private double SafeResidual(Optimality check) =>
-        Math.Max(10 * NearEnough, accuracy.Tolerance) * check.Scale / (check.WeightNorm + double.Epsilon);
+        Math.Max(HiddenShare, accuracy.Tolerance) * check.Scale / (check.WeightNorm + double.Epsilon);
 }

@@ -52,9 +52,6 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     /// <summary>A line search may end where the function rises, or still falls, at these shares of its first slope.</summary>
     private const double Overshoot = 0.01, Undershoot = 0.1;
 
-    /// <summary>The shares of the way back to the origin that an infeasible result may go.</summary>
-    private static readonly double[] BacktrackingShares = [1e-8, 1e-6, 1e-4, 1e-2];
-
     private readonly SplitTerm[] _terms = problem.Regularizer.Set.SplitTerms;
     private readonly Envelope[] _envelopes = memory.Envelopes;
     private readonly Regularizer _joint = problem.Regularizer.WithoutSplitTerms();
@@ -98,7 +95,7 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
             }
         }
 
-        return Backtrack(Settle(x));
+        return Settle(x);
     }
 
     /// <summary>The smooth part of the augmented Lagrangian: the model, the envelopes and the proximal term.</summary>
@@ -217,20 +214,6 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
         }
 
         return Roots.OfDecreasing(DescentAt, descent, guess: 1, limit: 1, below: Overshoot * descent, above: Undershoot * descent);
-    }
-
-    // Where the rounds end just outside the set, a point slightly nearer to a feasible origin is inside, and nearly as low.
-    private double[] Backtrack(double[] x)
-    {
-        FeasibleSet set = problem.Regularizer.Set;
-        if (set.Contains(x))
-        {
-            return x;
-        }
-
-        double[] back = Vectors.Minus(problem.Model.Origin, x);
-        IEnumerable<double[]> candidates = BacktrackingShares.Select(share => Vectors.Plus(x, share, back));
-        return candidates.FirstOrDefault(point => set.Violation(point) <= Margin.Rounding, x);
     }
 
     // The point and each term's own agree to rounding. Where no coupling minds, it takes the term's, with its exact zeros and ties.

@@ -9,7 +9,7 @@ namespace Microsoft.ML.Proximal.Quadratics;
 internal readonly record struct RoundingError(double Value, double Residual)
 {
     /// <summary>The error that is allowed for in each of the few operations behind a term.</summary>
-    public const double PerOperation = 4 * Vectors.Epsilon;
+    private const double PerOperation = 4 * Vectors.Epsilon;
 
     /// <summary>Estimates the errors at an iterate, from the sizes of the terms that cancel there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -51,57 +51,66 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
 
     private double[] Solve(List<Row> rows, List<int> moving, double[][] normals, bool mayLeaveFace)
     {
-        List<Combination> waiting = [.. moving.Select(i => new Combination(rows[i], [.. normals[i]], Vectors.Scatter([1], [i], rows.Count)))];
-        if (waiting.Count >= ManyCouplings && waiting.Count <= normals[0].Length && waiting.TrueForAll(combination => combination.Precision > 0))
+        List<Equation> all = [.. moving.Select(i => new Equation(i, rows.Count, [.. normals[i]], rows[i].Excess, rows[i].Noise))];
+        if (all.Count >= ManyCouplings && all.Count <= normals[0].Length && !all.Exists(equation => equation.IsDependent))
         {
             // For a hundred couplings, this takes a tenth of the time that eliminating does.
-            Cholesky plain = Factor(waiting);
-            if (Enumerable.Range(0, waiting.Count).All(i => plain.Independence(i) > WellConditioned))
+            Cholesky plain = Factor(all);
+            if (Enumerable.Range(0, all.Count).All(i => plain.Independence(i) > WellConditioned))
             {
-                waiting.ForEach(combination => combination.ForgiveRounding());
-                return Direction(waiting, plain);
+                all.ForEach(equation => ForgiveRounding(equation, rows[equation.Index]));
+                return Direction(all, plain);
             }
         }
 
-        List<Combination> basis = [];
-        while (waiting.Count > 0)
+        // Where couplings are redundant, the ones that pin their weights most precisely decide.
+        List<Equation> basis = [];
+        foreach (Equation next in Equation.Reduce(all, comesLast: equation => rows[equation.Index].IsOneSided, workers))
         {
-            // Where couplings are redundant, the ones that pin their weights most precisely decide.
-            workers.ThrowIfCancelled();
-            Combination next = waiting.MaxBy(combination => (!combination.Row.IsOneSided, combination.Precision))!;
-            waiting.Remove(next);
-            if (next.Precision > 0)
+            if (!next.IsDependent)
             {
                 basis.Add(next);
-                next.ForgiveRounding();
-                waiting.ForEach(later => later.Eliminate(next));
+                ForgiveRounding(next, rows[next.Index]);
             }
-            else if (mayLeaveFace && Math.Abs(next.Excess) > next.Noise)
+            else if (mayLeaveFace && Math.Abs(next.Value) > next.Noise)
             {
                 // The dual rises in a straight line this way, until a held weight comes free. The line search finds where.
-                return Vectors.Scaled(next.Excess / ResponseIfFree(next.Row.Coupling), next.Shares);
+                return Vectors.Scaled(next.Value / ResponseIfFree(rows[next.Index].Coupling), next.Shares);
             }
         }
 
         return basis.Count == 0 ? new double[rows.Count] : Direction(basis, Factor(basis));
     }
 
-    private Cholesky Factor(List<Combination> basis)
+    /// <summary>
+    /// Takes an equation as met if only rounding error is left, as chasing that would stir up the others. Its row's limit moves to match.
+    /// Otherwise that error would stay in the dual's slope, where it can outweigh a true excess.
+    /// </summary>
+    private static void ForgiveRounding(Equation equation, Row row)
+    {
+        if (Math.Abs(equation.Value) <= SurelyRounding * equation.Noise)
+        {
+            row.ShiftLimit(equation.Value);
+            equation.Value = 0;
+        }
+    }
+
+    private Cholesky Factor(List<Equation> basis)
     {
         var factor = new Cholesky();
         factor.Grow(basis.Count, (i, row) =>
         {
             for (int other = 0; other <= i; other++)
             {
-                row[other] = Vectors.Dot(basis[i].Normal, basis[other].Normal);
+                row[other] = Vectors.Dot(basis[i].Coefficients, basis[other].Coefficients);
             }
         }, workers);
         return factor;
     }
 
-    private static double[] Direction(List<Combination> basis, Cholesky factor)
+    private static double[] Direction(List<Equation> basis, Cholesky factor)
     {
-        double[] change = [.. basis.Select(combination => combination.Excess)];
+        double[] change = [.. basis.Select(equation => equation.Value)];
         double[] direction = new double[basis[0].Shares.Length];
         factor.SolveLower(change);
         factor.SolveUpper(change);
@@ -214,66 +223,5 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
 
         /// <summary>The step along a direction at which an inequality's multiplier reaches 0.</summary>
         public double StepToZero(double direction) => !IsEquality && Math.Sign(Multiplier) * direction < 0 ? -Multiplier / direction : double.PositiveInfinity;
-    }
-
-    /// <summary>A row plus multiples of others, with the given share of each.</summary>
-    private sealed class Combination(Row row, double[] normal, double[] shares)
-    {
-        private int _pivot = Dominant(normal);
-
-        public Row Row => row;
-
-        public double[] Normal => normal;
-
-        public double[] Shares => shares;
-
-        public double Excess { get; private set; } = row.Excess;
-
-        public double Noise { get; private set; } = row.Noise;
-
-        /// <summary>How finely it pins its dominant weight: 0 if nothing is left of the normal.</summary>
-        public double Precision => _pivot < 0 ? 0 : Math.Abs(normal[_pivot]) / (Noise + (Vectors.Epsilon * Math.Abs(Excess)));
-
-        /// <summary>
-        /// Takes it as met if only rounding error is left, as chasing that would stir up the others. The row's limit moves to match.
-        /// Otherwise that error would stay in the dual's slope, where it can outweigh a true excess.
-        /// </summary>
-        public void ForgiveRounding()
-        {
-            if (Math.Abs(Excess) <= SurelyRounding * Noise)
-            {
-                row.ShiftLimit(Excess);
-                Excess = 0;
-            }
-        }
-
-        public void Eliminate(Combination earlier)
-        {
-            if (normal[earlier._pivot] / earlier.Normal[earlier._pivot] is not 0 and var factor)
-            {
-                Vectors.Eliminate(earlier.Normal, factor, normal);
-                Vectors.AddScaled(earlier.Shares, -factor, shares);
-                Excess = Excess - (factor * earlier.Excess);
-                Noise = Noise + (Math.Abs(factor) * earlier.Noise);
-                _pivot = Dominant(normal);
-            }
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private static int Dominant(double[] values)
-        {
-            double largest = 0;
-            int index = -1;
-            for (int v = 0; v < values.Length; v++)
-            {
-                if (Math.Abs(values[v]) > largest)
-                {
-                    largest = Math.Abs(values[v]);
-                    index = v;
-                }
-            }
-
-            return index;
-        }
     }
 }

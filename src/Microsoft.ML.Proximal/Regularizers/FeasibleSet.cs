@@ -111,21 +111,6 @@ internal sealed record FeasibleSet
     /// <summary>Whether the weights satisfy every part, with room to spare on the promised tolerance.</summary>
     public bool Contains(ReadOnlySpan<double> weights) => Violation(weights) <= Margin.Tolerance / 4;
 
-    /// <summary>Turns the couplings' multipliers into those of the rows as the user stated them.</summary>
-    public double[] StatedMultipliers(double[] multipliers)
-    {
-        double[] stated = new double[multipliers.Length];
-        for (int k = 0; k < stated.Length; k++)
-        {
-            foreach ((int row, double share) in (Couplings[k] as LinearRow)?.Shares ?? new Dictionary<int, double> { [k] = 1 })
-            {
-                stated[row] += share * multipliers[k];
-            }
-        }
-
-        return stated;
-    }
-
     /// <summary>Moves each weight into its bounds.</summary>
     public void Clamp(Span<double> weights)
     {

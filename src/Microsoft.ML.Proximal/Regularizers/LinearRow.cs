@@ -6,9 +6,6 @@ namespace Microsoft.ML.Proximal.Regularizers;
 /// <summary><c>lower ≤ a·w ≤ upper</c>.</summary>
 internal sealed record LinearRow(int[] Slots, double[] Coefficients, double Lower, double Upper) : Coupling(Slots, Lower, Upper)
 {
-    /// <summary>If it restates a sum of the user's rows, the share of each, by its place among the couplings.</summary>
-    public IReadOnlyDictionary<int, double>? Shares { get; init; }
-
     /// <summary>A row without the slots whose coefficient is 0.</summary>
     public static LinearRow Of(int[] slots, double[] coefficients, double lower, double upper)
     {

@@ -6,37 +6,24 @@ namespace Microsoft.ML.Proximal.Regularizers;
 internal static class SpanEquations
 {
     /// <summary>
-    /// Gauss–Jordan elimination on the columns of <c>B</c> picks one weight to stand for each independent column. Every other
-    /// weight gets an equation in those. Unlike an orthogonal complement, this keeps zeros exact and rows short.
+    /// Each row of <c>B</c> that depends on others gives one equation: the same combination of the weights is constant. Unlike an
+    /// orthogonal complement, this keeps zeros exact and rows short.
     /// </summary>
     public static Func<int[], ConstraintPart[]> Of(double[,] basis, double[] offset)
     {
-        int size = offset.Length;
-        List<double[]> open = [.. Enumerable.Range(0, basis.GetLength(1)).Select(c => Enumerable.Range(0, size).Select(i => basis[i, c]).ToArray())];
-        double[] units = [.. Enumerable.Range(0, size).Select(i => open.Select(column => Math.Abs(column[i])).DefaultIfEmpty().Max())];
-        var solved = new List<(int Pivot, double[] Column)>();
-        for (int c = 0; c < open.Count; c++)
-        {
-            double[] column = open[c];
-            if (Vectors.Support(column) is { Length: > 0 } candidates)
-            {
-                int pivot = candidates.MaxBy(i => Math.Abs(column[i]) / units[i]);
-                column = Array.ConvertAll(column, value => value / open[c][pivot]);
-                foreach (double[] other in open.Skip(c + 1).Concat(solved.Select(done => done.Column)))
-                {
-                    Vectors.Eliminate(column, other[pivot], other);
-                }
+        int[] all = Vectors.Range(offset.Length);
+        double[][] rows = Array.ConvertAll(all, i => Array.ConvertAll(Vectors.Range(basis.GetLength(1)), column => basis[i, column]));
+        double[] units = Array.ConvertAll(rows, row => Vectors.Norm(row) is > 0 and var norm ? Math.ScaleB(1, Math.ILogB(norm)) : 1);
+        Equation[] equations = Array.ConvertAll(all, i => new Equation(i, all.Length, Vectors.Scaled(1 / units[i], rows[i]), 0, Vectors.Epsilon));
 
-                solved.Add((pivot, column));
-            }
+        LinearRow RowOf(Equation dependent)
+        {
+            var row = LinearRow.Of(all, Array.ConvertAll(all, i => dependent.Shares[i] * units[dependent.Index] / units[i]), 0, 0);
+            (double level, double size) = row.Evaluate(offset);
+            return Math.Abs(level) <= Vectors.Cancelled * size ? row : row with { Lower = level, Upper = level };
         }
 
-        int[] pivots = [.. solved.Select(done => done.Pivot)];
-        return slots => [.. Vectors.Range(size).Except(pivots).Select(i =>
-        {
-            double[] level = [offset[i]];
-            solved.ForEach(done => Vectors.Eliminate([offset[done.Pivot]], done.Column[i], level));
-            return LinearRow.Of([slots[i], .. pivots.Select(pivot => slots[pivot])], [1, .. solved.Select(done => -done.Column[i])], level[0], level[0]);
-        })];
+        LinearRow[] found = [.. Equation.Reduce(equations).Where(equation => equation.IsDependent).Select(RowOf)];
+        return slots => [.. found.Select(row => row with { Slots = Vectors.Gather(slots, row.Slots) })];
     }
 }

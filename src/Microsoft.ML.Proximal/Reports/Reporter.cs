@@ -174,8 +174,7 @@ internal sealed class Reporter
         Margin[] margins = Array.ConvertAll(condition.Parts, part => part.Measure(weights));
         double slack = Math.Max(0, margins.Select(margin => margin.Slack).DefaultIfEmpty(double.PositiveInfinity).Min());
         IEnumerable<LinearRow> rows = constraint.HasMultipliers ? condition.Parts.OfType<LinearRow>() : [];
-        double[] ofAllRows = solution.Regularizer.Set.StatedMultipliers(solution.Multipliers);
-        double[] multipliers = [.. rows.Select(row => ofAllRows[IndexOf(_set.Couplings, row)])];
+        double[] multipliers = [.. rows.Select(row => solution.Multipliers[IndexOf(_set.Couplings, row)])];
 
         int[] atBounds = [.. condition.Parts.OfType<Bounds>().SelectMany(bounds => bounds.Slots.Where((_, i) => bounds.Measure(weights, i).Binds))];
         ComputedList<string> namesAtBounds = NamesOf(atBounds, _data.Problem.Names);

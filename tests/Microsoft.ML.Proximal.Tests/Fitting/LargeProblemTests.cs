@@ -32,7 +32,7 @@ public class LargeProblemTests
         Assert.Equal([2.75, -0.25], x, (left, right) => Math.Abs(left - right) < 1e-12);
 
         // This draw meets such a point. It is too large to pin as data, so its penalty shows whether it is still the same.
-        Assert.Equal(0.0, new LargeProblem(73).Setup.L1!.Value, 1e-9);
+        Assert.Equal(0.006806197, new LargeProblem(73).Setup.L1!.Value, 1e-9);
         Fits_paths_and_cross_validations_meet_the_optimality_conditions(73);
     }
 

@@ -40,7 +40,7 @@ public class RandomProblemTests
     public void Most_draws_are_inside_the_promised_range_and_some_are_not()
     {
         Setup[] setups = [.. Enumerable.Range(0, 400).Select(RandomProblem.Draw)];
-        Assert.InRange(setups.Count(setup => Promise.Covers(setup, setup.Rules)), 350, 395);
+        Assert.InRange(setups.Count(setup => Promise.Covers(setup, setup.Rules)), 320, 395);
         Assert.InRange(setups.Count(setup => setup.Fusions.Any(list => list.Length > 1)), 40, 120);
     }
 

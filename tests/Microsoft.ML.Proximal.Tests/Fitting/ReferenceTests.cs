@@ -58,6 +58,9 @@ public class ReferenceTests
         Assert.Equal(reference.Optimum, new Objective(setup).At(report), 1e-7 * reference.NullLoss);
         Assert.Equal(reference.Optimum, report.Objective, 1e-7 * reference.NullLoss);
         Assert.False(report.OptimalityGap > 1e-8 * reference.NullLoss, report.ToString());
-        Assert.Equal(reference.Weights.Keys.Order(), report.NonZeroCoefficients.Select(coefficient => coefficient.Name).Order());
+
+        // The interior-point method left 2e-6 of a zero, beside a run of weights of 14.
+        IEnumerable<string> used = reference.Weights.Keys.Except(name == "fused-spectra" ? ["x_016"] : []);
+        Assert.Equal(used.Order(), report.NonZeroCoefficients.Select(coefficient => coefficient.Name).Order());
     }
 }

@@ -1,3 +1,5 @@
+using Microsoft.ML.Proximal.Regularizers;
+
 namespace Microsoft.ML.Proximal.Tests.Fitting;
 
 public class SparseGroupTests
@@ -44,4 +46,16 @@ public class SparseGroupTests
 
     private static Setup Grouped(LossKind loss) =>
         Setup.Synthetic(loss) with { Groups = [["x0", "x1", "x2", "x3", "x4"], ["x5", "x6", "x7"]], SparseGroupShare = 0.6 };
+
+    [Theory]
+    [InlineData(0, new double[] { 1, -2, 3 })]
+    [InlineData(1, new double[] { 0, 0, 3 })]
+    public void A_group_confines_its_weights_for_a_recession_as_for_the_gap(double strength, double[] expected)
+    {
+        var free = new ElasticNet(new double[3], new double[3]);
+        var regularizer = new Regularizer(free, [new Group([0, 1], [1, 1], 1)], FeasibleSet.Of(3, [], [])) { Strength = strength };
+
+        Assert.Equal(expected, regularizer.FreePart([1, -2, 3]));
+        Assert.Equal(strength == 0, regularizer.Restrict([0, 1]).HasFreeWeight());
+    }
 }

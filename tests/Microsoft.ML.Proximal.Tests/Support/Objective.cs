@@ -93,7 +93,7 @@ public sealed class Objective
             }
         }
 
-        return (value + Fused(w, _setup.L1!.Value, slope), slope);
+        return (value + Fused(w, _setup.L1 ?? 0, slope), slope);
     }
 
     /// <summary>Returns the fusions' value, and adds their subgradient.</summary>

@@ -22,6 +22,9 @@ public sealed class RandomProblem
         _labelScale = _loss is LossKind.Squared or LossKind.Huber && _random.Chance(0.3) ? _random.PowerOfTen(-8, 12) : 1;
         _scales = new double[_random.Next(1, 10)];
         _data = _random.Chance(0.4) ? DrawOrdinaryData() : DrawScaledData();
+
+        // A column without a value has no size of its own. It counts as 1, like a level that does not occur.
+        _scales = [.. _scales.Select((scale, j) => _data.Rows.Where((row, i) => row[j] != 0 && _data.Weight(i) > 0).Any() ? scale : 1)];
         _anchor = [.. _scales.Select(scale => 0.3 * _random.Gaussian() * _labelScale / scale)];
     }
 
