@@ -35,8 +35,7 @@ internal sealed class Problem
         _factors = Vectors.Repeat(factors, _firstSlots.Length);
         int[][] groups = Groups(features, settings.Groups, factors);
         _groups = settings.SparseGroupShare < 1 ? InAllClasses(WithSingles(groups), together: settings.GroupClasses) : [];
-        int[][] fusions = Fusions(features, settings);
-        _fusions = settings.FusionFactor > 0 ? InAllClasses(fusions, together: false) : [];
+        _fusions = InAllClasses(FusionLists.Of(features, settings), together: false);
         Conditions = Array.ConvertAll(settings.Constraints, Resolve);
 
         List<Condition> all = [.. Conditions, .. ImpliedConditions()];
@@ -84,9 +83,14 @@ internal sealed class Problem
         }
 
         var separable = new ElasticNet(l1, l2);
-        return refitted is null
-            ? new Regularizer(separable, [.. groups, .. _fusions.Select(slots => new Fusion(slots, Settings.FusionFactor))], Set)
-            : new Regularizer(separable, [.. groups], FeasibleSet.Of(Names.Count, [.. _parts, .. PatternOf(refitted)], _groups));
+        if (refitted is null)
+        {
+            return new Regularizer(separable, [.. groups, .. _fusions.Select(slots => new Fusion(slots, Settings.FusionFactor))], Set);
+        }
+
+        var zeros = new Bounds(Array.FindAll(Vectors.Range(Names.Count), slot => refitted[slot] == 0), 0, 0);
+        ConstraintPart[] parts = [.. _parts, zeros, .. _fusions.SelectMany(list => FusionLists.Runs(list, refitted))];
+        return new Regularizer(separable, [.. groups], FeasibleSet.Of(Names.Count, parts, _groups));
     }
 
     /// <summary>Gives an <see cref="Unscaled"/> regularizer, or a part of one, its <c>λ₂</c> and its scales. Its strength stays 0.</summary>
@@ -148,19 +152,6 @@ internal sealed class Problem
         return Array.FindAll(groups, group => group.Length > 1);
     }
 
-    private static int[][] Fusions(FeatureNames names, FitSettings settings)
-    {
-        const string Option = nameof(settings.Fusions);
-        int[][] lists = Array.ConvertAll(settings.Fusions, list => list.SelectMany(name => names.Find(name, Option)).ToArray());
-        int[] all = [.. lists.SelectMany(list => list)];
-        int[] repeated = [.. all.CountBy(slot => slot).Where(count => count.Value > 1).Select(count => count.Key)];
-        int[] grouped = [.. all.Intersect(names.Find(settings.Groups.SelectMany(group => group), nameof(settings.Groups)))];
-        Ensure.That(repeated.Length == 0, $"must not overlap, but they hold {names.List(repeated)} more than once", Option);
-        Ensure.That(grouped.Length == 0, $"must not overlap Groups, but both hold {names.List(grouped)}", Option);
-        Ensure.That(all.Length == 0 || !settings.GroupClasses, "must not overlap a group, but GroupClasses puts every feature into one", Option);
-        return Array.FindAll(lists, list => list.Length > 1);
-    }
-
     private static int[] From(int first, IEnumerable<int> features) => [.. features.Select(feature => first + feature)];
 
     private string NameWithClass(int slot) => $"{ClassOf(slot)}/{Features[slot % Features.Count]}";
@@ -175,24 +166,6 @@ internal sealed class Problem
     private int[][] InAllClasses(int[][] lists, bool together) => together
         ? Array.ConvertAll(lists, list => _firstSlots.SelectMany(first => From(first, list)).ToArray())
         : [.. _firstSlots.SelectMany(first => lists.Select(list => From(first, list)))];
-
-    /// <summary>What holds the zeros of some weights at 0, and their fused runs together.</summary>
-    private IEnumerable<ConstraintPart> PatternOf(double[] weights)
-    {
-        yield return new Bounds(Array.FindAll(Vectors.Range(weights.Length), slot => weights[slot] == 0), 0, 0);
-        foreach (int[] list in _fusions)
-        {
-            for (int first = 0, end; first < list.Length; first = end)
-            {
-                double value = weights[list[first]];
-                end = first + list.Skip(first).TakeWhile(slot => weights[slot] == value).Count();
-                if (end - first > 1 && value != 0)
-                {
-                    yield return new Chain(list[first..end]) { IsLevel = true };
-                }
-            }
-        }
-    }
 
     private Condition Resolve(Constraint constraint)
     {

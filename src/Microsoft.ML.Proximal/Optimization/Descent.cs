@@ -12,7 +12,6 @@ internal sealed class Descent
     /// <summary>A descent of more Newton steps is creeping along a valley that is flatter than an approximate Hessian can show.</summary>
     private const int MostApproximateSteps = 60;
 
-    private readonly Risk _risk;
     private readonly Accuracy _accuracy;
     private readonly PatternMoves _patternMoves;
     private readonly List<FitStep> _history = [];
@@ -21,7 +20,7 @@ internal sealed class Descent
 
     public Descent(ModelState model, Risk risk, double strength, Accuracy accuracy, StepBudget budget)
     {
-        _risk = risk;
+        Risk = risk;
         _accuracy = accuracy;
         Model = model;
         Regularizer = model.Regularizer with { Strength = strength };
@@ -32,7 +31,7 @@ internal sealed class Descent
 
     public ModelState Model { get; }
 
-    public Risk Risk => _risk;
+    public Risk Risk { get; }
 
     public Regularizer Regularizer { get; }
 
@@ -40,7 +39,7 @@ internal sealed class Descent
 
     public StepBudget Budget { get; }
 
-    public bool IsQuadratic => _risk.Loss.IsSquared;
+    public bool IsQuadratic => Risk.Loss.IsSquared;
 
     /// <summary>The latest check of all features.</summary>
     public Optimality Check => _check ?? throw new InvalidOperationException("The features have not been scored.");
@@ -52,8 +51,6 @@ internal sealed class Descent
 
     /// <summary>Null until the descent has ended.</summary>
     public Solution? Solution { get; private set; }
-
-    public bool HasDescended => Rule.HasDescended;
 
     /// <summary>Without a gap, the decision to stop rests on what the Hessian says, so it has to be the true one.</summary>
     public bool NeedsExactHessian => (Check.Gap is null && _accuracy.PenaltyShare == 0) || Rule.IsIdle;

@@ -46,26 +46,13 @@ internal sealed class PatternMoves(ModelState model, Regularizer regularizer, Ri
         }
 
         Point here = model.Current.Point with { Damping = model.Control.Damping };
-        bool hasMoved = _behind is not null && TryEachLength(here, _behind, noise);
+        bool hasMoved = _behind is { } behind && Array.Exists(Lengths, length => TryLength(here, behind, length, noise));
         _behind = hasMoved || isCreeping ? here : null;
         return hasMoved;
     }
 
     private static bool HidesTrueSlope(NewtonStep step, Optimality check) =>
         check.Residual <= check.FloatResidual && step.Slope > check.FloatResidual;
-
-    private bool TryEachLength(Point here, Point behind, double noise)
-    {
-        foreach (double length in Lengths)
-        {
-            if (TryLength(here, behind, length, noise))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
 
     private bool TryLength(Point here, Point behind, double length, double noise)
     {

@@ -118,7 +118,7 @@ internal sealed class ProximalNewton
         _workers.For(open.Length, ScoringCost(open.Length, open[0].Check.Slots.Length), k => nominations[k] = workingSet.Nominate(open[k]));
 
         // Dropping members without progress could cycle, and a model that has finished may need its own again.
-        workingSet.Update(nominations, mayShrink: areAllOpen && Array.TrueForAll(open, descent => descent.HasDescended));
+        workingSet.Update(nominations, mayShrink: areAllOpen && Array.TrueForAll(open, descent => descent.Rule.HasDescended));
     }
 
     /// <summary>Takes Newton steps in the working set: one if each needs a pass over all features, else until it is solved.</summary>
