@@ -89,6 +89,18 @@ public class FusionTests
     }
 
     [Fact]
+    public void The_example_of_the_manual_merges_bands()
+    {
+        var options = new ProximalPoissonRegressionTrainer.Options
+        {
+            Fusions = [["age"]], // The one-hot column's levels, in their order.
+            PenaltyFactors = { ["age"] = 0 }, // Only their differences are penalized.
+            CrossValidation = { Rule = SelectionRule.OneStandardError },
+        };
+        Assert.InRange(Runs(new MLContext().Regression.Trainers.ProximalPoissonRegression(options).Fit(AgeBands(LossKind.Poisson).View).GetFitReport()), 3, 6);
+    }
+
+    [Fact]
     public void A_refit_keeps_the_merged_bands_and_gives_each_its_mean()
     {
         Setup setup = AgeBands(LossKind.Squared);

@@ -124,7 +124,9 @@ public sealed class RandomProblem
             L2 = _random.Chance(0.25) ? _random.PowerOfTen(-3, 0) : 0,
             Threshold = _random.Chance(0.25) ? null : _labelScale * _random.PowerOfTen(-1.5, 0.5),
             Standardize = _random.Chance(0.75),
-            FitIntercept = _random.Chance(0.8),
+
+            // Without an intercept, a constraint on a year could force scores in the hundreds.
+            FitIntercept = _random.Chance(0.8) || _data.Rows[0].Where((x, j) => x > 100 * _scales[j]).Any(),
             Sparse = _random.Chance(0.5),
             Streamed = _random.Chance(0.25),
             Padding = _random.Chance(0.2) ? _random.Pick(300, 4100) : 0,
