@@ -123,7 +123,7 @@ internal sealed class Optimality
     /// <summary>What multipliers of constraints that do not bind hide from the residual. It is 0 if they are exact.</summary>
     public double Complementarity => _prox.Complementarity;
 
-    public double[] Multipliers => _prox.Multipliers;
+    public double[] Multipliers => _prox.AllMultipliers();
 
     /// <summary>Judges a model's point in all features, without spending a step on those that plainly stay at 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -6,8 +6,18 @@ internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)
     /// <summary>Whether they do not increase either, as a refit asks of weights that were fused.</summary>
     public bool IsLevel { get; init; }
 
+    /// <summary>The same condition link by link.</summary>
+    public IEnumerable<OrderLink> Links
+    {
+        get
+        {
+            IEnumerable<OrderLink> rising = Slots.Zip(Slots.Skip(1), (low, high) => new OrderLink(low, high));
+            return IsLevel ? rising.Concat(rising.Select(link => new OrderLink(link.High, link.Low))) : rising;
+        }
+    }
+
     /// <summary>The same condition as one linear row per link.</summary>
-    public IEnumerable<LinearRow> Links =>
+    public IEnumerable<LinearRow> Rows =>
         Slots.Zip(Slots.Skip(1), (low, high) => new LinearRow([low, high], [1, -1], IsLevel ? 0 : double.NegativeInfinity, 0));
 
     public override Margin Measure(ReadOnlySpan<double> weights)

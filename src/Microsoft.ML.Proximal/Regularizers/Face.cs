@@ -42,7 +42,12 @@ internal sealed class Face
             Tie(chain.Slots, point);
         }
 
-        // So far each entry names the slot that leads its tie. Number those in order.
+        foreach (OrderLink link in regularizer.Set.Order?.Links ?? [])
+        {
+            Tie(regularizer.Set.Order!.Slots[link.Low], regularizer.Set.Order.Slots[link.High], point);
+        }
+
+        // So far each entry names a lower slot of its tie, or itself if it leads. Number the leaders in order.
         for (int j = 0; j < variables.Length; j++)
         {
             if (variables[j] == j)
@@ -53,6 +58,7 @@ internal sealed class Face
             else if (variables[j] != Held)
             {
                 variables[j] = variables[variables[j]];
+                HasTies |= variables[j] != Held;
             }
         }
     }
@@ -107,35 +113,47 @@ internal sealed class Face
     }
 
     /// <summary>Holds some weights, while the face is being found.</summary>
-    public void Hold(ReadOnlySpan<int> slots) => Assign(slots, Held);
+    public void Hold(int[] slots) => Array.ForEach(slots, slot => Variables[slot] = Held);
 
     /// <summary>Ties the neighbours in a list that are equal, and links the others, while the face is being found.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Tie(int[] list, ReadOnlySpan<double> point)
     {
-        for (int first = 0, end; first < list.Length; first = end)
+        for (int i = 1; i < list.Length; i++)
         {
-            int leader = Variables[list[first]];
-            for (end = first + 1; end < list.Length && point[list[end]] == point[list[first]]; end++)
-            {
-                leader = Math.Min(leader, Variables[list[end]]);
-            }
-
-            HasTies |= leader != Held && end - first > 1;
-            Assign(list.AsSpan(first..end), leader);
-            if (end < list.Length)
-            {
-                bool rises = point[list[first]] < point[list[end]];
-                Links.Add(rises ? (list[end - 1], list[end]) : (list[end], list[end - 1]));
-            }
+            Tie(list[i - 1], list[i], point);
         }
     }
 
-    private void Assign(ReadOnlySpan<int> slots, int leader)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Tie(int one, int other, ReadOnlySpan<double> point)
     {
-        foreach (int slot in slots)
+        if (point[one] != point[other])
         {
-            Variables[slot] = leader;
+            Links.Add(point[one] < point[other] ? (one, other) : (other, one));
+            return;
         }
+
+        // Held is below every slot, so a tie with a held weight is held.
+        int first = LeaderOf(one);
+        int second = LeaderOf(other);
+        int leader = Math.Min(first, second);
+        if (first != second)
+        {
+            Variables[Math.Max(first, second)] = leader;
+        }
+
+        Variables[one] = leader;
+        Variables[other] = leader;
+    }
+
+    private int LeaderOf(int slot)
+    {
+        while (slot != Held && Variables[slot] != slot)
+        {
+            slot = Variables[slot];
+        }
+
+        return slot;
     }
 }

@@ -20,8 +20,11 @@ internal sealed record FeasibleSet
     /// <inheritdoc cref="ImpliedLower"/>
     public double[] ImpliedUpper { get; private init; }
 
-    /// <summary>Orderings that share no slot with each other or with a joint term.</summary>
+    /// <summary>Orderings that share no slot with another or with a joint term.</summary>
     public Chain[] Chains { get; private init; } = [];
+
+    /// <summary>The orderings that overlap, and the rows that order two weights. Those rows stay among the couplings, but never need a search.</summary>
+    public PartialOrder? Order { get; private init; }
 
     public Coupling[] Couplings { get; init; } = [];
 
@@ -30,9 +33,9 @@ internal sealed record FeasibleSet
     public int Width => Lower.Length;
 
     /// <summary>The parts that concern several weights together.</summary>
-    public ConstraintPart[] JointParts => [.. Chains, .. Couplings, .. SplitTerms];
+    public ConstraintPart[] JointParts => [.. Chains, .. Order is null ? [] : new[] { Order }, .. Couplings, .. SplitTerms];
 
-    public bool IsBox => Chains.Length + Couplings.Length + SplitTerms.Length == 0;
+    public bool IsBox => Chains.Length + Couplings.Length + SplitTerms.Length == 0 && Order is null;
 
     /// <summary>Intersects parts.</summary>
     /// <param name="width">The number of weights.</param>
@@ -47,22 +50,11 @@ internal sealed record FeasibleSet
             return new FeasibleSet(lower, upper);
         }
 
-        List<Coupling> couplings = [.. parts.OfType<Coupling>()];
-        List<Chain> chains = [];
-        HashSet<int> taken = [.. terms.SelectMany(slots => slots)];
-        foreach (Chain chain in parts.OfType<Chain>().OrderByDescending(chain => chain.Slots.Length))
-        {
-            if (taken.Overlaps(chain.Slots))
-            {
-                couplings.AddRange(chain.Links);
-            }
-            else
-            {
-                chains.Add(chain);
-                taken.UnionWith(chain.Slots);
-            }
-        }
-
+        // A weight can be in a joint term or in an ordering that is solved directly, but not in both.
+        HashSet<int> inTerms = [.. terms.SelectMany(slots => slots)];
+        ILookup<bool, Chain> byTerms = parts.OfType<Chain>().ToLookup(chain => inTerms.Overlaps(chain.Slots));
+        Coupling[] couplings = [.. parts.OfType<Coupling>(), .. byTerms[true].SelectMany(chain => chain.Rows)];
+        (Chain[] chains, PartialOrder? order) = SortOrderings([.. byTerms[false]], couplings, inTerms);
         foreach (ConstraintPart part in parts.Where(part => part is Bounds).Concat(chains))
         {
             part.Imply(lower, upper);
@@ -76,14 +68,17 @@ internal sealed record FeasibleSet
             {
                 part.Imply(impliedLower, impliedUpper);
             }
+
+            order?.Imply(impliedLower, impliedUpper);
         }
 
         return new FeasibleSet(lower, upper)
         {
             ImpliedLower = impliedLower,
             ImpliedUpper = impliedUpper,
-            Chains = [.. chains],
-            Couplings = [.. couplings],
+            Chains = chains,
+            Order = order,
+            Couplings = couplings,
             SplitTerms = [.. parts.OfType<SplitTerm>()],
         };
     }
@@ -120,7 +115,7 @@ internal sealed record FeasibleSet
         }
     }
 
-    /// <summary>The set for some of the weights, the others being 0. They must include all slots of chains and split terms.</summary>
+    /// <summary>The set for some of the weights, the others being 0. They must include all slots of orderings and split terms.</summary>
     public FeasibleSet Restrict(int[] slots)
     {
         int[] positions = IsBox ? [] : Vectors.Positions(slots, Width);
@@ -131,10 +126,22 @@ internal sealed record FeasibleSet
             ImpliedLower = Vectors.Gather(ImpliedLower, slots),
             ImpliedUpper = Vectors.Gather(ImpliedUpper, slots),
             Chains = Array.ConvertAll(Chains, chain => chain with { Slots = Move(chain) }),
+            Order = Order is null ? null : Order with { Slots = Move(Order) },
             Couplings = Array.ConvertAll(Couplings, coupling => coupling.Restrict(positions)),
             SplitTerms = Array.ConvertAll(SplitTerms, term => term with { Slots = Move(term) }),
         };
     }
 
     public FeasibleSet WithoutSplitTerms() => this with { SplitTerms = [] };
+
+    /// <summary>Keeps the chains that stand alone, and joins the others with the rows that order two weights.</summary>
+    private static (Chain[] Alone, PartialOrder? Joined) SortOrderings(Chain[] chains, Coupling[] couplings, HashSet<int> inTerms)
+    {
+        OrderLink[] ofRows = [.. couplings.Select((row, place) => inTerms.Overlaps(row.Slots) ? null : (row as LinearRow)?.AsLink(place)).OfType<OrderLink>()];
+        IEnumerable<int> slots = chains.SelectMany(chain => chain.Slots).Concat(ofRows.SelectMany(link => new[] { link.Low, link.High }));
+        HashSet<int> shared = [.. slots.CountBy(slot => slot).Where(count => count.Value > 1).Select(count => count.Key)];
+        ILookup<bool, Chain> byOverlap = chains.ToLookup(chain => shared.Overlaps(chain.Slots));
+        OrderLink[] links = [.. ofRows, .. byOverlap[true].SelectMany(chain => chain.Links)];
+        return ([.. byOverlap[false]], links.Length == 0 ? null : new PartialOrder(links));
+    }
 }

@@ -89,6 +89,21 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         return sum;
     }
 
+    /// <summary>The multipliers of the last step, with those of the rows that the partial order has enforced.</summary>
+    public double[] AllMultipliers()
+    {
+        double[] all = [.. multipliers];
+        foreach ((OrderLink link, double flow) in regularizer.Set.Order?.Links.Zip(Problems.Cuts!.Flows) ?? [])
+        {
+            if (link.Coupling is { } place)
+            {
+                all[place] += link.Factor * flow;
+            }
+        }
+
+        return all;
+    }
+
     public double Value(ReadOnlySpan<double> x) => regularizer.Value(x);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

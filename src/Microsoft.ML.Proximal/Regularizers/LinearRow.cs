@@ -13,6 +13,25 @@ internal sealed record LinearRow(int[] Slots, double[] Coefficients, double Lowe
         return new LinearRow(Array.ConvertAll(used, index => slots[index]), Vectors.Gather(coefficients, used), lower, upper);
     }
 
+    /// <summary>The row as a link, if all it says is that one weight is at most another.</summary>
+    /// <param name="place">Its place among the couplings.</param>
+    public OrderLink? AsLink(int place)
+    {
+        int side = (Lower, Upper) switch
+        {
+            (double.NegativeInfinity, 0) => 1,
+            (0, double.PositiveInfinity) => -1,
+            _ => 0,
+        };
+        if (side == 0 || Coefficients is not [double first, double second] || first != -second)
+        {
+            return null;
+        }
+
+        int low = side * first > 0 ? 0 : 1;
+        return new OrderLink(Slots[low], Slots[1 - low], place, side / Math.Abs(first));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override (double Value, double Size) Evaluate(ReadOnlySpan<double> weights)
     {

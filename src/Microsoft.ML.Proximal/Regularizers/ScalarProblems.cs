@@ -6,12 +6,15 @@ using Microsoft.ML.Proximal.Operators;
 namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary>
-/// A <see cref="ScalarProblem"/> for each weight, tied only by a regularizer's joint terms and chains. This is what is left of a
+/// A <see cref="ScalarProblem"/> for each weight, tied only by a regularizer's joint terms and orderings. This is what is left of a
 /// proximal step once the couplings have their multipliers.
 /// </summary>
 internal sealed class ScalarProblems(Regularizer regularizer)
 {
     private readonly List<Pool> _pools = [];
+
+    /// <summary>What solves the set's partial order, if it has one.</summary>
+    public IsotonicCuts? Cuts { get; } = regularizer.Set.Order is { } order ? new IsotonicCuts(order) : null;
 
     public double[] Lower { get; } = regularizer.Set.Lower;
 
@@ -73,6 +76,8 @@ internal sealed class ScalarProblems(Regularizer regularizer)
         {
             PoolAdjacentViolators(chain, x);
         }
+
+        Cuts?.Solve(this, x);
     }
 
     // Neighbours that come out in the wrong order share one value, whose problem is the sum of theirs.

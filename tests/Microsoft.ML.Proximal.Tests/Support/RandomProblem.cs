@@ -134,7 +134,7 @@ public sealed class RandomProblem
             Groups = [.. groups.Select(group => group.Select(j => _data.Names[j]).ToArray())],
             Fusions = [.. fusions.Select(list => list.Select(j => _data.Names[j]).ToArray())],
             FusionFactor = _random.Pick(0.1, 1, 1, 10),
-            Rules = [.. Enumerable.Range(0, _random.Pick(0, 1, 1, 2, 3, 5)).Select(_ => DrawRule(Subset())).OfType<Rule>()],
+            Rules = [.. Enumerable.Range(0, _random.Pick(0, 1, 1, 2, 3, 5)).Select(_ => DrawRule(Subset())).OfType<Rule>(), .. DrawOrderings()],
         };
     }
 
@@ -183,6 +183,21 @@ public sealed class RandomProblem
             15 => DrawQuadratic(on, anchor, units),
             _ => length == 0 ? null : DrawSet(on, anchor, length),
         };
+    }
+
+    /// <summary>Now and then, several short orderings that overlap, some of them as linear rows.</summary>
+    private Rule[] DrawOrderings()
+    {
+        Rule Ordering(int[] on)
+        {
+            double size = _random.PowerOfTen(-2, 2);
+            return on.Length != 2 ? Rule.Increasing(on)
+                : _random.Chance(0.5) ? Rule.Linear(_data.Names, on, [size, -size], double.NegativeInfinity, 0)
+                : Rule.Linear(_data.Names, on, [-size, size], 0, double.PositiveInfinity);
+        }
+
+        int count = _random.Chance(0.12) ? _random.Next(2, 12) : 0;
+        return [.. Enumerable.Range(0, count).Select(_ => Ordering([.. Subset().Take(_random.Next(2, 4)).OrderBy(j => _anchor[j])]))];
     }
 
     /// <summary>Coefficients that are either plain numbers or in the features' own units.</summary>

@@ -52,7 +52,7 @@ internal static class FusedRuns
         double carried = 0;
         for (int j = 0; j < run.Length; j++)
         {
-            costs[j] = Slope(run[j], level, direction) + carried;
+            costs[j] = run[j].Slope(level, direction) + carried;
             carried = double.ClampNative(costs[j], -strength, strength);
         }
 
@@ -74,22 +74,6 @@ internal static class FusedRuns
         }
 
         return hasSplit;
-    }
-
-    /// <summary>The most that a problem's slope can be, given its rounding, on moving from a value in the direction 1 or −1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Slope(in ScalarProblem problem, double x, int direction)
-    {
-        bool isBlocked = direction > 0 ? x >= problem.Upper : x <= problem.Lower;
-        bool isForced = direction > 0 ? x < problem.Lower : x > problem.Upper;
-        if (isBlocked || isForced)
-        {
-            return isBlocked ? double.PositiveInfinity : double.NegativeInfinity;
-        }
-
-        double ofThreshold = direction * x >= 0 ? problem.Threshold : -problem.Threshold;
-        double rounding = ScalarProblem.Cancelled * (problem.Magnitude + (problem.Curvature * Math.Abs(x)));
-        return (direction * ((problem.Curvature * x) - problem.Pull)) + ofThreshold + rounding;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

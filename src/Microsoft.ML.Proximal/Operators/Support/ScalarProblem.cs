@@ -36,4 +36,20 @@ internal readonly record struct ScalarProblem(
         left.Magnitude + right.Magnitude,
         double.MaxNative(left.Lower, right.Lower),
         double.MinNative(left.Upper, right.Upper));
+
+    /// <summary>The most that the slope can be, given its rounding, on moving from a value in the direction 1 or −1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Slope(double x, int direction)
+    {
+        bool isBlocked = direction > 0 ? x >= Upper : x <= Lower;
+        bool isForced = direction > 0 ? x < Lower : x > Upper;
+        if (isBlocked || isForced)
+        {
+            return isBlocked ? double.PositiveInfinity : double.NegativeInfinity;
+        }
+
+        double ofThreshold = direction * x >= 0 ? Threshold : -Threshold;
+        double rounding = Cancelled * (Magnitude + (Curvature * Math.Abs(x)));
+        return (direction * ((Curvature * x) - Pull)) + ofThreshold + rounding;
+    }
 }
