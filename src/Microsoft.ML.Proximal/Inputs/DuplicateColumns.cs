@@ -11,7 +11,7 @@ namespace Microsoft.ML.Proximal.Inputs;
 /// <summary>
 /// Columns that are multiples of each other and are penalized alike, as are all the n-grams that occur in just one document.
 /// An even split of their joint effect is optimal, so one column can stand for all. Text keeps about a quarter of its
-/// columns, and loses the flat directions that slow every step.
+/// columns, and loses the flat directions that slow every step. Columns that do not vary, as most of a hashed vector's do not, become one too.
 /// </summary>
 /// <remarks>With several classes, which must be treated alike, weights are merged and split class by class.</remarks>
 internal sealed class DuplicateColumns
@@ -56,13 +56,26 @@ internal sealed class DuplicateColumns
         HashSet<int> coupled = [.. regularizer.CoupledSlots()];
         var placeOfKey = new Dictionary<ulong, int>();
         var kept = new List<int>();
+        int? placeOfEmpty = null;
         _places = new int[scales.Width];
         _next = new int[scales.Width];
         _ratios = new double[scales.Width];
         for (int j = 0; j < scales.Width; j++)
         {
+            bool standsAlone = HasOnlySignBounds(regularizer.Set, j) && !coupled.Contains(j);
+            if (standsAlone && scales.Spreads[j] == 0)
+            {
+                // Its weight is 0. The first such column stands for the others, and gives them no share.
+                placeOfEmpty ??= kept.Count;
+                if (placeOfEmpty < kept.Count)
+                {
+                    _places[j] = placeOfEmpty.Value;
+                    continue;
+                }
+            }
+
             int place = kept.Count;
-            if (scales.Spreads[j] > 0 && first[j] != 0 && HasOnlySignBounds(regularizer.Set, j) && !coupled.Contains(j))
+            if (standsAlone && scales.Spreads[j] > 0 && first[j] != 0)
             {
                 ulong key = Key(regularizer, j, Math.CopySign(scales.Spreads[j], first[j]), first[j], second[j]);
                 ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(placeOfKey, key, out bool exists);
