@@ -14,7 +14,10 @@ internal sealed class AdditiveFitter
     /// <summary>The penalties to search, from the first that keeps every weight at 0. They are those of a linear model on tall data.</summary>
     private const double GridRatio = 1e-4;
 
-    /// <summary>The ratio of one penalty to the last in a search with pairs. New pairs come in at each, so a longer stride would miss some.</summary>
+    /// <summary>
+    /// The ratio of one penalty to the last in a search with pairs. New pairs come in at each, so a longer stride would miss
+    /// some.
+    /// </summary>
     private const double PairStride = 0.7;
 
     /// <summary>That ratio without pairs.</summary>
@@ -23,7 +26,10 @@ internal sealed class AdditiveFitter
     /// <summary>That ratio at the strongest penalties.</summary>
     private const double LeadInStride = 0.45;
 
-    /// <summary>A search with pairs ends when a stride takes less than this share off the loss. Half of it costs a third more time, and gains nothing.</summary>
+    /// <summary>
+    /// A search with pairs ends when a stride takes less than this share off the loss. Half of it costs a third more time, and
+    /// gains nothing.
+    /// </summary>
     private const double LeastFallWithPairs = 0.01;
 
     /// <summary>That share without pairs, where strides are cheap.</summary>

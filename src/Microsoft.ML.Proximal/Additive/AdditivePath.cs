@@ -21,7 +21,10 @@ internal sealed record AdditiveFit(TermList Terms, Solution Solution, bool IsSat
 /// <param name="settings">The trainer's settings.</param>
 internal sealed class AdditivePath(TermCatalog catalog, Family family, BinnedFold fold, Penalties[] milestones, FitSettings settings)
 {
-    /// <summary>The <see cref="Accuracy.PenaltyShare"/> of a rough fit. Atoms are near copies of each other, so more accuracy hardly moves a score.</summary>
+    /// <summary>
+    /// The <see cref="Accuracy.PenaltyShare"/> of a rough fit. Atoms are near copies of each other, so more accuracy hardly
+    /// moves a score.
+    /// </summary>
     private const double RoughShare = 0.1;
 
     /// <summary>What is known at each milestone that has been passed. Its terms for the next are chosen only if there is a next.</summary>

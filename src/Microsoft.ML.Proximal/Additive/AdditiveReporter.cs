@@ -8,7 +8,10 @@ using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal.Additive;
 
-/// <summary>Turns the solution of an additive model into its terms, and into the report of a lasso whose features are the centred atoms.</summary>
+/// <summary>
+/// Turns the solution of an additive model into its terms, and into the report of a lasso whose features are the centred
+/// atoms.
+/// </summary>
 /// <param name="table">The data.</param>
 /// <param name="catalog">The terms that it allows.</param>
 /// <param name="risk">The risk of all rows, in the model's terms.</param>

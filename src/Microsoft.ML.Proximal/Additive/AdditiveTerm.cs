@@ -40,7 +40,10 @@ public sealed class AdditiveTerm
     /// <summary>The bands of each column. Those of a number are in increasing order, and then comes that of the missing values.</summary>
     public IReadOnlyList<IReadOnlyList<Band>> Bands { get; }
 
-    /// <summary>A row for each band, or for each two bands of a pair, the second changing fastest. Those of several classes follow each other.</summary>
+    /// <summary>
+    /// A row for each band, or for each two bands of a pair, the second changing fastest. Those of several classes follow each
+    /// other.
+    /// </summary>
     public IReadOnlyList<TermRow> Table { get; }
 
     internal TermTable Data { get; }

@@ -19,7 +19,10 @@ public sealed class AdditiveTerms : IReadOnlyList<AdditiveTerm>
         Classes = Array.AsReadOnly(classes);
     }
 
-    /// <summary>The mean linear score of the training rows, without their offsets. With several classes it is 0, the mean of their <see cref="Intercepts"/>.</summary>
+    /// <summary>
+    /// The mean linear score of the training rows, without their offsets. With several classes it is 0, the mean of their
+    /// <see cref="Intercepts"/>.
+    /// </summary>
     public double Intercept => Classes.Count == 0 ? Intercepts[0] : 0;
 
     /// <summary>The intercept of each class, or the only one.</summary>

@@ -7,7 +7,10 @@ namespace Microsoft.ML.Proximal.Additive;
 /// <summary>Chooses where to cut a number's values into bins.</summary>
 internal static class Cuts
 {
-    /// <summary>The share of the cuts that is spread evenly over the range. The rest follows the rows, and would leave a long tail one bin.</summary>
+    /// <summary>
+    /// The share of the cuts that is spread evenly over the range. The rest follows the rows, and would leave a long tail one
+    /// bin.
+    /// </summary>
     private const double EvenShare = 0.25;
 
     /// <summary>Values beyond a gap this many times the range of the others are stray, as typing errors and fill values are.</summary>

@@ -47,8 +47,8 @@ internal sealed class TermCatalog
         Problem = problem;
         PairedColumns = Array.FindAll(Vectors.Range(table.Columns.Length), j => table.Columns[j].Coarse.Atoms.Length > 0);
 
-        IEnumerable<(int First, int Second)> usable = problem.GivenPairs.Where(pair => PairedColumns.Contains(pair.First) && PairedColumns.Contains(pair.Second));
-        Term[] given = [.. usable.Select(pair => Pair(pair.First, pair.Second)).Distinct()];
+        bool IsUsable((int First, int Second) pair) => PairedColumns.Contains(pair.First) && PairedColumns.Contains(pair.Second);
+        Term[] given = [.. problem.GivenPairs.Where(IsUsable).Select(pair => Pair(pair.First, pair.Second)).Distinct()];
         Term[] WithGiven(Func<ColumnBins, Axis> axisOf)
         {
             // The optimizer needs a feature, even where no column varies.

@@ -34,7 +34,8 @@ internal sealed class TermTables
     {
         var builder = new TermTables(catalog, columns, model.Point.Intercepts.Length);
         var tables = new List<TermTable>();
-        foreach (IGrouping<Term, (AtomWeight Weight, double Value)> weights in model.Point.Slots.Select(model.Terms.WeightAt).Zip(model.Point.Values).GroupBy(pair => pair.First.Term))
+        IEnumerable<(AtomWeight Weight, double Value)> all = model.Point.Slots.Select(model.Terms.WeightAt).Zip(model.Point.Values);
+        foreach (IGrouping<Term, (AtomWeight Weight, double Value)> weights in all.GroupBy(pair => pair.Weight.Term))
         {
             if (weights.Key.IsPair)
             {
@@ -147,9 +148,11 @@ internal sealed class TermTables
     {
         BinBand[] rows = BandsOf(term.First, [.. weights.Select(pair => term.Factors(pair.Weight.Atom).First).Distinct()]);
         BinBand[] columns = BandsOf(term.Second, [.. weights.Select(pair => term.Factors(pair.Weight.Atom).Second).Distinct()]);
-        int[][] CoarseBins(Axis axis, BinBand[] bands) => Array.ConvertAll(bands, band => band.Bins.Select(_columns[axis.Column].CoarseBinOf).Distinct().ToArray());
+        int[][] CoarseBins(Axis axis, BinBand[] bands) =>
+            Array.ConvertAll(bands, band => band.Bins.Select(_columns[axis.Column].CoarseBinOf).Distinct().ToArray());
         int[][] ofColumns = CoarseBins(term.Second, columns);
-        int[][] cells = [.. CoarseBins(term.First, rows).SelectMany(_ => ofColumns, (own, other) => own.SelectMany(_ => other, (i, j) => (i * term.Second.Bins) + j).ToArray())];
+        int[] CellsOf(int[] firstBins, int[] secondBins) => [.. firstBins.SelectMany(_ => secondBins, (i, j) => (i * term.Second.Bins) + j)];
+        int[][] cells = [.. CoarseBins(term.First, rows).SelectMany(_ => ofColumns, CellsOf)];
 
         // Under a monotone rule, weights by row that are the same in every row keep the column's own curve monotone too.
         double[] cellShares = _catalog.SharesOf(term);

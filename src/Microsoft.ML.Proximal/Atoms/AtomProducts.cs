@@ -118,7 +118,10 @@ internal sealed class AtomProducts(BinnedRows rows, Workers workers) : IDisposab
         return sums;
     }
 
-    /// <summary>Writes the batch's values in a chunk of rows times their curvatures, flags those that are not all 0, and returns their total.</summary>
+    /// <summary>
+    /// Writes the batch's values in a chunk of rows times their curvatures, flags those that are not all 0, and returns their
+    /// total.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector512<double> WeightedValues((Term Term, ModelMatrix Table)[] sources, int firstRow, ReadOnlySpan<double> curvatures)
     {

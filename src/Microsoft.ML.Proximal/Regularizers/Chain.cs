@@ -25,10 +25,8 @@ internal sealed record Chain(int[] Slots) : ConstraintPart(Slots)
         var tightest = new Margin(double.PositiveInfinity, 0);
         for (int i = 1; i < Slots.Length; i++)
         {
-            double low = weights[Slots[i - 1]];
-            double high = weights[Slots[i]];
-            double slack = IsLevel ? -Math.Abs(high - low) : high - low;
-            tightest = slack < tightest.Slack ? new Margin(slack, Math.Abs(low) + Math.Abs(high)) : tightest;
+            tightest = tightest.OrInOrder(weights[Slots[i - 1]], weights[Slots[i]]);
+            tightest = IsLevel ? tightest.OrInOrder(weights[Slots[i]], weights[Slots[i - 1]]) : tightest;
         }
 
         return tightest;

@@ -30,6 +30,9 @@ internal readonly record struct Margin(double Slack, double Size)
     /// <summary>A violation of this share is rounding error, and not worth mending.</summary>
     public const double Rounding = 1e-13;
 
+    /// <summary>The tighter of this and the room in <c>low ≤ high</c>.</summary>
+    public Margin OrInOrder(double low, double high) => high - low < Slack ? new Margin(high - low, Math.Abs(low) + Math.Abs(high)) : this;
+
     /// <summary>How far the condition is broken, as a share of its size. It is NaN for weights that are not finite.</summary>
     public double Violation => Slack >= 0 ? 0 : -Slack / Size;
 

@@ -33,7 +33,7 @@ internal sealed record FeasibleSet
     public int Width => Lower.Length;
 
     /// <summary>The parts that concern several weights together.</summary>
-    public ConstraintPart[] JointParts => [.. Chains, .. Order is null ? [] : new[] { Order }, .. Couplings, .. SplitTerms];
+    public ConstraintPart[] JointParts => [.. Chains, .. new[] { Order }.OfType<PartialOrder>(), .. Couplings, .. SplitTerms];
 
     public bool IsBox => Chains.Length + Couplings.Length + SplitTerms.Length == 0 && Order is null;
 
@@ -137,7 +137,9 @@ internal sealed record FeasibleSet
     /// <summary>Keeps the chains that stand alone, and joins the others with the rows that order two weights.</summary>
     private static (Chain[] Alone, PartialOrder? Joined) SortOrderings(Chain[] chains, Coupling[] couplings, HashSet<int> inTerms)
     {
-        OrderLink[] ofRows = [.. couplings.Select((row, place) => inTerms.Overlaps(row.Slots) ? null : (row as LinearRow)?.AsLink(place)).OfType<OrderLink>()];
+        OrderLink? LinkOf(Coupling coupling, int place) => coupling is LinearRow row && !inTerms.Overlaps(row.Slots) ? row.AsLink(place) : null;
+
+        OrderLink[] ofRows = [.. couplings.Select(LinkOf).OfType<OrderLink>()];
         IEnumerable<int> slots = chains.SelectMany(chain => chain.Slots).Concat(ofRows.SelectMany(link => new[] { link.Low, link.High }));
         HashSet<int> shared = [.. slots.CountBy(slot => slot).Where(count => count.Value > 1).Select(count => count.Key)];
         ILookup<bool, Chain> byOverlap = chains.ToLookup(chain => shared.Overlaps(chain.Slots));

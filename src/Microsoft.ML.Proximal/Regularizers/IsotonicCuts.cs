@@ -47,7 +47,8 @@ internal sealed class IsotonicCuts(PartialOrder order)
         {
             Span<int> block = _nodes.AsSpan(range);
             double level = Begin(block).Minimizer;
-            int moving = Split(block, level, 1) is > 0 and int rising ? rising : Split(block, level, -1);
+            int rising = Split(block, level, 1);
+            int moving = rising > 0 ? rising : Split(block, level, -1);
             if (moving > 0)
             {
                 int middle = range.Start.Value + moving;

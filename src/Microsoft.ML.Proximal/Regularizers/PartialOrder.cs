@@ -34,9 +34,7 @@ internal sealed record PartialOrder : ConstraintPart
         var tightest = new Margin(double.PositiveInfinity, 0);
         foreach (OrderLink link in Links)
         {
-            double low = weights[Slots[link.Low]];
-            double high = weights[Slots[link.High]];
-            tightest = high - low < tightest.Slack ? new Margin(high - low, Math.Abs(low) + Math.Abs(high)) : tightest;
+            tightest = tightest.OrInOrder(weights[Slots[link.Low]], weights[Slots[link.High]]);
         }
 
         return tightest;

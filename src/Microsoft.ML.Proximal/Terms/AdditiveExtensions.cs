@@ -8,7 +8,10 @@ namespace Microsoft.ML;
 /// <summary>Turns trainers into estimators of additive models, and gets the terms of fitted ones.</summary>
 public static class AdditiveExtensions
 {
-    /// <summary>Creates an estimator of an additive model with pairs, under a trainer's loss and options. Its inputs need no encoding, filling or scaling.</summary>
+    /// <summary>
+    /// Creates an estimator of an additive model with pairs, under a trainer's loss and options. Its inputs need no encoding,
+    /// filling or scaling.
+    /// </summary>
     /// <param name="trainer">The trainer. Its feature column is not used.</param>
     /// <param name="columns">The inputs, or none for all columns that the trainer does not use for something else.</param>
     /// <typeparam name="TTransformer">The type of the trainer's transformer.</typeparam>

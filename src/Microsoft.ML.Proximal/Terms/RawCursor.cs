@@ -29,7 +29,10 @@ internal sealed class RawCursor : LabelledCursor
     public static RawRows RowsOf(IDataView view, TransformsCatalog catalog, InputColumns columns, RawInput[] inputs, string? offset)
     {
         // ML.NET's own conversion reads vectors of any numbers. It leaves the other columns where they are.
-        foreach (RawInput input in inputs.Where(input => input is { Slot: 0, Column.Type: VectorDataViewType { ItemType: var item } } && item != NumberDataViewType.Single))
+        static bool StartsOtherVector(RawInput input) =>
+            input is { Slot: 0, Column.Type: VectorDataViewType vector } && vector.ItemType != NumberDataViewType.Single;
+
+        foreach (RawInput input in inputs.Where(StartsOtherVector))
         {
             view = catalog.Conversion.ConvertType(input.Column.Name).Fit(view).Transform(view);
         }

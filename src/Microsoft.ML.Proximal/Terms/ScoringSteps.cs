@@ -186,7 +186,8 @@ internal sealed class ScoringSteps
 
     private string CellColumn(TermTable table, int first)
     {
-        IEnumerable<(int, int)> Levels(Band[] bands, int before) => bands.SelectMany((band, place) => band.LevelNumbers.Select(level => (level, before + place + 1)));
+        IEnumerable<(int, int)> Levels(Band[] bands, int before) =>
+            bands.SelectMany((band, place) => band.LevelNumbers.Select(level => (level, before + place + 1)));
 
         RawInput[] inputs = Array.ConvertAll(table.Columns, name => _inputs[name]);
         if (inputs is [var category])

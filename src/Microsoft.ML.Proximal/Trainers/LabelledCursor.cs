@@ -5,7 +5,10 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Trainers;
 
-/// <summary>One pass over a data view, in its own order. It reads the label, the weight and the key, and leaves the rest to a subclass.</summary>
+/// <summary>
+/// One pass over a data view, in its own order. It reads the label, the weight and the key, and leaves the rest to a
+/// subclass.
+/// </summary>
 /// <remarks>
 /// Behind this one cursor ML.NET may run its transforms on several threads, and puts their rows back in order. Asking for a
 /// set of one cursor would prevent that, but would leave a costly featurizer on one core.
