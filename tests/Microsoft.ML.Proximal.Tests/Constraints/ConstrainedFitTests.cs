@@ -22,6 +22,15 @@ public class ConstrainedFitTests
         Assert.True(new Objective(setup).Evaluate([5 / 3.0, -1 / 3.0, -4 / 3.0], 0).Value > report.Objective + 0.2);
     }
 
+    // On these spectra, a subproblem that is left unsolved can blow the sum's multiplier up to 1e70.
+    [Fact]
+    public void Every_fold_converges_on_collinear_spectra_under_a_sum()
+    {
+        Table spectra = Table.Load("tecator");
+        var setup = new Setup(LossKind.Huber, spectra) { L1 = null, Threshold = null, Rules = [Rule.SumTo([.. Enumerable.Range(0, spectra.Width)], 0)] };
+        Assert.Empty(setup.Fit().Warnings);
+    }
+
     // Efron, Hastie, Johnstone and Tibshirani, Least Angle Regression, 2004, on features centred and scaled to unit length.
     [Fact]
     public void The_diabetes_weights_are_those_of_the_paper()
