@@ -88,6 +88,12 @@ internal sealed class LocalDescent
     {
         (SecondOrder secondOrder, double stepCost) = _posed!.Value;
         _step = new NewtonStep(_columns, secondOrder, _regularizer, _at with { Point = Point }, _predicted, minimizer, _check.Noise);
+        if (!_step.IsValid)
+        {
+            // A model that is too flat to solve can send its iterates to any size, and their multipliers with them.
+            Array.Clear(Model.Memory.Multipliers);
+        }
+
         bool isMisled = _predicted is not null && !(_step.IsValid && _step.PredictedDecrease > 0);
         _predicted = null;
         if (isMisled)

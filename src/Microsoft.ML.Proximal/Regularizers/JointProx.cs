@@ -36,13 +36,9 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
 
     private const int IdleRoundsAllowed = 3;
 
-    /// <summary>The search starts again, up to so often in all, if a multiplier has been this many times its final size.</summary>
-    private const int MostAttempts = 3, StrayRatio = 100;
-
     private readonly Coupling[] _couplings = regularizer.Set.Couplings;
     private readonly double[] _values = new double[multipliers.Length];
     private readonly double[] _sizes = new double[multipliers.Length];
-    private readonly double[] _peaks = new double[multipliers.Length];
 
     /// <summary>
     /// The pulls before the latest <see cref="_changes"/> of the multipliers. Building on them lets a small change mend
@@ -116,19 +112,14 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         _stepSize = stepSize;
         IsUnbounded = false;
         double inverseStep = 1 / stepSize;
-        for (int attempt = 0; attempt == 0 || (attempt < MostAttempts && HasStrayed()); attempt++)
+        for (int j = 0; j < z.Length; j += Vector<double>.Count)
         {
-            for (int j = 0; j < z.Length; j += Vector<double>.Count)
-            {
-                Lanes.Store(Lanes.Load(metric, j) * inverseStep * Lanes.Load(z, j), _pulls, j);
-            }
-
-            multipliers.CopyTo(_changes, 0);
-            Array.Clear(_peaks);
-            SolveForMultipliers();
-            MaximizeDual();
+            Lanes.Store(Lanes.Load(metric, j) * inverseStep * Lanes.Load(z, j), _pulls, j);
         }
 
+        multipliers.CopyTo(_changes, 0);
+        SolveForMultipliers();
+        MaximizeDual();
         _x.CopyTo(destination);
     }
 
@@ -142,7 +133,6 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
             {
                 double excess = Math.Abs(_values[k] - Limit(k));
                 worst = excess == 0 ? worst : Math.Max(worst, excess / (_sizes[k] + excess));
-                _peaks[k] = Math.Max(_peaks[k], Math.Abs(multipliers[k]));
             }
 
             if (!(worst > Exact) || !ImproveMultipliers())
@@ -160,20 +150,6 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
             idle = isIdle ? idle + 1 : 0;
             least = Math.Min(least, worst);
         }
-    }
-
-    // Pulls keep the rounding error of every multiplier on the way, which is harmless only if none was far above the last.
-    private bool HasStrayed()
-    {
-        for (int k = 0; k < _peaks.Length && !IsUnbounded; k++)
-        {
-            if (_peaks[k] > StrayRatio * Math.Abs(multipliers[k]))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     private void SolveForMultipliers()

@@ -23,11 +23,15 @@ public class ConstrainedFitTests
     }
 
     // On these spectra, a subproblem that is left unsolved can blow the sum's multiplier up to 1e70.
-    [Fact]
-    public void Every_fold_converges_on_collinear_spectra_under_a_sum()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Every_fold_converges_on_collinear_spectra_under_a_sum(bool hasOrder)
     {
         Table spectra = Table.Load("tecator");
-        var setup = new Setup(LossKind.Huber, spectra) { L1 = null, Threshold = null, Rules = [Rule.SumTo([.. Enumerable.Range(0, spectra.Width)], 0)] };
+        int[] all = [.. Enumerable.Range(0, spectra.Width)];
+        Rule[] orderings = hasOrder ? [Rule.Increasing(all[..8]), Rule.Increasing([.. all.Where(slot => slot % 3 == 0)])] : [];
+        var setup = new Setup(LossKind.Huber, spectra) { L1 = null, Threshold = null, Rules = [.. orderings, Rule.SumTo(all, 0)] };
         Assert.Empty(setup.Fit().Warnings);
     }
 
