@@ -1,3 +1,5 @@
+using Microsoft.ML.Proximal.Numerics;
+
 namespace Microsoft.ML.Proximal.Selection;
 
 /// <summary>
@@ -130,8 +132,11 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
     /// <summary>Whether the last stride gained little, or not much more and under half of what the one before did.</summary>
     private bool IsLevellingOff(int index, double little)
     {
+        // Where the strides have just become shorter, a smaller fall says nothing of a bend.
+        double RatioAt(int end) => Strength(end) / Strength(end - Stride);
+        bool areAlike = RatioAt(index) < (1 + Vectors.Cancelled) * RatioAt(index - Stride);
         double fall = FallTo(index);
-        return fall < little || (fall < NearlyLevel * little && 2 * fall < FallTo(index - Stride));
+        return fall < little || (areAlike && fall < NearlyLevel * little && 2 * fall < FallTo(index - Stride));
     }
 
     /// <summary>What the stride to a point has taken off the loss.</summary>
