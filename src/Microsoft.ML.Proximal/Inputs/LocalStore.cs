@@ -1,6 +1,7 @@
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Risks;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Inputs;
@@ -38,7 +39,7 @@ internal sealed class LocalStore(RawRows source, Loss loss, FitSettings settings
         RowBlock first = reader.Read() ?? throw reader.Tally.NoRows();
         var origin = Origin.Near(first, source.Names.Count);
         var blocks = new Queue<RowBlock>([first]);
-        if (wantsRows && TryReadAll(reader, blocks))
+        if (wantsRows ? TryReadAll(reader, blocks) : TryReadFew(reader, blocks))
         {
             return (new MemoryRows([.. blocks]), origin);
         }
@@ -51,6 +52,22 @@ internal sealed class LocalStore(RawRows source, Loss loss, FitSettings settings
     {
         _reader?.Dispose();
         _slabs.Dispose();
+    }
+
+    /// <summary>Reads blocks for as long as the rows are too few for cross products.</summary>
+    private bool TryReadFew(RowReader reader, Queue<RowBlock> blocks)
+    {
+        while (Route.AreFew(blocks.Sum(block => block.Count), source.Names.Count))
+        {
+            if (reader.Read() is not { } next)
+            {
+                return true;
+            }
+
+            blocks.Enqueue(next);
+        }
+
+        return false;
     }
 
     /// <summary>Reads blocks for as long as they fit. By default, they may take as much as is still free beside them.</summary>

@@ -138,8 +138,15 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>Whether to store rows as they are read, given that cross products are allowed or not.</summary>
     public bool WantsRows(bool allowsCrossProducts) => !(allowsCrossProducts && Width <= NarrowWidth);
 
+    /// <summary>
+    /// Whether rows are too few for cross products. They then take less room themselves, and their scores can have large terms that
+    /// cancel, whose rounding error cross products would square.
+    /// </summary>
+    public static bool AreFew(long rows, int width) => rows <= width;
+
     /// <summary>Whether to replace stored rows by their cross products. Those of sparse rows can be far larger than the rows.</summary>
-    public bool PrefersCrossProducts(RowShape rows) => !ServesOneFit && Cost.MatrixProduct(Width) <= Cost.RowProduct(rows);
+    public bool PrefersCrossProducts(RowShape rows) =>
+        !ServesOneFit && !AreFew(rows.Rows, Width) && Cost.MatrixProduct(Width) <= Cost.RowProduct(rows);
 
     /// <summary>Whether to look for duplicate columns. They abound where most columns have only a row or two, as in text.</summary>
     public bool SeeksDuplicates(RowShape rows) => rows.DenseRows == 0 && Width > rows.Rows / RowsPerRareColumn;

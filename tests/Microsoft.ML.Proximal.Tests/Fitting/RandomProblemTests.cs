@@ -83,7 +83,7 @@ public class RandomProblemTests
         FitReport report = setup.Fit();
         Promise.Check(setup, report);
         Verify.Feasible(setup, setup.With(options => options.MaximumNumberOfIterations = 1 + (setup.Data.Width % 7)).Fit());
-        if (report.Converged || Promise.Covers(setup, setup.Rules))
+        if (report.StopReason is not (FitStopReason.Stalled or FitStopReason.IterationLimit))
         {
             Assert.InRange(new Objective(setup).At(report), double.NegativeInfinity, problem.Bound ?? double.PositiveInfinity);
             Assert.True(!problem.Recedes || report.StopReason == FitStopReason.NoFiniteOptimum, report.ToString());

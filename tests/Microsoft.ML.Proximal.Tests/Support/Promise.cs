@@ -32,14 +32,15 @@ public static class Promise
 
     private static void Check(FitReport report, bool isCovered, bool mayRecede, Action unbeaten, Action honest)
     {
-        if (report.Converged || (mayRecede && report.StopReason == FitStopReason.NoFiniteOptimum))
+        bool recedes = report.StopReason == FitStopReason.NoFiniteOptimum;
+        Assert.True(mayRecede || !recedes, report.ToString());
+        if (report.Converged || (recedes && isCovered))
         {
             unbeaten();
             return;
         }
 
         Assert.False(isCovered, $"The problem is inside the promised range.\n{report}");
-        Assert.Contains(report.StopReason, new[] { FitStopReason.Stalled, FitStopReason.IterationLimit });
         Verify.Warns(report, "did not converge");
         honest();
     }
