@@ -3,6 +3,12 @@ using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
 
+if (args is ["sparse", var name, var place, .. var ports])
+{
+    await ConcurrentFits.SparseFit.Run(name, place, Array.ConvertAll(ports, int.Parse));
+    return;
+}
+
 // Runs the given number of fits at once, each on 170 MB of rows, and prints their passes and first weights.
 // A second argument makes each a cross-validation of a stream of fewer and wider rows.
 bool streams = args.Length > 1;

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Microsoft.ML.Proximal.Cli.Tests;
 
 public sealed class LargeFileTests : ToolTest
@@ -15,6 +17,19 @@ public sealed class LargeFileTests : ToolTest
         Assert.Empty(inMemory.Notes);
         Assert.Equal(Math.Log(9), streamed.Weights["x"], 1e-5);
         Assert.Equal(Math.Log(9), inMemory.Weights["x"], 1e-5);
+    }
+
+    [Fact]
+    public void Streamed_categories_fit_into_a_small_heap_and_get_the_same_penalty()
+    {
+        var random = new Random(1);
+        FormattableString Row(int a, int b, int c) => $"a{a},b{b},c{c},{((a % 5) + (b % 3) + (c % 2) + (6 * random.NextDouble()) > 6.5 ? "yes" : "no")}";
+        string file = Save(Lines("a,b,c,y", 50_000, _ => Row(random.Next(900), random.Next(900), random.Next(900))));
+
+        string output = ConcurrentFits.SmallHeap.Output(typeof(Tool).Assembly.Location, 400, "train", file, "--label", "y", "--output", Output, "--memory", "1", "--json");
+
+        // One of the search's strides is a factor of 2.1 here, and its last step a tenth.
+        Assert.InRange(new Trained(JsonSerializer.Deserialize<JsonElement>(output)).L1 / Train(file, "y").L1, 0.9, 1.1);
     }
 
     [Fact]

@@ -4,6 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
+using Microsoft.ML.Proximal.Orleans.Clients;
 using Microsoft.ML.Proximal.Orleans.Messages;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
@@ -30,6 +31,27 @@ public class DeploymentTests
         Assert.Equal(address, AddressOf(silo => OnRealMachines(silo, address, "localhost").AddShards("test", _ => null)));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Kubernetes_hosting_keeps_its_own_endpoints(bool addsShardsFirst)
+    {
+        // These hosts are never started.
+        static (IPAddress, IPEndPoint?) EndpointsOf(Action<ISiloBuilder> configure)
+        {
+            using IHost host = new HostBuilder().UseOrleans(configure).Build();
+            EndpointOptions endpoints = host.Services.GetRequiredService<IOptions<EndpointOptions>>().Value;
+            return (endpoints.AdvertisedIPAddress, endpoints.SiloListeningEndpoint);
+        }
+
+        Environment.SetEnvironmentVariable("POD_NAMESPACE", "tests");
+        Environment.SetEnvironmentVariable("POD_NAME", "pod");
+        Environment.SetEnvironmentVariable("POD_IP", "127.0.0.9");
+        Assert.Equal(
+            EndpointsOf(silo => silo.UseKubernetesHosting()),
+            EndpointsOf(silo => _ = addsShardsFirst ? silo.AddShards("test", _ => null).UseKubernetesHosting() : silo.UseKubernetesHosting().AddShards("test", _ => null)));
+    }
+
     [Fact]
     public async Task No_name_reaches_a_file_outside_the_folder()
     {
@@ -52,7 +74,8 @@ public class DeploymentTests
         {
             // The silo does not rely on the client's own check.
             await Assert.ThrowsAsync<ArgumentException>(() => cluster.Client.OpenShardsAsync("files", [name]));
-            Assert.IsType<Failure>(await cluster.Client.GetGrain<IShardGrain>(Guid.NewGuid()).Ask(new ShardName("any", name), new Describe(false), 0));
+            using ShardConnection direct = new ShardSet(cluster.Client, [new ShardName("any", name)], TimeSpan.FromMinutes(1)).Connect(default);
+            await Assert.ThrowsAsync<InvalidOperationException>(() => direct.AskEach<Description>(_ => new Describe(false)));
         }
 
         Assert.Equal([Path.Combine(folder, "part-1.csv")], loaded);

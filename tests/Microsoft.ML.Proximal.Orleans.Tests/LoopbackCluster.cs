@@ -61,12 +61,12 @@ public sealed class LoopbackCluster : IAsyncDisposable
         foreach (IHost host in Silos.Append(_client).Reverse())
         {
             using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
-            await Task.WhenAny(host.StopAsync(patience.Token));
+            await Task.WhenAny(Task.Run(() => host.StopAsync(patience.Token)));
             host.Dispose();
         }
     }
 
-    private static int[] FreePorts(int count)
+    public static int[] FreePorts(int count)
     {
         TcpListener[] listeners = [.. Enumerable.Range(0, count).Select(_ => new TcpListener(IPAddress.Loopback, 0))];
         Array.ForEach(listeners, listener => listener.Start());

@@ -56,6 +56,34 @@ public class RecoveryTests
         await Assert.ThrowsAsync<TimeoutException>(() => fit);
     }
 
+    [Fact]
+    public async Task Silos_that_shut_down_in_the_middle_of_a_pass_give_the_time_out()
+    {
+        await using LoopbackCluster cluster = await LoopbackCluster.Start(1, silo => silo.Configure<ShardOptions>(options => options.NumberOfThreads = 1));
+        var endless = new Endless();
+        IDataView shards = await cluster.Client.OpenShardsAsync("test", cluster.Put(Problem.View, endless.View, endless.View), TimeSpan.FromSeconds(1));
+        Task<FitReport> fit = Task.Run(() => Problem.Fit(shards));
+        LoopbackCluster.Eventually(() => endless.IsBeingRead);
+
+        cluster.Silos[0].Dispose();
+
+        await Assert.ThrowsAsync<TimeoutException>(() => fit);
+    }
+
+    [Fact]
+    public async Task A_shard_that_waits_longer_than_the_idle_time_for_a_slow_one_is_kept()
+    {
+        await using LoopbackCluster cluster = await LoopbackCluster.Start(1, silo => silo.Configure<ShardOptions>(options => options.IdleTimeout = TimeSpan.FromSeconds(1)));
+        int quickReadings = 0;
+        int slowReadings = 0;
+        IDataView shards = await cluster.Open(Counting(() => quickReadings++), Counting(() => Thread.Sleep(slowReadings++ == 0 ? 5000 : 0)));
+
+        Problem.Fit(shards);
+
+        // The first shard is opened once more, to find the origin.
+        Assert.Equal((2, 1), (quickReadings, slowReadings));
+    }
+
     private static Setup WhenFitting(Action act)
     {
         var once = new Lazy<bool>(() =>

@@ -10,7 +10,7 @@ internal sealed class TrainFlags
     private const double DefaultPower = 1.5;
     private const double MostMegabytes = 1_000_000;
 
-    /// <summary>Streaming is slower, and on wide data takes more memory than the rows would. A small machine gives only this share of its own.</summary>
+    /// <summary>Streaming is slower. A small machine gives only this share of its own.</summary>
     private const double DefaultMegabytes = 1024;
     private const double ShareOfMachine = 0.25;
 

@@ -24,39 +24,47 @@ internal sealed class ClusterStore(ShardConnection shards, Job job, FeatureNames
     public FoldSurvey Survey(FoldScheme scheme)
     {
         Surveys++;
-        Surveyed[] surveys = shards.WaitAll(shards.AskAll<Surveyed>(_ => new Survey(job)));
+        Surveyed[] surveys = shards.Wait(shards.AskEach<Surveyed>(_ => new Survey(job)));
         _rowsByShard = Array.ConvertAll(surveys, survey => survey.Rows);
         return new FoldSurvey(_rowsByShard.Sum(), [.. surveys.SelectMany(survey => survey.Keys).Distinct()]);
     }
 
-    public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain)
+    public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, RowKeeping keeping)
     {
-        Pile[] piles = folds is null ? [] : new FoldDealer(folds, loss).Piles;
-        Tally = new RowTally(new RowCensus(loss.NeedsLabelCounts, features.Count), new SkippedRows(features), piles);
+        Tally = RowTally.Empty(features, loss, folds);
         FoldsData?[] byShard = folds is null ? new FoldsData?[shards.Names.Length] : [.. Deal(folds)];
-        var rows = new ClusterRows(shards, (shard, pass, isFirst) => new Sum(job, byShard[shard], pass, readsAgain, isFirst), Tally, monitor);
+        bool keepsRows = keeping.WantsRows || keeping.ReadsAgain;
+        ReadingPlan[] plans = Array.ConvertAll(shards.Runs, run => new ReadingPlan(job, shards.Names[run], run.Start.Value, byShard[run], keepsRows));
+        var rows = new ClusterRows(shards, plans, features.Count, Tally, monitor);
 
         // Without a usable row, the first pass will say why there is none.
-        IEnumerable<OriginData?> origins = shards.Names.Select((_, shard) => shards.Wait(shards.Ask<Located>(shard, new Locate(job))).Origin);
+        IEnumerable<OriginData?> origins = shards.Names.Select((_, shard) => AskOne<Located>(shard, new Locate(job)).Origin);
         return (rows, origins.OfType<OriginData>().FirstOrDefault()?.ToOrigin(features.Count) ?? new Origin(new ColumnSelection(features.Count, null), 0));
     }
 
     public void Dispose() => shards.Dispose();
 
-    /// <summary>Finds where the dealer stands at the start of each shard.</summary>
-    private IEnumerable<FoldsData> Deal(FoldSettings folds)
-    {
-        // Only a shuffle goes on from one shard to the next, and none follows the last.
-        int handovers = folds.NeedsSurvey ? 0 : shards.Names.Length - 1;
-        var own = FoldsData.Of(folds, 0, null);
-        shards.WaitAll([.. Enumerable.Range(0, handovers).Select(shard => shards.Ask<Dealt>(shard, new Deal(job, own)))]);
-        Surveys += Math.Sign(handovers);
+    private TReply AskOne<TReply>(int shard, Question question)
+        where TReply : Reply => shards.Wait(shards.AskEach<TReply>(other => other == shard ? question : null))[0];
 
-        for (int shard = 0; shard < shards.Names.Length; shard++)
+    /// <summary>Finds where the dealer stands at the start of each shard.</summary>
+    private FoldsData[] Deal(FoldSettings folds)
+    {
+        // Only a shuffle goes on from one shard to the next. Keys keep their piles, so the dealer that has seen all serves every shard.
+        int count = shards.Names.Length;
+        bool sharesLast = folds.Scheme == FoldScheme.SamplingKeys && count > 1;
+        int handovers = folds.NeedsSurvey ? 0 : sharesLast ? count : count - 1;
+        var own = FoldsData.Of(folds, 0, null);
+        shards.Wait(shards.AskEach<Dealt>(shard => shard < handovers ? new Deal(job, own, WantsDealer: false) : null));
+        Surveys += Math.Sign(handovers);
+        var byShard = new List<FoldsData>();
+        for (int shard = 0; shard < count; shard++)
         {
-            yield return own;
-            DealerData? dealer = shard < handovers ? shards.Wait(shards.Ask<Dealt>(shard, new Deal(job, own))).Dealer : null;
+            byShard.AddRange(sharesLast ? [] : [own]);
+            DealerData? dealer = shard < handovers ? AskOne<Dealt>(shard, new Deal(job, own, WantsDealer: true)).Dealer : null;
             own = FoldsData.Of(folds, own.FirstRow + _rowsByShard[shard], dealer);
         }
+
+        return sharesLast ? [.. Enumerable.Repeat(own, count)] : [.. byShard];
     }
 }

@@ -35,12 +35,12 @@ public static class ShardClientExtensions
 
         var set = new ShardSet(cluster, names, recoveryTimeout ?? UsualRecovery);
         using ShardConnection connection = set.Connect(cancellationToken);
-        Description[] descriptions = await Task.WhenAll(connection.AskAll<Description>(shard => new Describe(WantsSchema: shard == 0))).ConfigureAwait(false);
+        Description[] descriptions = await connection.AskEach<Description>(shard => new Describe(WantsSchema: shard == 0)).ConfigureAwait(false);
         foreach ((ShardName name, Description description) in names.Zip(descriptions))
         {
             if (ColumnPrints.Difference(description.Columns, descriptions[0].Columns) is { } difference)
             {
-                throw ShardConnection.Failed(name, difference);
+                throw ShardConnection.Failed($"{name}", difference);
             }
         }
 

@@ -8,22 +8,31 @@ namespace Microsoft.ML.Proximal.Orleans.Messages;
 /// <summary>The rows of a <see cref="ModelMatrix"/> that are not 0, without their padding.</summary>
 [GenerateSerializer]
 [Immutable]
-internal sealed record MatrixData(int[] Support, double[][] Rows)
+internal sealed record MatrixData(int[] Support, int Models, double[] Values)
 {
-    public static MatrixData Of(ModelMatrix matrix, int[] support) => new(support, Array.ConvertAll(support, row => matrix.Row(row)[..matrix.Models].ToArray()));
+    public static MatrixData Of(ModelMatrix matrix, int[] support)
+    {
+        double[] values = new double[support.Length * matrix.Models];
+        for (int i = 0; i < support.Length; i++)
+        {
+            matrix.Row(support[i])[..matrix.Models].CopyTo(values.AsSpan(i * matrix.Models));
+        }
+
+        return new(support, matrix.Models, values);
+    }
 
     // The kernels trust their indices, so those from another machine are checked.
     public ModelMatrix ToMatrix(int width, int models)
     {
-        if (Support.AsSpan().ContainsAnyExceptInRange(0, width - 1) || Rows.Length != Support.Length || Array.Exists(Rows, row => row.Length != models))
+        if (Support.AsSpan().ContainsAnyExceptInRange(0, width - 1) || Models != models || Values.Length != (long)Support.Length * models)
         {
             throw new InvalidOperationException("The weights of a pass do not fit its features.");
         }
 
         var matrix = new ModelMatrix(width, models);
-        foreach ((int row, double[] values) in Support.Zip(Rows))
+        for (int i = 0; i < Support.Length; i++)
         {
-            values.CopyTo(matrix.Row(row));
+            Values.AsSpan(i * models, models).CopyTo(matrix.Row(Support[i]));
         }
 
         return matrix;
@@ -64,9 +73,19 @@ internal sealed record LimitData(double Least, double Greatest, double LeastNear
 /// <summary>The piles of a <see cref="Fold"/>.</summary>
 [GenerateSerializer]
 [Immutable]
-internal sealed record FoldData(double[]? Training, double[]? HeldOut)
+internal sealed record FoldData(SubsetData Training, SubsetData? HeldOut)
 {
-    public static FoldData Of(Fold fold) => new(fold.Training.Shares, fold.HeldOut?.Shares);
+    public static FoldData Of(Fold fold) => new(SubsetData.Of(fold.Training), fold.HeldOut is { } judges ? SubsetData.Of(judges) : null);
 
-    public Fold ToFold() => new(new RowSubset(Training), HeldOut is null ? null : new RowSubset(HeldOut), HeldOutWeight: 0);
+    public Fold ToFold() => new(Training.ToSubset(), HeldOut?.ToSubset(), HeldOutWeight: 0);
+}
+
+/// <summary>A <see cref="RowSubset"/>, with a byte for each pile.</summary>
+[GenerateSerializer]
+[Immutable]
+internal sealed record SubsetData(byte[]? Shares)
+{
+    public static SubsetData Of(RowSubset subset) => new(subset.Shares is null ? null : Array.ConvertAll(subset.Shares, share => (byte)share));
+
+    public RowSubset ToSubset() => new(Shares is null ? null : Array.ConvertAll(Shares, share => (double)share));
 }

@@ -13,17 +13,24 @@ namespace Microsoft.ML.Proximal.Orleans.Silos;
 /// </summary>
 internal sealed class Shard(IDataView view, SiloResources silo, CancellationToken cancellation) : IDisposable
 {
+    /// <summary>A fit takes turns between two sets of columns: those that are not duplicates, and its working set.</summary>
+    private const int MostCopies = 2;
+
+    /// <summary>A block's index seeds its random draws, which must differ from shard to shard.</summary>
+    private const int BlocksBetweenShards = 1_000_003;
+
     private readonly Workers _workers = new(1, cancellation);
     private readonly string[] _columns = ColumnPrints.Of(view.Schema);
-    private readonly List<RowBlock> _kept = [];
+    private readonly KeptBlocks _kept = new(silo);
 
-    /// <summary>What the latest reading has shown, and its checksum.</summary>
-    private (RowTally Tally, ulong Checksum)? _reading;
+    /// <summary>Copies in the columns that passes were last narrowed to, the latest last.</summary>
+    private readonly List<(int[] Columns, KeptBlocks Blocks)> _narrowed = [];
 
     /// <summary>A dealer that has dealt the rows as if they came first, and has noted its draws.</summary>
     private FoldDealer? _rehearsal;
 
-    private bool _hasTriedToKeep;
+    /// <summary>What the latest reading has shown, and a checksum of it.</summary>
+    public (RowTally Tally, ulong Checksum) Reading { get; private set; }
 
     public Reply Answer(Question question) => question switch
     {
@@ -31,24 +38,10 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         Survey survey => Survey(survey.Job),
         Deal deal => Deal(deal),
         Locate locate => Locate(locate.Job),
-        Sum sum => sum.Pass.RunBy(new Runner(this, sum, RowsFor(sum.Job))),
         _ => throw new NotSupportedException($"The silo does not know the question {question.GetType().Name}."),
     };
 
-    public void Dispose()
-    {
-        silo.Free(_kept.Sum(block => block.Bytes));
-        _kept.Clear();
-    }
-
-    private byte[] SavedSchema()
-    {
-        using var stream = new MemoryStream();
-        new MLContext().Model.Save(new TransformerChain<ITransformer>(), view.Schema, stream);
-        return stream.ToArray();
-    }
-
-    private RawRows RowsFor(Job job)
+    public RawRows RowsFor(Job job)
     {
         if (ColumnPrints.Difference(_columns, job.Schema) is { } difference)
         {
@@ -58,6 +51,35 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         InputColumns columns = job.Columns.ToColumns();
         columns.Check(view.Schema);
         return DataViewCursor.RowsOf(view, columns, SlotNames.Of(view.Schema[columns.Features]).WithOffset(job.Offset));
+    }
+
+    /// <summary>Answers a pass.</summary>
+    /// <param name="pass">The pass.</param>
+    /// <param name="selection">The columns that it is over, or null for all.</param>
+    /// <param name="plan">How to read the rows.</param>
+    /// <param name="place">This shard's place in that plan.</param>
+    public IPortableSums Sum(PortablePass pass, ColumnSelection? selection, ReadingPlan plan, int place)
+    {
+        IEnumerable<RowBlock> blocks = _kept.Of(Read(plan, place), plan);
+        if (selection is not null)
+        {
+            blocks = NarrowedTo(selection.Columns).Of(blocks.Select(block => (block with { Features = block.Features.Narrow(selection, null, 0) }, (Action?)null)), plan);
+        }
+
+        return pass.Sum(blocks, _workers);
+    }
+
+    public void Dispose()
+    {
+        _kept.Dispose();
+        _narrowed.ForEach(copy => copy.Blocks.Dispose());
+    }
+
+    private byte[] SavedSchema()
+    {
+        using var stream = new MemoryStream();
+        new MLContext().Model.Save(new TransformerChain<ITransformer>(), view.Schema, stream);
+        return stream.ToArray();
     }
 
     private RowReader Reader(RawRows rows, Job job, FoldsData? folds) => new(rows, job.Loss.ToLoss(), folds?.ToSettings(), _ => { }, _workers);
@@ -82,8 +104,8 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
             _rehearsal = reader.Dealer;
         }
 
-        DealerState after = _rehearsal.Repeat(deal.Folds.ToSettings());
-        return new Dealt(new DealerData(after.Random, after.Rounds, after.Dealt, after.Keys, after.Piles));
+        DealerState? after = deal.WantsDealer ? _rehearsal.Repeat(deal.Folds.ToSettings()) : null;
+        return new Dealt(after is null ? null : new DealerData(after.Random, after.Rounds, after.Dealt, after.Keys, after.Piles));
     }
 
     private Located Locate(Job job)
@@ -93,51 +115,34 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         return new Located(reader.Read() is { } first ? OriginData.Of(Origin.Near(first, rows.Names.Count)) : null);
     }
 
-    /// <summary>Reads all blocks. The first reading that is asked to keeps them, unless they outgrow the silo's memory.</summary>
-    private IEnumerable<RowBlock> Read(RawRows rows, Sum sum)
+    private KeptBlocks NarrowedTo(int[] columns)
     {
-        bool keeps = sum.KeepsRows && !_hasTriedToKeep;
-        _hasTriedToKeep |= keeps;
-        ulong checksum = 0;
-        using RowReader reader = Reader(rows, sum.Job, sum.Folds);
-        while (reader.Read() is { } block)
+        int known = _narrowed.FindIndex(copy => copy.Columns.AsSpan().SequenceEqual(columns));
+        (int[], KeptBlocks Blocks) wanted = known >= 0 ? _narrowed[known] : (columns, new KeptBlocks(silo));
+        if (known >= 0)
         {
-            yield return block;
-            checksum += block.Checksum();
-            keeps = keeps && silo.TryKeep(block.Bytes, sum.Job.MemoryLimit);
-            if (keeps)
-            {
-                _kept.Add(block);
-            }
-            else
-            {
-                Dispose();
-                reader.Recycle(block);
-            }
+            _narrowed.RemoveAt(known);
+        }
+        else if (_narrowed.Count == MostCopies)
+        {
+            _narrowed[0].Blocks.Dispose();
+            _narrowed.RemoveAt(0);
         }
 
-        _reading = (reader.Tally, checksum);
+        _narrowed.Add(wanted);
+        return wanted.Blocks;
     }
 
-    private sealed class Runner(Shard shard, Sum sum, RawRows rows) : IPassRunner
+    private IEnumerable<(RowBlock, Action?)> Read(ReadingPlan plan, int place)
     {
-        public int Width => rows.Names.Count;
-
-        public Sums Run<TSums>(IPass<TSums> pass)
-            where TSums : class, IRowSums<TSums>, IPortableSums
+        ulong checksum = 0;
+        using RowReader reader = Reader(RowsFor(plan.Job), plan.Job, plan.Folds[place]);
+        while (reader.Read() is { } block)
         {
-            TSums sums = pass.Start(shard._workers);
-            using var pooled = sums as IDisposable;
-            foreach (RowBlock block in shard._kept.Count > 0 ? shard._kept : shard.Read(rows, sum))
-            {
-                shard._workers.ThrowIfCancelled();
-                sums.Add(block);
-            }
-
-            sums.Complete();
-            double[] values = SumChannel.Write(sums);
-            (RowTally tally, ulong checksum) = shard._reading!.Value;
-            return new Sums(values, values.Length, tally.RowsRead, checksum, sum.WantsTally ? SumChannel.Write(tally) : null);
+            checksum += block.Checksum();
+            yield return (block with { Index = block.Index + ((plan.FirstShard + place) * BlocksBetweenShards) }, () => reader.Recycle(block));
         }
+
+        Reading = (reader.Tally, checksum + (ulong)reader.RowsRead);
     }
 }

@@ -6,23 +6,25 @@ using Orleans.Placement;
 namespace Microsoft.ML.Proximal.Orleans.Silos;
 
 /// <summary>
-/// Runs a <see cref="Shard"/>'s work off Orleans's scheduler. A pass may take hours, so no call waits for it: the client asks again and
+/// Runs a <see cref="ShardRun"/>'s work off Orleans's scheduler. A pass may take hours, so no call waits for it: the client asks again and
 /// again. That lets it notice a dead silo, and the silo a client that has vanished.
 /// </summary>
 [Reentrant]
 [ActivationCountBasedPlacement]
 internal sealed class ShardGrain(SiloResources silo) : Grain, IShardGrain, IDisposable
 {
-    /// <summary>A reply holds at most 4 MB of sums, far below what Orleans allows a message.</summary>
-    private const int MostSumsInReply = 1 << 19;
-
     /// <summary>How long a call waits for the answer. It is well within the call's own time limit.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
     private readonly CancellationTokenSource _closing = new();
-    private Shard? _shard;
+    private ShardRun? _run;
     private Guid _question;
-    private Task<Reply> _work = Task.FromResult<Reply>(new Pending());
+    private byte[] _incoming = [];
+    private int _received;
+
+    /// <summary>The work on the last question that came whole. Its result is null if the grain began to close.</summary>
+    private Task<byte[]?> _work = Task.FromResult<byte[]?>(null);
+    private bool _hasStarted;
     private long _lastCall = Stopwatch.GetTimestamp();
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
@@ -32,21 +34,34 @@ internal sealed class ShardGrain(SiloResources silo) : Grain, IShardGrain, IDisp
         return Task.CompletedTask;
     }
 
-    public async Task<Reply> Ask(ShardName shard, Question question, int skip)
+    public async Task<Standing> Send(string version, Guid question, int length, int offset, byte[] piece)
     {
         _lastCall = Stopwatch.GetTimestamp();
-        if (question.Id != _question)
+        if (version != silo.Version)
         {
-            Task earlier = _work;
-            CancellationToken closing = _closing.Token;
-            _question = question.Id;
-            _work = Task.Run(() => Answer(shard, question, earlier, closing));
+            return new Standing(silo.Version, silo.IdleTimeout, 0, null, null);
         }
 
-        Task<Reply> work = _work;
-        await ((Task)work.WaitAsync(Patience)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        Reply reply = work.IsCompleted ? await work : new Pending();
-        return reply is Sums sums ? sums with { Values = sums.Values[skip..(skip + Math.Min(sums.Length - skip, MostSumsInReply))] } : reply;
+        Take(question, length, offset, piece);
+        if (_hasStarted && piece.Length <= Wire.SmallBytes)
+        {
+            await ((Task)_work.WaitAsync(Patience)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        }
+
+        byte[]? answer = AnswerTo(question);
+        return new Standing(silo.Version, silo.IdleTimeout, _received, answer?.Length, answer?.Length <= Wire.SmallBytes ? answer : null);
+    }
+
+    public Task<byte[]?> Fetch(Guid question, int offset)
+    {
+        _lastCall = Stopwatch.GetTimestamp();
+        return Task.FromResult(AnswerTo(question) is { } answer ? Wire.PieceOf(answer, offset) : null);
+    }
+
+    public Task KeepAlive()
+    {
+        _lastCall = Stopwatch.GetTimestamp();
+        return Task.CompletedTask;
     }
 
     public Task Close()
@@ -59,36 +74,61 @@ internal sealed class ShardGrain(SiloResources silo) : Grain, IShardGrain, IDisp
     public void Dispose()
     {
         _closing.Cancel();
-        _ = _work.ContinueWith(_ => Free(), TaskScheduler.Default);
+        _ = Task.Run(Free);
     }
 
-    private void Free()
+    private async Task Free()
     {
-        _shard?.Dispose();
+        await ((Task)_work).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await (_run?.Unfinished ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        _run?.Dispose();
         _closing.Dispose();
     }
 
-    private async Task<Reply> Answer(ShardName name, Question question, Task earlier, CancellationToken closing)
-    {
-        Reply Work() => (_shard ??= new Shard(silo.Open(name), silo, closing)).Answer(question);
+    private byte[]? AnswerTo(Guid question) => question == _question && _hasStarted && _work.IsCompletedSuccessfully ? _work.Result : null;
 
+    /// <summary>Adds a piece to the question if it is the next one, and starts the work after the last.</summary>
+    private void Take(Guid question, int length, int offset, byte[] piece)
+    {
+        if (question != _question)
+        {
+            _question = question;
+            _incoming = new byte[length];
+            _received = 0;
+            _hasStarted = false;
+        }
+
+        if (_hasStarted || offset != _received)
+        {
+            return;
+        }
+
+        piece.CopyTo(_incoming, offset);
+        _received += piece.Length;
+        if (_received == _incoming.Length)
+        {
+            (Task earlier, byte[] whole, CancellationToken closing) = (_work, _incoming, _closing.Token);
+            ShardRun run = _run ??= new ShardRun(silo, closing);
+            _hasStarted = true;
+            _work = Task.Run(() => Answer(run, whole, earlier, closing));
+        }
+    }
+
+    private static async Task<byte[]?> Answer(ShardRun run, byte[] question, Task earlier, CancellationToken closing)
+    {
         await earlier;
         try
         {
-            await silo.Threads.WaitAsync(closing);
-            try
-            {
-                return await Task.Factory.StartNew(Work, closing, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-            }
-            finally
-            {
-                silo.Threads.Release();
-            }
+            return Wire.Write(await run.Answer(question));
         }
-        catch (Exception failure)
+        catch (OutOfMemoryException failure)
+        {
+            return Wire.Write<Reply>(new Failure(failure.Message, null, IsOutOfMemory: true));
+        }
+        catch (Exception) when (closing.IsCancellationRequested)
         {
             // A client that is still there asks again, and finds a new grain.
-            return closing.IsCancellationRequested ? new Pending() : new Failure(failure.Message);
+            return null;
         }
     }
 }

@@ -7,8 +7,8 @@ public sealed class ShardOptions
     public int NumberOfThreads { get; set; } = Environment.ProcessorCount;
 
     /// <summary>
-    /// After this long without a word from its client, a shard's work is stopped and its rows are freed. If the client is still
-    /// there, they are simply read again.
+    /// After this long without a word from its client, a shard's work is stopped and its rows are freed. A running fit
+    /// sends word by itself.
     /// </summary>
     public TimeSpan IdleTimeout { get; set; } = TimeSpan.FromMinutes(2);
 }

@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Orleans.Silos;
+using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
 namespace Microsoft.ML.Proximal.Orleans;
@@ -27,7 +28,8 @@ public static class ShardSiloExtensions
 
         silo.Services.AddSingleton(new ShardSource(source, open));
         silo.Services.TryAddSingleton<SiloResources>();
-        return silo.Configure<EndpointOptions>(endpoints => endpoints.AdvertisedIPAddress ??= IPAddress.Loopback);
+        silo.Services.AddOptions<EndpointOptions>().Configure<IEnumerable<IPostConfigureOptions<EndpointOptions>>>(StayOnLoopback);
+        return silo;
     }
 
     /// <summary>Registers the files of a folder as a source of shards, each under its file name. Links and subfolders do not count.</summary>
@@ -44,5 +46,20 @@ public static class ShardSiloExtensions
         // A client's name only picks among the files that are there. It never becomes part of a path.
         return silo.AddShards(source, name =>
             directory.EnumerateFiles().FirstOrDefault(file => file.Name == name && file.LinkTarget is null) is { } found ? load(found.FullName) : null);
+    }
+
+    /// <summary>Advertises the loopback address, unless the host chooses where to listen. Kubernetes hosting does so only after this.</summary>
+    private static void StayOnLoopback(EndpointOptions endpoints, IEnumerable<IPostConfigureOptions<EndpointOptions>> laterSteps)
+    {
+        var trial = new EndpointOptions { AdvertisedIPAddress = IPAddress.Loopback, SiloListeningEndpoint = endpoints.SiloListeningEndpoint };
+        foreach (IPostConfigureOptions<EndpointOptions> step in laterSteps)
+        {
+            step.PostConfigure(Options.DefaultName, trial);
+        }
+
+        if (trial.SiloListeningEndpoint is null || IPAddress.IsLoopback(trial.SiloListeningEndpoint.Address))
+        {
+            endpoints.AdvertisedIPAddress ??= IPAddress.Loopback;
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Options;
 using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Orleans.Messages;
@@ -9,9 +10,11 @@ namespace Microsoft.ML.Proximal.Orleans.Silos;
 internal sealed record ShardSource(string Name, Func<string, IDataView?> Open);
 
 /// <summary>What the shards on one silo share: its readers, its threads, and its memory for rows.</summary>
-internal sealed class SiloResources : IDisposable
+[SuppressMessage("Design", "CA1001", Justification = "Work may outlive the silo's services, and the semaphore has no handle to free.")]
+internal sealed class SiloResources
 {
     private readonly ShardSource[] _sources;
+    private readonly SemaphoreSlim _threads;
     private long _keptBytes;
 
     public SiloResources(IEnumerable<ShardSource> sources, IOptions<ShardOptions> options)
@@ -20,10 +23,13 @@ internal sealed class SiloResources : IDisposable
         IdleTimeout = options.Value.IdleTimeout;
         Ensure.AtLeast(options.Value.NumberOfThreads, 1, nameof(ShardOptions.NumberOfThreads));
         Ensure.That(IdleTimeout > TimeSpan.Zero, "must be positive", nameof(ShardOptions.IdleTimeout));
-        Threads = new SemaphoreSlim(options.Value.NumberOfThreads);
+        ThreadCount = options.Value.NumberOfThreads;
+        _threads = new SemaphoreSlim(ThreadCount);
     }
 
-    public SemaphoreSlim Threads { get; }
+    public int ThreadCount { get; }
+
+    public string Version { get; set; } = Wire.Version;
 
     public TimeSpan IdleTimeout { get; }
 
@@ -36,6 +42,20 @@ internal sealed class SiloResources : IDisposable
         return shard.IsPlain
             ? source.Open(shard.Name) ?? throw new InvalidOperationException("The source has no such shard.")
             : throw new InvalidOperationException($"The silo refuses that name: {ShardName.Rule}.");
+    }
+
+    /// <summary>Does some work on a thread of its own, once one of the silo's is free.</summary>
+    public async Task<T> Run<T>(Func<T> work, CancellationToken cancellation)
+    {
+        await _threads.WaitAsync(cancellation);
+        try
+        {
+            return await Task.Factory.StartNew(work, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        }
+        finally
+        {
+            _threads.Release();
+        }
     }
 
     /// <summary>Counts some rows as kept, if the silo's rows then stay within a limit, or without one take no more than is still free.</summary>
@@ -52,6 +72,4 @@ internal sealed class SiloResources : IDisposable
     }
 
     public void Free(long bytes) => Interlocked.Add(ref _keptBytes, -bytes);
-
-    public void Dispose() => Threads.Dispose();
 }

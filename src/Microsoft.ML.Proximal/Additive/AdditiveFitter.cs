@@ -95,8 +95,8 @@ internal sealed class AdditiveFitter
     private Candidate LassoFor(Family family)
     {
         // Above the penalty that noise reaches there is little to fit, so the search hurries.
-        double slow = Math.Pow(family == Family.Pairs ? PairStride : CurveStride, 1.0 / PenaltySearch.Stride);
-        double fast = Math.Pow(LeadInStride, 1.0 / PenaltySearch.Stride);
+        double slow = Math.Pow(family == Family.Pairs ? PairStride : CurveStride, 1.0 / Candidate.UsualStride);
+        double fast = Math.Pow(LeadInStride, 1.0 / Candidate.UsualStride);
         var grid = new List<double> { _strongest };
         while (grid[^1] > GridRatio * _strongest)
         {
@@ -105,7 +105,7 @@ internal sealed class AdditiveFitter
 
         return new Candidate(_settings.Penalties with { L1 = 0 }, L1Rate: 1, L2Rate: 0, [.. grid])
         {
-            LeadIn = Math.Max(PenaltySearch.Stride, grid.Count(strength => strength > _universal)),
+            LeadIn = Math.Max(Candidate.UsualStride, grid.Count(strength => strength > _universal)),
             LeastFall = family == Family.Pairs ? LeastFallWithPairs : LeastFallWithCurves,
             Weakest = _loss is LogisticLoss or MultinomialLoss ? WeakestOnClasses / _catalog.SampleSize : 0,
         };
@@ -114,7 +114,7 @@ internal sealed class AdditiveFitter
     private AdditivePath PathOn(Fold fold, Family family, int models)
     {
         Candidate lasso = LassoFor(family);
-        Penalties[] milestones = [.. lasso.Grid.Where((_, point) => point % PenaltySearch.Stride == 0).Select(lasso.At)];
+        Penalties[] milestones = [.. lasso.Grid.Where((_, point) => point % Candidate.UsualStride == 0).Select(lasso.At)];
         var rows = new BinnedFold(_table.Rows, fold, _loss, models, _settings.Workers.Within(models));
         return new AdditivePath(_catalog, family, rows, milestones, _settings);
     }

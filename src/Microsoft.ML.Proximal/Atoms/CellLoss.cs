@@ -27,10 +27,10 @@ internal abstract class CellLoss
     public static CellLoss Of(Loss loss, BinnedRows binned, TermList terms, Fold fold, Scales scales, Workers workers)
     {
         MemoryRows rows = binned.In(terms);
-        var origin = new Origin(new ColumnSelection(0, null), 0);
+        var source = new RiskRows(rows, new Origin(new ColumnSelection(0, null), 0));
         return loss is ScalarLoss scalar
-            ? new OfOneScore(binned, rows, new MemoryRisk(scalar, rows, origin, new Route(loss, terms.Cells, false), [fold], [scales], false, workers), workers)
-            : new OfClasses(binned, rows, new MemoryClassRisk((MultinomialLoss)loss, rows, origin, [fold], [scales], false, workers), fold, workers);
+            ? new OfOneScore(binned, rows, new WorkingSetRisk(scalar, source, new Route(loss, terms.Cells, false), [fold], [scales], workers), workers)
+            : new OfClasses(binned, rows, new WorkingSetClassRisk((MultinomialLoss)loss, source, [fold], [scales], workers), fold, workers);
     }
 
     /// <summary>For each score, each row's slope times its weight.</summary>
@@ -38,7 +38,7 @@ internal abstract class CellLoss
 
     public abstract IScoreCurvatures CurvaturesAt(Point point);
 
-    private sealed class OfOneScore(BinnedRows binned, MemoryRows rows, MemoryRisk risk, Workers workers) : CellLoss
+    private sealed class OfOneScore(BinnedRows binned, MemoryRows rows, WorkingSetRisk risk, Workers workers) : CellLoss
     {
         public override Risk Risk => risk;
 
@@ -86,7 +86,7 @@ internal abstract class CellLoss
         public void Apply(double[][] changes) => TensorPrimitives.Multiply(changes[0], curvatures, changes[0]);
     }
 
-    private sealed class OfClasses(BinnedRows binned, MemoryRows rows, MemoryClassRisk risk, Fold fold, Workers workers) : CellLoss
+    private sealed class OfClasses(BinnedRows binned, MemoryRows rows, WorkingSetClassRisk risk, Fold fold, Workers workers) : CellLoss
     {
         public override Risk Risk => risk;
 

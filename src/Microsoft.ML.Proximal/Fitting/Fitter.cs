@@ -56,13 +56,26 @@ internal sealed class Fitter
     {
         settings.Workers.ThrowIfCancelled();
         using IDisposable running = FreeMemory.BeginFit();
-        Route.RequireMemoryFor(source.Names.Count, loss.Scores);
-        var problem = new Problem(source.Names, source.Classes, settings);
-        using IRowStore store = source.Store(loss, settings, monitor);
-        var fitter = new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor);
-        T fitted = fit(fitter);
-        fitter._reporter.Finish();
-        return fitted;
+        Route.RequireMemoryToRead(source.Names.Count, loss.Scores);
+        T FitWith(FitSettings own)
+        {
+            var problem = new Problem(source.Names, source.Classes, own);
+            using IRowStore store = source.Store(loss, own, monitor);
+            var fitter = new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor);
+            T fitted = fit(fitter);
+            fitter._reporter.Finish();
+            return fitted;
+        }
+
+        try
+        {
+            return FitWith(settings);
+        }
+        catch (OutOfMemoryException) when (settings.MemoryLimitInBytes != 0)
+        {
+            // What is free can only be estimated, and others may take it meanwhile. Without the rows, there may be room.
+            return FitWith(settings with { MemoryLimitInBytes = 0 });
+        }
     }
 
     private FittedModel FitOne(EarlierModel? earlier)

@@ -11,7 +11,7 @@ namespace Microsoft.ML.Proximal.Inputs;
 /// <summary>
 /// Columns that are multiples of each other and are penalized alike, as are all the n-grams that occur in just one document.
 /// An even split of their joint effect is optimal, so one column can stand for all. Text keeps about a quarter of its
-/// columns, and loses the flat directions that slow every step. Columns that do not vary, as most of a hashed vector's do not, become one too.
+/// columns, and loses the flat directions that slow every step. Columns that do not vary, as most of a hashed vector's do not, are left out.
 /// </summary>
 /// <remarks>With several classes, which must be treated alike, weights are merged and split class by class.</remarks>
 internal sealed class DuplicateColumns
@@ -19,14 +19,20 @@ internal sealed class DuplicateColumns
     /// <summary>The last bits of a fingerprint, which rounding may change. Two with the other 40 do not match by chance.</summary>
     private const int DoubtfulBits = 12;
 
-    /// <summary>For each column, the place among the kept of the one that stands for it.</summary>
+    /// <summary>The columns that are not left out. The next three arrays follow this one.</summary>
+    private readonly int[] _used;
+
+    /// <summary>The place among the kept of the column that stands for each.</summary>
     private readonly int[] _places;
 
-    /// <summary>For each column, the next of those that the same one stands for, or −1.</summary>
+    /// <summary>The next of those that the same one stands for, or −1.</summary>
     private readonly int[] _next;
 
     /// <summary>Each column over the one that stands for it.</summary>
     private readonly double[] _ratios;
+
+    /// <summary>For each of all columns, its index among the used, or −1.</summary>
+    private readonly int[] _indices;
 
     /// <summary>For each column, how many of the user's it stands for, or null for one each.</summary>
     private readonly List<int>? _ownCounts;
@@ -49,35 +55,29 @@ internal sealed class DuplicateColumns
         _ownCounts = earlier?._counts;
         _classes = scales.Width / scales.OfFeatures.Width;
         scales = scales.OfFeatures;
-        using Fingerprints firstPrints = rows.Answer(new FingerprintPass(scales.Width, subset, 1), workers);
-        using Fingerprints secondPrints = rows.Answer(new FingerprintPass(scales.Width, subset, 2), workers);
+        var pass = new FingerprintPass(scales.Width, subset, Seed: 1);
+        Fingerprints[] prints = rows.Answer(new JointPass<Fingerprints>([pass, pass with { Seed = 2 }]), workers).Answers;
+        using Fingerprints firstPrints = prints[0];
+        using Fingerprints secondPrints = prints[1];
         ReadOnlySpan<double> first = firstPrints.Sums.Values;
         ReadOnlySpan<double> second = secondPrints.Sums.Values;
-        HashSet<int> coupled = [.. regularizer.CoupledSlots()];
+        HashSet<int> tied = TiedFeatures(regularizer, scales.Width);
+        bool StandsAlone(int j) => HasOnlySignBounds(regularizer.Set, j) && !tied.Contains(j);
+        _used = [.. Enumerable.Range(0, scales.Width).Where(j => scales.Spreads[j] > 0 || !StandsAlone(j)).DefaultIfEmpty(0)];
+        _indices = Vectors.Positions(_used, scales.Width);
+        _places = new int[_used.Length];
+        _next = Array.ConvertAll(_used, _ => -1);
+        _ratios = Vectors.Filled(_used.Length, 1);
+
+        double[] units = regularizer.UnitPenalties();
         var placeOfKey = new Dictionary<ulong, int>();
         var kept = new List<int>();
-        int? placeOfEmpty = null;
-        _places = new int[scales.Width];
-        _next = new int[scales.Width];
-        _ratios = new double[scales.Width];
-        for (int j = 0; j < scales.Width; j++)
+        foreach ((int index, int j) in _used.Index())
         {
-            bool standsAlone = HasOnlySignBounds(regularizer.Set, j) && !coupled.Contains(j);
-            if (standsAlone && scales.Spreads[j] == 0)
-            {
-                // Its weight is 0. The first such column stands for the others, and gives them no share.
-                placeOfEmpty ??= kept.Count;
-                if (placeOfEmpty < kept.Count)
-                {
-                    _places[j] = placeOfEmpty.Value;
-                    continue;
-                }
-            }
-
             int place = kept.Count;
-            if (standsAlone && scales.Spreads[j] > 0 && first[j] != 0)
+            if (StandsAlone(j) && first[j] != 0)
             {
-                ulong key = Key(regularizer, j, Math.CopySign(scales.Spreads[j], first[j]), first[j], second[j]);
+                ulong key = Key(regularizer, j, Math.CopySign(scales.Spreads[j], first[j]), [first[j], second[j]], units[j]);
                 ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(placeOfKey, key, out bool exists);
                 place = known = exists ? known : place;
             }
@@ -87,11 +87,15 @@ internal sealed class DuplicateColumns
                 kept.Add(j);
                 _counts.Add(0);
             }
+            else
+            {
+                int leader = _indices[kept[place]];
+                _next[index] = _next[leader];
+                _next[leader] = index;
+                _ratios[index] = first[j] / first[kept[place]];
+            }
 
-            _places[j] = place;
-            _next[j] = kept[place] == j ? -1 : _next[kept[place]];
-            _next[kept[place]] = kept[place] == j ? -1 : j;
-            _ratios[j] = kept[place] == j ? 1 : first[j] / first[kept[place]];
+            _places[index] = place;
             _counts[place] += OwnCount(j);
         }
 
@@ -102,7 +106,9 @@ internal sealed class DuplicateColumns
     public int[] Kept { get; }
 
     /// <summary>The slots of their weights.</summary>
-    public int[] KeptSlots => [.. Enumerable.Range(0, _classes).SelectMany(k => Kept.Select(j => (k * _places.Length) + j))];
+    public int[] KeptSlots => [.. Enumerable.Range(0, _classes).SelectMany(k => Kept.Select(j => (k * Width) + j))];
+
+    private int Width => _indices.Length;
 
     /// <summary>The regularizer of the kept columns, each for an even split among those that it stands for.</summary>
     public Regularizer Merge(Regularizer regularizer)
@@ -122,9 +128,9 @@ internal sealed class DuplicateColumns
     public double[] Merge(double[] weights)
     {
         double[] merged = new double[_classes * Kept.Length];
-        foreach (int slot in Vectors.Support(weights))
+        foreach (int slot in Array.FindAll(Vectors.Support(weights), IsUsed))
         {
-            merged[PlaceOf(slot)] += _ratios[slot % _places.Length] * weights[slot];
+            merged[PlaceOf(slot)] += RatioOf(slot) * weights[slot];
         }
 
         return merged;
@@ -134,7 +140,7 @@ internal sealed class DuplicateColumns
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Split(double[] merged)
     {
-        double[] weights = new double[_classes * _places.Length];
+        double[] weights = new double[_classes * Width];
         foreach (int place in Vectors.Support(merged))
         {
             Split(place, merged[place], (slot, weight) => weights[slot] = weight);
@@ -148,9 +154,9 @@ internal sealed class DuplicateColumns
     public Point Even(Point point)
     {
         var merged = new Dictionary<int, double>(point.Slots.Length);
-        foreach ((int slot, double weight) in point.Slots.Zip(point.Values))
+        foreach ((int slot, double weight) in point.Slots.Zip(point.Values).Where(weight => IsUsed(weight.First)))
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(merged, PlaceOf(slot), out _) += _ratios[slot % _places.Length] * weight;
+            CollectionsMarshal.GetValueRefOrAddDefault(merged, PlaceOf(slot), out _) += RatioOf(slot) * weight;
         }
 
         var shares = new List<(int Slot, double Weight)>();
@@ -163,7 +169,15 @@ internal sealed class DuplicateColumns
     }
 
     /// <summary>The place among the kept of the weight that stands for one.</summary>
-    public int PlaceOf(int slot) => (slot / _places.Length * Kept.Length) + _places[slot % _places.Length];
+    public int PlaceOf(int slot) => (slot / Width * Kept.Length) + _places[_indices[slot % Width]];
+
+    /// <summary>The features that a constraint or a term ties to others. A group of one feature's weights in all classes does not.</summary>
+    private static HashSet<int> TiedFeatures(Regularizer regularizer, int width)
+    {
+        bool TiesFeatures(int[] slots) => Array.Exists(slots, slot => slot % width != slots[0] % width);
+        IEnumerable<int[]> ties = regularizer.JointTerms.Select(term => term.Slots).Where(TiesFeatures);
+        return [.. ties.Concat(regularizer.Set.JointParts.Select(part => part.Slots)).SelectMany(slots => slots)];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool HasOnlySignBounds(FeasibleSet set, int j) =>
@@ -172,27 +186,31 @@ internal sealed class DuplicateColumns
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int OwnCount(int j) => _ownCounts?[j] ?? 1;
 
+    private bool IsUsed(int slot) => _indices[slot % Width] >= 0;
+
+    private double RatioOf(int slot) => _ratios[_indices[slot % Width]];
+
     /// <summary>Hands out the shares of one kept weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Split(int keptSlot, double weight, Action<int, double> give)
     {
         (int k, int place) = Math.DivRem(keptSlot, Kept.Length);
-        for (int j = Kept[place]; j >= 0; j = _next[j])
+        for (int index = _indices[Kept[place]]; index >= 0; index = _next[index])
         {
-            give((k * _places.Length) + j, weight * OwnCount(j) / (_counts[place] * _ratios[j]));
+            give((k * Width) + _used[index], weight * OwnCount(_used[index]) / (_counts[place] * _ratios[index]));
         }
     }
 
     /// <summary>A hash of all that matters about a column, in units of its signed spread.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ulong Key(Regularizer regularizer, int j, double unit, double first, double second)
+    private ulong Key(Regularizer regularizer, int j, double unit, ReadOnlySpan<double> prints, double unitPenalty)
     {
         bool mayRise = (unit > 0 ? regularizer.Set.Upper[j] : regularizer.Set.Lower[j]) != 0;
         bool mayFall = (unit > 0 ? regularizer.Set.Lower[j] : regularizer.Set.Upper[j]) != 0;
         ulong key = (mayRise ? 1UL : 0) + (mayFall ? 2UL : 0);
-        double l1 = regularizer.L1[j] / Math.Abs(unit);
+        double l1 = unitPenalty / Math.Abs(unit);
         double l2 = regularizer.L2[j] * OwnCount(j) / (unit * unit);
-        foreach (double value in (ReadOnlySpan<double>)[first / unit, second / unit, l1, l2])
+        foreach (double value in (ReadOnlySpan<double>)[prints[0] / unit, prints[1] / unit, l1, l2])
         {
             // Rounding to the nearest keeps together the values on either side of a round number, such as 1.
             key = Hashing.Mix(key) + ((BitConverter.DoubleToUInt64Bits(value) + (1UL << (DoubtfulBits - 1))) >> DoubtfulBits);

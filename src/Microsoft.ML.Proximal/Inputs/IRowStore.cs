@@ -19,10 +19,18 @@ internal interface IRowStore : IDisposable
 
     /// <summary>Starts to read.</summary>
     /// <param name="folds">How to deal the rows, or null without cross-validation.</param>
-    /// <param name="wantsRows">Whether rows that fit into this machine's memory should be kept there. A very few may be kept anyway.</param>
-    /// <param name="readsAgain">Whether other rows will be asked for more than one pass.</param>
+    /// <param name="keeping">Which rows to keep.</param>
     /// <exception cref="InvalidOperationException">There is no usable row.</exception>
-    (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain);
+    (RowSource Rows, Origin Origin) Open(FoldSettings? folds, RowKeeping keeping);
+}
+
+/// <summary>Which rows a store should keep.</summary>
+/// <param name="WantsRows">Whether rows that fit into memory should be kept there. A very few may be kept anyway.</param>
+/// <param name="ReadsAgain">Whether other rows on this machine will be asked for more than one pass.</param>
+internal sealed record RowKeeping(bool WantsRows, bool ReadsAgain)
+{
+    /// <summary>Rows of up to this size are kept whatever the user's limit, since doing without them would take more.</summary>
+    public double AlwaysKeptBytes { get; init; }
 }
 
 /// <summary>The user's data, not yet read.</summary>

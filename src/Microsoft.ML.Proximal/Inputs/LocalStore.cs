@@ -30,22 +30,23 @@ internal sealed class LocalStore(RawRows source, Loss loss, FitSettings settings
         return FoldSurvey.Of(source.Keys, settings.Workers);
     }
 
-    public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, bool wantsRows, bool readsAgain)
+    public (RowSource Rows, Origin Origin) Open(FoldSettings? folds, RowKeeping keeping)
     {
+        var spares = new SpareBlocks();
         RowReader Reopen() =>
-            new(source, loss, folds, monitor.ReportRows, settings.Workers) { Census = new(countsLabels: false, width: 0) };
+            new(source, loss, folds, monitor.ReportRows, settings.Workers, spares: spares) { Census = new(countsLabels: false, width: 0) };
 
         RowReader reader = _reader = new RowReader(source, loss, folds, monitor.ReportRows, settings.Workers, _slabs);
         RowBlock first = reader.Read() ?? throw reader.Tally.NoRows();
         var origin = Origin.Near(first, source.Names.Count);
         var blocks = new Queue<RowBlock>([first]);
-        if (wantsRows ? TryReadAll(reader, blocks) : TryReadFew(reader, blocks))
+        if (keeping.WantsRows ? TryReadAll(reader, blocks, keeping.AlwaysKeptBytes) : TryReadFew(reader, blocks))
         {
             return (new MemoryRows([.. blocks]), origin);
         }
 
         _slabs.Abandon();
-        return (new StreamedRows(reader, blocks, readsAgain ? Reopen : null), origin);
+        return (new StreamedRows(reader, blocks, keeping.ReadsAgain ? Reopen : null), origin);
     }
 
     public void Dispose()
@@ -71,9 +72,10 @@ internal sealed class LocalStore(RawRows source, Loss loss, FitSettings settings
     }
 
     /// <summary>Reads blocks for as long as they fit. By default, they may take as much as is still free beside them.</summary>
-    private bool TryReadAll(RowReader reader, Queue<RowBlock> blocks)
+    private bool TryReadAll(RowReader reader, Queue<RowBlock> blocks, double alwaysKeptBytes)
     {
-        bool Fits(double bytes) => settings.MemoryLimitInBytes is { } limit ? bytes <= limit : FreeMemory.Fits(bytes);
+        bool Fits(double bytes) =>
+            bytes <= Math.Max(alwaysKeptBytes, settings.MemoryLimitInBytes ?? 0) || (settings.MemoryLimitInBytes is null && FreeMemory.Fits(bytes));
 
         // There is no point in storing dense rows that are known not to fit, even if half of them turn out to be skipped.
         if (blocks.Peek().Features is DenseBlock && source.RowCount is { } count && !Fits(sizeof(float) / 2.0 * source.Names.Count * count))

@@ -18,7 +18,7 @@ internal sealed class Problem
     /// <summary>Where each class's weights begin.</summary>
     private readonly int[] _firstSlots;
 
-    /// <summary>The L2 terms that all models without any share, by their number.</summary>
+    /// <summary>Vectors of zeros, by their length. All models without L2 share one.</summary>
     private readonly ConcurrentDictionary<int, double[]> _zeros = [];
 
     /// <exception cref="ArgumentException">A name is unknown, or a length is wrong.</exception>
@@ -41,7 +41,7 @@ internal sealed class Problem
         List<Condition> all = [.. Conditions, .. ImpliedConditions()];
         _parts = [.. all.SelectMany(condition => condition.Parts)];
         Set = FeasibleSet.Of(Names.Count, _parts, [.. _groups, .. _fusions]);
-        FeasibleWeights = all.Count == 0 ? new double[Names.Count] : Feasibility.Find(Names.Count, all, settings.Workers);
+        FeasibleWeights = all.Count == 0 ? Zeros(Names.Count) : Feasibility.Find(Names.Count, all, settings.Workers);
     }
 
     public FeatureNames Features { get; }
@@ -72,8 +72,9 @@ internal sealed class Problem
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Regularizer Unscaled(double[]? refitted = null)
     {
-        double[] l1 = Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0);
-        double[] l2 = [.. l1];
+        // On very wide data, each copy that is spared counts.
+        double[] l2 = _factors.Contains(double.PositiveInfinity) ? Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0) : _factors;
+        double[] l1 = _groups.Length == 0 ? l2 : [.. l2];
         double share = Settings.SparseGroupShare;
         var groups = new List<JointTerm>();
         foreach (int[] slots in _groups.Where(slots => l1[slots[0]] > 0))
@@ -103,7 +104,7 @@ internal sealed class Problem
         double Scale(int slot) => penalties.Standardize && deviations[slot] > 0 ? deviations[slot] : 1;
 
         double[] l1 = new double[unscaled.Width];
-        double[] l2 = penalties.L2 == 0 ? _zeros.GetOrAdd(l1.Length, length => new double[length]) : new double[l1.Length];
+        double[] l2 = penalties.L2 == 0 ? Zeros(l1.Length) : new double[l1.Length];
         for (int j = 0; j < l1.Length; j++)
         {
             double scale = Scale(j);
@@ -153,6 +154,8 @@ internal sealed class Problem
     }
 
     private static int[] From(int first, IEnumerable<int> features) => [.. features.Select(feature => first + feature)];
+
+    private double[] Zeros(int count) => _zeros.GetOrAdd(count, length => new double[length]);
 
     private string NameWithClass(int slot) => $"{ClassOf(slot)}/{Features[slot % Features.Count]}";
 

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
@@ -29,15 +30,18 @@ internal sealed class TrainingSet
     /// </summary>
     private const double LeastDeviationShare = 0.5;
 
+    /// <summary>More moments by pile would take more memory than the pass that they spare is worth.</summary>
+    private const int MostPileMoments = 1 << 20;
+
     private readonly IRowStore _store;
     private readonly Route _route;
     private readonly FoldSettings? _folds;
     private readonly CrossProducts? _products;
     private readonly CrossProductRisk? _wholeProducts;
-    private readonly bool _mayCopyRows;
+    private readonly RiskFactory? _risks;
 
     /// <summary>A stream's moments by pile, which spare the folds a pass of their own.</summary>
-    private readonly MomentSums? _pileMoments;
+    private MomentSums? _pileMoments;
 
     /// <summary>The moments of each fold's training rows in the solvers' columns, and the shares of their classes.</summary>
     private readonly Dictionary<Fold, (Scales Features, double[] ClassShares)> _moments = [];
@@ -66,9 +70,10 @@ internal sealed class TrainingSet
 
         int piles = _folds is null ? 1 : FoldDealer.PileCount(_folds, loss);
         bool usesCrossProducts = _route.AllowsCrossProducts(piles);
-        (Rows, _origin) = store.Open(_folds, _route.WantsRows(usesCrossProducts), readsAgain: !usesCrossProducts);
-        usesCrossProducts &= Rows is not MemoryRows few || _route.PrefersCrossProducts(few.Shape);
-        _products = usesCrossProducts ? Rows.Answer(new CrossProductsPass(_origin, piles), Workers) : null;
+        bool wantsRows = _route.WantsRows(usesCrossProducts);
+        double alwaysKept = usesCrossProducts ? _route.BytesBelowCrossProducts(piles) : 0;
+        (Rows, _origin) = store.Open(_folds, new RowKeeping(wantsRows, ReadsAgain: !usesCrossProducts) { AlwaysKeptBytes = alwaysKept });
+        _products = usesCrossProducts && PrefersCrossProducts(isWide: alwaysKept > 0) ? Rows.Answer(new CrossProductsPass(_origin, piles), Workers) : null;
         Tally = store.Tally;
         if (_products is { HasExtremePile: true } && TryReturnToRows())
         {
@@ -81,15 +86,19 @@ internal sealed class TrainingSet
             _scales = _wholeProducts.Scales[0];
             Rows = new MemoryRows([]);
             store.Dispose();
+            return;
         }
-        else
+
+        MeasureColumns(piles);
+        Tally = store.Tally;
+        bool mayCopy = Rows is MemoryRows kept && Route.MayCopy(kept.Bytes);
+        if ((mayCopy || Rows is not MemoryRows) && TryMergeDuplicates())
         {
-            _mayCopyRows = Rows is MemoryRows kept && Route.MayCopy(kept.Bytes);
-            _pileMoments = SharesPasses && piles <= FoldsWanted + 1 ? Moments(RowSubset.Each(piles)) : null;
-            _scales = ScalesOf([Fold.Whole])[0];
-            MergeDuplicates();
-            Tally = store.Tally;
+            MeasureColumns(piles);
         }
+
+        Route.RequireMemoryToSolve(SolverWidth, loss.Scores);
+        _risks = new RiskFactory(new RiskRows(Rows, _origin) { MayCopy = mayCopy }, SolverRoute, _scales.OfFeatures.Spreads, Math.Max(1, FoldsWanted), Settings);
     }
 
     public Problem Problem { get; }
@@ -121,15 +130,23 @@ internal sealed class TrainingSet
 
     public int FoldsWanted => _folds?.Count ?? 0;
 
-    /// <summary>Whether each pass reads the user's data again, so that it should serve as many models as it can.</summary>
-    public bool SharesPasses => Rows is not MemoryRows;
+    /// <inheritdoc cref="RiskFactory.SharesPasses"/>
+    public bool SharesPasses => _risks?.SharesPasses ?? false;
 
     /// <summary>The number of rows that the data stands for.</summary>
     public double SampleSize => _folds is { WeightsAreCounts: true } ? Census.TotalWeight : Census.Rows;
 
+    /// <summary>Whether there are more features than that.</summary>
+    public bool IsWide => Width > SampleSize;
+
+    /// <summary>Whether models can be fitted in good time if none of their weights is 0.</summary>
+    public bool AllowsDenseModels => Route.AllowsDenseClasses(SolverWidth, _route.Loss.Scores);
+
+    private Route SolverRoute => _route with { Width = SolverWidth };
+
     private Regularizer Unscaled => _unscaled ??= UnscaledRegularizer(null);
 
-    private bool SeeksDuplicates => _products is null && Rows is MemoryRows rows && _route.SeeksDuplicates(rows.Shape) && Problem.TreatsClassesAlike;
+    private bool SeeksDuplicates => _products is null && _route.SeeksDuplicates(Rows.Shape) && Problem.TreatsClassesAlike;
 
     /// <summary>The columns that are duplicates within a fold's training rows, or null if the route does not look for any.</summary>
     public DuplicateColumns? DuplicatesIn(Fold fold, ModelState model) =>
@@ -147,13 +164,10 @@ internal sealed class TrainingSet
     public Fold[] Folds() => _folds is null ? [] : new FoldLayout(Tally.Piles, _folds, _route.Loss, Settings.FitIntercept).Folds();
 
     /// <summary>How many of some models fit into memory together.</summary>
-    public int ModelsAtOnce(int models) => _route.ModelsAtOnce(models, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);
+    public int ModelsAtOnce(int models) => SolverRoute.ModelsAtOnce(models, (Rows as MemoryRows)?.Shape.Rows ?? 0, _products is not null);
 
-    /// <summary>How many penalties to fit some models at in the same passes, with a working set of some size.</summary>
-    public int PenaltiesAtOnce(int models, int workingSet) => SharesPasses ? _route.PenaltiesAtOnce(models, workingSet) : 1;
-
-    /// <summary>Whether so many models can be fitted together if none of their weights is 0.</summary>
-    public bool AllowsDenseModels(int models) => !SharesPasses || Route.AllowsGram(Width * _route.Loss.Scores, models);
+    /// <inheritdoc cref="RiskFactory.PenaltiesAtOnce"/>
+    public int PenaltiesAtOnce(int models) => _risks?.PenaltiesAtOnce(models) ?? 1;
 
     /// <summary>The mean loss of each fold's training rows.</summary>
     public Risk Risk(Loss loss, Fold[] folds)
@@ -163,15 +177,7 @@ internal sealed class TrainingSet
             return folds is [{ HeldOut: null }] ? _wholeProducts! : CrossProductRisk.Of(_products, folds, Settings.FitIntercept, Workers);
         }
 
-        Scales[] scales = folds is [{ HeldOut: null }] ? [_scales] : ScalesOf(folds);
-        Route route = _route with { Loss = loss, Width = scales[0].Width };
-        return (loss, Rows) switch
-        {
-            (ScalarLoss scalar, MemoryRows memory) => new MemoryRisk(scalar, memory, _origin, route, folds, scales, _mayCopyRows, Workers),
-            (ScalarLoss scalar, _) => new StreamedRisk(scalar, Rows, Census.Rows, _origin, route, folds, scales, Workers),
-            (_, MemoryRows memory) => new MemoryClassRisk((MultinomialLoss)loss, memory, _origin, folds, scales, MayCopyForEach(memory, folds), Workers),
-            _ => new StreamedClassRisk((MultinomialLoss)loss, Rows, _origin, folds, scales, Workers),
-        };
+        return _risks!.Make(loss, folds, folds is [{ HeldOut: null }] ? [_scales] : ScalesOf(folds));
     }
 
     /// <summary>A solver for the user's problem on a risk, from a cold start.</summary>
@@ -220,7 +226,7 @@ internal sealed class TrainingSet
 
         try
         {
-            (Rows, _origin) = _store.Open(_folds, wantsRows: true, readsAgain: true);
+            (Rows, _origin) = _store.Open(_folds, new RowKeeping(WantsRows: true, ReadsAgain: true));
             _earlierPasses++;
             return true;
         }
@@ -230,7 +236,26 @@ internal sealed class TrainingSet
         }
     }
 
-    private bool MayCopyForEach(MemoryRows rows, Fold[] folds) => _mayCopyRows && Route.MayCopy(folds.Length * rows.Bytes);
+    /// <summary>Wide rows on this machine are streamed only if they take more than their cross products. Remote ones must first be counted.</summary>
+    private bool PrefersCrossProducts(bool isWide)
+    {
+        if (Rows.IsRemote && isWide)
+        {
+            Moments([]);
+            return _route.PrefersRemoteCrossProducts(Rows.Shape);
+        }
+
+        return Rows is not MemoryRows || _route.PrefersCrossProducts(Rows.Shape);
+    }
+
+    [MemberNotNull(nameof(_scales))]
+    private void MeasureColumns(int piles)
+    {
+        bool sparesPass = Rows is not MemoryRows && piles <= FoldsWanted + 1 && (double)piles * _origin.Features.Count <= MostPileMoments;
+        _moments.Clear();
+        _pileMoments = sparesPass ? Moments(RowSubset.Each(piles)) : null;
+        _scales = ScalesOf([Fold.Whole])[0];
+    }
 
     private MomentSums Moments(RowSubset[] subsets) => Rows.Answer(new MomentsPass(_origin, subsets, Problem.Classes.Length), Workers);
 
@@ -254,25 +279,25 @@ internal sealed class TrainingSet
         return Array.ConvertAll(folds, fold => scales[fold]);
     }
 
-    private void MergeDuplicates()
+    private bool TryMergeDuplicates()
     {
-        if (!SeeksDuplicates || !_mayCopyRows)
+        if (!SeeksDuplicates)
         {
-            return;
+            return false;
         }
 
         // Columns that an unstandardized L1 and L2 treat alike are equal, so every candidate treats them alike.
         var strictest = new Penalties(0, Settings.Tunes ? 1 : Settings.L2Regularization, Settings.Standardize && !Settings.TuneStandardization);
         var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales, Problem.Scaled(Problem.Unscaled(), _scales.Deviations, strictest), null, Workers);
-        if (_route.MergesDuplicates(duplicates.Kept.Length))
+        if (!_route.MergesDuplicates(duplicates.Kept.Length))
         {
-            var rows = (MemoryRows)Rows;
-            Merged = (duplicates, _scales);
-            Rows = rows.Narrow(new ColumnSelection(Width, duplicates.Kept), spent: rows, unchanged: 0, Workers);
-            _origin = _origin.Narrow(duplicates.Kept);
-            _moments.Clear();
-            _scales = ScalesOf([Fold.Whole])[0];
+            return false;
         }
+
+        Merged = (duplicates, _scales);
+        Rows = Rows.Narrow(new ColumnSelection(Width, duplicates.Kept), spent: Rows, unchanged: 0, Workers);
+        _origin = _origin.Narrow(duplicates.Kept);
+        return true;
     }
 
     private Regularizer UnscaledRegularizer(double[]? refitted)

@@ -20,6 +20,9 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
 
     public override bool NeedsLabelCounts => true;
 
+    /// <summary>With less, a rare feature whose rows are all outliers gets steps that are thousands of times too long.</summary>
+    public override double LeastDamping => 0.01;
+
     public override double OutlierLoss => Threshold!.Value * Reach;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -28,6 +28,9 @@ internal abstract record Loss
     /// <summary>The share of the null model's loss below which an automatic path has nothing left to explain.</summary>
     public virtual double Saturation => 1e-7;
 
+    /// <summary>The least damping of Newton steps. A loss with no curvature at all in some rows needs more.</summary>
+    public virtual double LeastDamping => 1e-6;
+
     /// <summary>The loss from which a row is an outlier, and is left out of standard errors.</summary>
     public virtual double OutlierLoss => double.PositiveInfinity;
 

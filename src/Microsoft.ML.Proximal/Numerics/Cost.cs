@@ -7,17 +7,27 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// <param name="SparseEntries">The number of those non-zeros.</param>
 internal readonly record struct RowShape(int Width, long DenseRows, long SparseRows, long SparseEntries)
 {
+    /// <summary>The <see cref="Cost"/> of any pass before it sums: reading the rows again, or a round trip to their machines.</summary>
+    public double Overhead { get; init; }
+
     public long Rows => DenseRows + SparseRows;
 
     public long Entries => (DenseRows * Width) + SparseEntries;
 
     public bool IsDense => SparseRows == 0;
 
+    /// <summary>About the memory that their values take.</summary>
+    public double Bytes => (sizeof(float) * (double)Entries) + (sizeof(int) * (SparseEntries + SparseRows));
+
     public static RowShape operator +(RowShape left, RowShape right) => new(
         right.Width,
         left.DenseRows + right.DenseRows,
         left.SparseRows + right.SparseRows,
         left.SparseEntries + right.SparseEntries);
+
+    /// <summary>About the shape in which rows with so many non-zeros are stored.</summary>
+    public static RowShape Of(int width, long rows, long nonZeros) =>
+        nonZeros >= FeatureBlockBuilder.DenseFrom * width * rows ? new(width, rows, 0, 0) : new(width, 0, rows, nonZeros);
 
     /// <summary>The same rows in more or fewer columns that are as full.</summary>
     public RowShape InColumns(int columns) => this with { Width = columns, SparseEntries = (long)((double)SparseEntries * columns / Math.Max(1, Width)) };
@@ -29,6 +39,12 @@ internal readonly record struct RowShape(int Width, long DenseRows, long SparseR
 /// </summary>
 internal static class Cost
 {
+    /// <summary>A question to a cluster and its answer: about a millisecond.</summary>
+    public const double RoundTrip = 3e6;
+
+    /// <summary>Getting a row, and each of its values, from a quick source.</summary>
+    private const double ReadRow = 300, ReadEntry = 10;
+
     private const double LossPerRow = 20;
     private const double DenseRow = 10;
     private const double SparseRow = 10;
@@ -61,16 +77,20 @@ internal static class Cost
     /// <summary>A matrix of this size has left the cache, and its entries cost four times as much as a small one's.</summary>
     private const double UncachedSize = 2000;
 
+    /// <summary>Reading rows from the user's source.</summary>
+    public static double Reading(RowShape rows) => (ReadRow * rows.Rows) + (ReadEntry * rows.Entries);
+
     /// <summary>Scores and a gradient, or one product with a Hessian, from the rows.</summary>
     public static double RowProduct(RowShape rows, int models = 1)
     {
         double dense = rows.DenseRows * (DenseRow + rows.Width);
         double sparse = (rows.SparseRows * SparseRow) + (rows.SparseEntries * SparseEntry);
-        return (dense + sparse) * (1 + (FurtherModel * (models - 1)));
+        return rows.Overhead + ((dense + sparse) * (1 + (FurtherModel * (models - 1))));
     }
 
     /// <summary>One product with the Hessian of several classes, from the rows.</summary>
-    public static double ClassProduct(RowShape rows, int classes) => RowProduct(rows) * (1 + (FurtherClass * (classes - 1)));
+    public static double ClassProduct(RowShape rows, int classes) =>
+        rows.Overhead + ((RowProduct(rows) - rows.Overhead) * (1 + (FurtherClass * (classes - 1))));
 
     /// <summary>The same from a list of entries.</summary>
     public static double ListedProduct(double entries, long rows, int classes) => (ListedEntry * entries) + (rows * (SparseRow + classes));
@@ -87,12 +107,12 @@ internal static class Cost
         double dense = rows.DenseRows * columns * ((columns / (2 * GramRate)) + MatrixEntry);
         double entriesPerRow = Math.Min(columns, (double)rows.SparseEntries / Math.Max(1, rows.SparseRows));
         double sparse = ((rows.SparseRows + rows.SparseEntries) * SparseGramEntry) + (rows.SparseEntries * entriesPerRow * ScatteredPair(columns));
-        return dense + sparse + (GramEntry * columns * columns);
+        return rows.Overhead + dense + sparse + (GramEntry * columns * columns);
     }
 
     /// <summary>Growing that matrix from one size to another. Floats take about 0.6 of the time.</summary>
     public static double GramGrowth(RowShape rows, double from, double to, bool inFloat) =>
-        Gram(rows, to) * (1 - Math.Pow(from / Math.Max(1, to), 2)) * (inFloat ? 0.6 : 1);
+        rows.Overhead + ((Gram(rows, to) - rows.Overhead) * (1 - Math.Pow(from / Math.Max(1, to), 2)) * (inFloat ? 0.6 : 1));
 
     /// <summary>Forming the Hessian of so many weights of several classes, and eliminating the intercepts.</summary>
     public static double ClassGram(RowShape rows, int members, int classes) =>

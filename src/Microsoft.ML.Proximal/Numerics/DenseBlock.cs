@@ -70,7 +70,7 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
     {
         int count = selection.Count;
         var storage = spent as DenseBlock;
-        if (storage is null || storage.Stride < count)
+        if (storage is null || storage.Stride < count || storage.Values.Count < RowCount * storage.Stride)
         {
             // Working sets tend to double, so room for that saves the next copy.
             int room = Math.Max(count, Math.Min(2 * count, width / Sparsity));

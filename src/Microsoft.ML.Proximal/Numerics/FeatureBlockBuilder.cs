@@ -2,6 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Numerics;
 
+/// <summary>The storage of blocks of one width that are no longer in use.</summary>
+internal sealed class SpareBlocks
+{
+    public Stack<ArraySegment<float>> Dense { get; } = [];
+
+    public Stack<SparseBlock> Sparse { get; } = [];
+
+    /// <summary>Where the entries of a sparse block gather.</summary>
+    public (int[] Columns, float[] Values) Entries { get; set; } = ([], []);
+}
+
 /// <summary>
 /// Collects rows into blocks. Each block is dense or sparse by how full the one before it was, whichever way its rows arrive.
 /// </summary>
@@ -10,7 +21,10 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     private const int ValuesPerBlock = 1 << 16;
 
     /// <summary>From this share of non-zeros on, dense storage is faster, and takes at most 20 bytes for each.</summary>
-    private const double DenseFrom = 0.2;
+    public const double DenseFrom = 0.2;
+
+    /// <summary>The same for a product with several models, where a sparse entry fills a vector as a dense one does.</summary>
+    private const double DenseFromForSeveral = 0.4;
 
     /// <summary>While the rows take less memory than this, speed alone decides.</summary>
     private const long SmallData = 8 << 20;
@@ -22,14 +36,17 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     private const int MostSpares = 64;
 
     private readonly int _denseRows = Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
-    private readonly Stack<ArraySegment<float>> _spare = [];
     private readonly int[] _starts = new int[FeatureBlock.MaximumRows + 1];
-    private int[] _columns = [];
-    private float[] _values = [];
     private ArraySegment<float>? _dense;
     private long _nonZeros;
     private long _bytes;
     private double _nonZerosPerRow = double.NaN;
+
+    /// <summary>The number of models that every product with the rows will serve.</summary>
+    public int Models { get; init; } = 1;
+
+    /// <summary>Storage that has come back. The builders of one stream's passes hand it on.</summary>
+    public SpareBlocks Spares { get; init; } = new();
 
     public int RowCount { get; private set; }
 
@@ -39,21 +56,21 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
 
     /// <summary>Adds a row.</summary>
     /// <param name="values">All its values, or those at <paramref name="columns"/>.</param>
-    /// <param name="columns">Where the values belong, if there are fewer than the width.</param>
+    /// <param name="columns">Where the values belong, or empty if they are all.</param>
     /// <param name="nonZeros">How many of the values are not 0.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> columns, int nonZeros)
     {
         if (RowCount == 0 && PrefersDense(nonZeros))
         {
-            _dense = _spare.Count > 0 ? _spare.Pop() : slabs?.Take(_denseRows * width) ?? GC.AllocateUninitializedArray<float>(_denseRows * width);
+            _dense = Spares.Dense.TryPop(out ArraySegment<float> spare) ? spare : slabs?.Take(_denseRows * width) ?? GC.AllocateUninitializedArray<float>(_denseRows * width);
         }
 
         if (_dense is null)
         {
             AddSparse(values, columns);
         }
-        else if (values.Length == width)
+        else if (columns.IsEmpty && values.Length == width)
         {
             values.CopyTo(_dense.Value.AsSpan(RowCount * width));
         }
@@ -75,13 +92,17 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     public FeatureBlock Build()
     {
         int count = _starts[RowCount];
+        SparseBlock? spare = _dense is null && Spares.Sparse.TryPop(out SparseBlock? old) ? old : null;
+
+        // Storage that has come back is likely to come back again, for a block that may be a little larger.
+        int room = spare is null ? count : count + (count / 8);
         FeatureBlock block = _dense is null
             ? new SparseBlock(
                 RowCount,
                 width,
                 _starts.AsSpan(0, RowCount + 1).ToArray(),
-                SparseBlock.Stored<int>(_columns.AsSpan(0, count), count),
-                SparseBlock.Stored<float>(_values.AsSpan(0, count), count))
+                SparseBlock.Stored(Spares.Entries.Columns.AsSpan(0, count), room, spare?.Columns),
+                SparseBlock.Stored(Spares.Entries.Values.AsSpan(0, count), room, spare?.Values))
             : new DenseBlock(RowCount, width, width, _dense.Value);
         _nonZerosPerRow = (double)_nonZeros / RowCount;
         _bytes = _bytes + block.Bytes;
@@ -94,9 +115,13 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     /// <summary>Takes back the storage of a block that was built here and is no longer in use.</summary>
     public void Recycle(FeatureBlock block)
     {
-        if (block is DenseBlock dense && _spare.Count < MostSpares)
+        if (block is DenseBlock dense && Spares.Dense.Count < MostSpares)
         {
-            _spare.Push(dense.Values);
+            Spares.Dense.Push(dense.Values);
+        }
+        else if (block is SparseBlock sparse && Spares.Sparse.Count < MostSpares)
+        {
+            Spares.Sparse.Push(sparse);
         }
     }
 
@@ -104,25 +129,25 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     {
         double entries = double.IsNaN(_nonZerosPerRow) ? nonZerosOfFirstRow : _nonZerosPerRow;
         double overhead = _bytes < SmallData ? SparseRowOverhead : 0;
-        return entries + overhead >= DenseFrom * width;
+        return entries + overhead >= (Models > 1 ? DenseFromForSeveral : DenseFrom) * width;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddSparse(ReadOnlySpan<float> values, ReadOnlySpan<int> columns)
     {
         int count = _starts[RowCount];
-        if (count + values.Length > _values.Length)
+        (int[] keptColumns, float[] keptValues) = Spares.Entries;
+        if (count + values.Length > keptValues.Length)
         {
-            int capacity = Math.Max(2 * _values.Length, count + values.Length);
-            Array.Resize(ref _values, capacity);
-            Array.Resize(ref _columns, capacity);
+            int capacity = Math.Max(2 * keptValues.Length, count + values.Length);
+            Array.Resize(ref keptValues, capacity);
+            Array.Resize(ref keptColumns, capacity);
+            Spares.Entries = (keptColumns, keptValues);
         }
 
-        int[] keptColumns = _columns;
-        float[] keptValues = _values;
         for (int k = 0; k < values.Length; k++)
         {
-            int column = values.Length == width ? k : columns[k];
+            int column = columns.IsEmpty ? k : columns[k];
             if ((uint)column >= (uint)width)
             {
                 throw new InvalidOperationException($"A feature vector of length {width} has a value at index {column}.");

@@ -10,6 +10,9 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// </summary>
 internal sealed class ModelMatrix : IDisposable, IPortableSums
 {
+    /// <summary>The pool rounds lengths up to a power of two, and holds on to what it gets back. Beyond 16 MB, that wastes too much.</summary>
+    private const int LongestPooled = 1 << 21;
+
     private readonly int _start;
     private double[] _storage;
 
@@ -19,7 +22,8 @@ internal sealed class ModelMatrix : IDisposable, IPortableSums
         Rows = rows;
         Models = models;
         Stride = StrideFor(models);
-        _storage = ArrayPool<double>.Shared.Rent(checked((rows * Stride) + (Simd.CacheLine / sizeof(double))));
+        int length = checked((rows * Stride) + (Simd.CacheLine / sizeof(double)));
+        _storage = length <= LongestPooled ? ArrayPool<double>.Shared.Rent(length) : GC.AllocateUninitializedArray<double>(length);
         _start = Simd.AlignedStart(_storage);
         Values.Clear();
     }
@@ -111,7 +115,11 @@ internal sealed class ModelMatrix : IDisposable, IPortableSums
 
     public void Dispose()
     {
-        ArrayPool<double>.Shared.Return(_storage);
+        if (_storage.Length <= LongestPooled)
+        {
+            ArrayPool<double>.Shared.Return(_storage);
+        }
+
         _storage = [];
     }
 }

@@ -14,6 +14,7 @@ internal sealed class ProductSum : IPortableSums
     private readonly Workers _workers;
     private readonly Panel _panel;
     private readonly float[]? _inverseUnits;
+    private readonly int _firstFeature;
     private readonly int _firstRow;
     private readonly int _stride;
     private readonly int _length;
@@ -33,6 +34,7 @@ internal sealed class ProductSum : IPortableSums
         _workers = workers;
         _inverseUnits = inverseUnits;
         _panel = Panel.For(selection.Shift, inverseUnits);
+        _firstFeature = firstFeature;
         _firstRow = firstFeature / _panel.Strip * _panel.Strip;
         _stride = (selection.Count + 1 + _panel.Strip) / _panel.Strip * _panel.Strip;
         _length = checked((_stride - _firstRow) * _stride);
@@ -87,9 +89,10 @@ internal sealed class ProductSum : IPortableSums
 
     /// <summary>Adds a row given as entries that are already shifted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddSparse(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double extra, double weight)
+    public unsafe void AddSparse(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double extra, double weight)
     {
         values = values[..positions.Length];
+        ArgumentOutOfRangeException.ThrowIfNotEqual(positions.ContainsAnyExceptInRange(0, Selection.Count - 1), false);
         for (int k = -1; k <= positions.Length; k++)
         {
             (int index, double value) = k switch
@@ -109,9 +112,12 @@ internal sealed class ProductSum : IPortableSums
             double weighted = weight * value;
             row[0] += weighted;
             features[Selection.Count] += weighted * extra;
-            for (int other = 0; other < positions.Length; other++)
+            fixed (double* sums = features)
             {
-                features[positions[other]] += weighted * values[other];
+                for (int other = 0; other < positions.Length; other++)
+                {
+                    sums[positions[other]] += weighted * values[other];
+                }
             }
         }
     }
@@ -124,7 +130,7 @@ internal sealed class ProductSum : IPortableSums
 
     public void Exchange(SumChannel channel)
     {
-        for (int row = _firstRow; row < Selection.Count + 2; row++)
+        for (int row = _firstFeature == 0 ? 0 : _firstFeature + 1; row < Selection.Count + 2; row++)
         {
             channel.Sum(_sums.AsSpan((row - _firstRow) * _stride, row + 1));
         }

@@ -107,7 +107,7 @@ internal sealed class LocalDescent
     public void Conclude(bool isLocal)
     {
         _descent.Note(Step, _isComplete);
-        Model.Control.Learn(Step, _descent.IsQuadratic, Math.Abs(_check.Objective));
+        Model.Control.Learn(Step, Math.Abs(_check.Objective));
         _at = Step.Reached ?? _at;
         Whole = Step.ReachedInAllFeatures;
         if (!isLocal || Step.Reached is null)

@@ -6,12 +6,13 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// <summary>One model that is being fitted: where it is, and all that it keeps from one penalty to the next.</summary>
 internal sealed class ModelState
 {
-    public ModelState(Regularizer regularizer, Scales scales, Evaluation nullModel, Evaluation start, SolverMemory memory, WorkingSet workingSet)
+    public ModelState(Risk risk, Regularizer regularizer, Evaluation nullModel, Evaluation start, SolverMemory memory, WorkingSet workingSet)
     {
         WorkingSet = workingSet;
         Memory = memory;
         Regularizer = regularizer;
-        Scales = scales;
+        Scales = risk.Scales[start.Point.Model];
+        Control = new StepControl(risk.Loss);
         NullModel = nullModel;
         Current = start;
         foreach (int slot in regularizer.CoupledSlots())
@@ -54,7 +55,7 @@ internal sealed class ModelState
 
     public SolverMemory Memory { get; }
 
-    public StepControl Control { get; } = new();
+    public StepControl Control { get; }
 
     public PathHistory Path { get; } = new();
 

@@ -137,11 +137,12 @@ internal sealed class Optimality
         double doubt = DualityGap.GradientDoubt(at);
         double near = Regularizer.Nearness * regularizer.Strength;
 
+        bool[]? isAtRest = regularizer.Set.IsBox ? RestingSlots(regularizer, at, doubt, spreads) : null;
         var doubtful = new List<int>();
         for (int j = 0; j < gradient.Length; j++)
         {
             bool isPulledWeakly = Math.Abs(gradient[j]) + (doubt * spreads[j]) <= near * l1[j];
-            if (!isPulledWeakly || (isCoupled is not null && isCoupled[j]))
+            if ((!isPulledWeakly || (isCoupled?[j] ?? false)) && !(isAtRest?[j] ?? false))
             {
                 doubtful.Add(j);
             }
@@ -168,6 +169,23 @@ internal sealed class Optimality
         }
 
         return urgencies;
+    }
+
+    /// <summary>Flags the weights whose joint terms plainly keep them at 0, or returns null if there are no such terms.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool[]? RestingSlots(Regularizer regularizer, Evaluation at, double doubt, double[] spreads)
+    {
+        bool[]? isAtRest = null;
+        foreach (JointTerm term in regularizer.ActingJointTerms)
+        {
+            bool rests = term.IsAtRest(Regularizer.Nearness * regularizer.Strength, at.Weights, at.Gradient, doubt, spreads);
+            foreach (int slot in rests ? term.Slots : [])
+            {
+                (isAtRest ??= new bool[regularizer.Width])[slot] = true;
+            }
+        }
+
+        return isAtRest;
     }
 
     // Where the loss leaves out a constant, the gap must be small beside the objective both with it and without.

@@ -39,7 +39,7 @@ internal sealed class ProximalNewton
         {
             var memory = new SolverMemory(regularizers[k].Set, accelerated, workers.Within(Models.Length));
             WorkingSet workingSet = k == 0 || risk.SharesWorkingSet ? first : new WorkingSet(regularizers[k], risk.FirstWorkingSet);
-            Models[k] = new ModelState(regularizers[k], risk.Scales[k], nullModels[k], starts[k], memory, workingSet);
+            Models[k] = new ModelState(risk, regularizers[k], nullModels[k], starts[k], memory, workingSet);
         }
     }
 
@@ -155,8 +155,9 @@ internal sealed class ProximalNewton
     private void SolveSubproblems(LocalDescent[] open, Subspace subspace)
     {
         Subproblem[] problems = [.. open.Select((local, k) => local.PoseSubproblem(subspace.SecondOrder[k], subspace.StepCost))];
-        double[][] minimizers = SubproblemSolver.Solve(problems, Array.ConvertAll(open, local => local.Model.Memory), _workers);
-        _workers.For(open.Length, ScoringCost(open.Length, subspace.Columns.Length), k => open[k].AimAt(minimizers[k]));
+        Workers workers = subspace.ReadsSource ? _workers.Serial : _workers;
+        double[][] minimizers = SubproblemSolver.Solve(problems, Array.ConvertAll(open, local => local.Model.Memory), workers);
+        workers.For(open.Length, ScoringCost(open.Length, subspace.Columns.Length), k => open[k].AimAt(minimizers[k]));
     }
 
     private static double ScoringCost(int models, int features) => models * StepsPerScore * Cost.Step(features);

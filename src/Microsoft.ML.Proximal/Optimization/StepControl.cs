@@ -1,11 +1,11 @@
+using Microsoft.ML.Proximal.Losses;
+
 namespace Microsoft.ML.Proximal.Optimization;
 
 /// <summary>What one model's Newton steps have shown: how much damping it needs, and how far its Hessian can be believed.</summary>
-internal sealed class StepControl
+internal sealed class StepControl(Loss loss)
 {
     public const double FirstDamping = 0.1;
-
-    private const double LeastDamping = 1e-6;
 
     /// <summary>The factors on the damping after a whole step, and after one that had to be shortened (Levenberg–Marquardt).</summary>
     private const double AfterWholeStep = 0.3, AfterShortStep = 3;
@@ -19,7 +19,7 @@ internal sealed class StepControl
     /// <summary>Over a step that predicts less than this share of the objective, the true Hessian hardly changes.</summary>
     private const double ShortStep = 1e-5;
 
-    /// <summary>An error above this, where only the approximation can be to blame, ends all approximation.</summary>
+    /// <summary>An error above this, where only the approximation can be to blame, ends all approximation. A sample may err until a step fails.</summary>
     private const double MisleadingError = 0.2;
 
     private bool _needsExactHessian;
@@ -49,19 +49,19 @@ internal sealed class StepControl
 
     /// <summary>Learns from a step whose line search has ended.</summary>
     /// <param name="step">The step.</param>
-    /// <param name="isQuadratic">Whether the loss has the same Hessian everywhere.</param>
     /// <param name="objective">The size of the objective.</param>
-    public void Learn(NewtonStep step, bool isQuadratic, double objective)
+    public void Learn(NewtonStep step, double objective)
     {
         _wasShortened = step.Length < 1;
         bool wasWhole = step.IsValid && step.Reached is not null && !_wasShortened;
         double afterFailure = step.IsValid ? AfterShortStep / Math.Sqrt(step.Length) : AfterUnsolvedModel;
         double afterSuccess = step.IsNear ? AfterNearStep : AfterWholeStep;
-        Damping = Math.Clamp(Damping * (wasWhole ? afterSuccess : afterFailure), LeastDamping, 1);
+        Damping = Math.Clamp(Damping * (wasWhole ? afterSuccess : afterFailure), loss.LeastDamping, 1);
 
         _hessianError = wasWhole ? MeasureError(step) : 1;
-        bool onlyApproximationIsToBlame = isQuadratic || (!step.SecondOrder.IsStale && step.PredictedDecrease < ShortStep * objective);
-        if (!step.IsValid || (onlyApproximationIsToBlame && _hessianError > MisleadingError))
+        bool onlyApproximationIsToBlame = loss.IsSquared || (!step.SecondOrder.IsStale && step.PredictedDecrease < ShortStep * objective);
+        bool hasMisled = step.SecondOrder.IsSampled ? !wasWhole : _hessianError > MisleadingError;
+        if (!step.IsValid || (onlyApproximationIsToBlame && hasMisled))
         {
             _needsExactHessian = true;
             _hessianError = 1;

@@ -32,6 +32,9 @@ internal sealed record Subspace(int[] Columns, SecondOrder[] SecondOrder)
     /// <summary>Evaluates the risk in the working set alone, if that is much cheaper than in all features.</summary>
     public Func<Point[], Evaluation[]>? EvaluateLocally { get; init; }
 
+    /// <summary>Whether the Hessians make passes over rows that are not in memory, so that they must take turns on the calling thread.</summary>
+    public bool ReadsSource { get; init; }
+
     /// <summary>The <see cref="Cost"/> of the data's part in one more Newton step of one model.</summary>
     public double StepCost { get; init; }
 }
@@ -44,6 +47,9 @@ internal sealed record SecondOrder(Hessian Hessian, double[][] InterceptShifts, 
 {
     /// <summary>Whether they are good to a few digits only.</summary>
     public bool IsApproximate { get; init; }
+
+    /// <summary>Whether they come from a sample of the rows, and so are good to about a tenth.</summary>
+    public bool IsSampled { get; init; }
 
     /// <summary>Whether they may serve again at another point, so that their error is worth measuring.</summary>
     public bool IsReusable { get; init; }

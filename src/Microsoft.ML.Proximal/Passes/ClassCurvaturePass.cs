@@ -14,6 +14,9 @@ namespace Microsoft.ML.Proximal.Passes;
 /// <param name="Slots">The working set.</param>
 internal sealed record ClassCurvaturePass(ClassModel Model, double Damping, ClassSlots Slots) : IPass<ClassCurvatureSums>
 {
+    /// <summary>Added to every probability, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
+    private const double LeastProbability = 1e-12;
+
     /// <summary>Where to keep each row's <c>q</c>, if anywhere.</summary>
     public RowCurvatures? Store { get; init; }
 
@@ -26,14 +29,56 @@ internal sealed record ClassCurvaturePass(ClassModel Model, double Damping, Clas
         FormsMatrix ? Cost.ClassGram(rows, Slots.Count, Model.Classes) : Model.Classes * Cost.Sweep(rows, Model.Classes);
 
     public ClassCurvatureSums Start(Workers workers) => new(this, workers);
+
+    /// <summary>Writes each row's <c>q</c>, or zeros if it is not a training row, and stores them if there is a place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void WriteProbabilities(RowBlock block, ModelMatrix probabilities)
+    {
+        Span<double> weights = stackalloc double[block.Count];
+        block.GetWeights(Model.Fold.Training, weights);
+        Model.Score(block, probabilities);
+        for (int i = 0; i < block.Count; i++)
+        {
+            if (weights[i] == 0)
+            {
+                probabilities.Row(i).Clear();
+            }
+            else
+            {
+                Damp((int)block.Labels[i], probabilities.Row(i));
+            }
+        }
+
+        if (Store is { } store)
+        {
+            probabilities.Values[..(block.Count * probabilities.Stride)].CopyTo(store.Of(block, probabilities.Stride));
+        }
+    }
+
+    /// <summary>Replaces a row's scores by its damped probabilities.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Damp(int label, Span<double> q)
+    {
+        (double loss, double miss) = Model.Evaluate(label, q);
+        q[label] = Math.Max(q[label], Damping * miss * miss / (2 * (loss + Loss.Floor)));
+        double total = 0;
+        for (int k = 0; k < q.Length; k++)
+        {
+            q[k] = Model.Knows(k) ? q[k] + LeastProbability : 0;
+            total += q[k];
+        }
+
+        double share = 1 / total;
+        foreach (ref double probability in q)
+        {
+            probability *= share;
+        }
+    }
 }
 
 /// <summary>The answer to a <see cref="ClassCurvaturePass"/>, as sums under the row weights, for shifted features.</summary>
 internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers workers) : IRowSums<ClassCurvatureSums>, IPortableSums, IDisposable
 {
-    /// <summary>Added to every probability, so that a feature whose rows are all fitted with confidence keeps a scale.</summary>
-    private const double LeastProbability = 1e-12;
-
     /// <summary>A row goes to the Gram kernel once it has one feature in so many. Below that, its pairs are added one by one.</summary>
     private const int DenseFrom = 4;
 
@@ -70,17 +115,15 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
     {
         Span<double> weights = stackalloc double[block.Count];
         block.GetWeights(_model.Fold.Training, weights);
-        _model.Score(block, _probabilities);
+        pass.WriteProbabilities(block, _probabilities);
         for (int i = 0; i < block.Count; i++)
         {
             Span<double> q = _probabilities.Row(i);
             if (weights[i] == 0)
             {
-                q.Clear();
                 continue;
             }
 
-            Damp((int)block.Labels[i], q);
             Complement(q, _complements);
             int features = block.Features.Entries(i, _slots.Features, _positions, _values);
             if (Half is not null && features > _slots.Features.Count / DenseFrom)
@@ -96,11 +139,6 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
             {
                 AddPairs(count, weights[i], q);
             }
-        }
-
-        if (pass.Store is { } store)
-        {
-            _probabilities.Values[..(block.Count * _probabilities.Stride)].CopyTo(store.Of(block, _probabilities.Stride));
         }
     }
 
@@ -164,26 +202,6 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
         }
 
         complements[likeliest] = others;
-    }
-
-    /// <summary>Replaces a row's scores by its damped probabilities.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Damp(int label, Span<double> q)
-    {
-        (double loss, double miss) = _model.Evaluate(label, q);
-        q[label] = Math.Max(q[label], pass.Damping * miss * miss / (2 * (loss + Loss.Floor)));
-        double total = 0;
-        for (int k = 0; k < q.Length; k++)
-        {
-            q[k] = _model.Knows(k) ? q[k] + LeastProbability : 0;
-            total += q[k];
-        }
-
-        double share = 1 / total;
-        foreach (ref double probability in q)
-        {
-            probability *= share;
-        }
     }
 
     /// <summary>Adds all but the matrix, and lists the row's entries. Returns their number.</summary>

@@ -17,9 +17,11 @@ internal sealed record ClassProductPass(ModelMatrix Direction, int[] Support, Sl
 }
 
 /// <summary>The answer to a <see cref="ClassProductPass"/>.</summary>
-internal sealed class ClassProductSums(ClassProductPass pass) : IRowSums<ClassProductSums>, IDisposable
+internal sealed class ClassProductSums(ClassProductPass pass) : IRowSums<ClassProductSums>, IPortableSums, IDisposable
 {
+    private readonly SlopeChange _change = pass.Change with { Anchor = pass.Change.Anchor with { Store = pass.Change.Anchor.Store ?? new(1) } };
     private readonly ModelMatrix _scores = new(FeatureBlock.MaximumRows, pass.Direction.Models);
+    private ModelMatrix? _probabilities;
 
     /// <summary>For each feature and class, the sum of the feature times the change in the rows' slopes.</summary>
     public ModelMatrix Sums { get; } = new(pass.Direction.Rows, pass.Direction.Models);
@@ -30,7 +32,12 @@ internal sealed class ClassProductSums(ClassProductPass pass) : IRowSums<ClassPr
     public void Add(RowBlock block)
     {
         block.Features.Multiply(pass.Direction, pass.Support, _scores);
-        pass.Change.Apply(block, _scores, Totals);
+        if (pass.Change.Anchor.Store is null)
+        {
+            _change.Anchor.WriteProbabilities(block, _probabilities ??= new ModelMatrix(FeatureBlock.MaximumRows, _change.Classes));
+        }
+
+        _change.Apply(block, _scores, Totals);
         block.Features.AddRows(_scores, Sums);
     }
 
@@ -41,8 +48,15 @@ internal sealed class ClassProductSums(ClassProductPass pass) : IRowSums<ClassPr
         other.Dispose();
     }
 
+    public void Exchange(SumChannel channel)
+    {
+        Sums.Exchange(channel);
+        channel.Sum(Totals.AsSpan(0, Sums.Models));
+    }
+
     public void Dispose()
     {
+        _probabilities?.Dispose();
         _scores.Dispose();
         Sums.Dispose();
     }

@@ -18,7 +18,7 @@ internal sealed record FingerprintPass(int Width, RowSubset Subset, ulong Seed) 
 }
 
 /// <summary>The answer to a <see cref="FingerprintPass"/>.</summary>
-internal sealed class Fingerprints(FingerprintPass pass) : IRowSums<Fingerprints>, IDisposable
+internal sealed class Fingerprints(FingerprintPass pass) : IRowSums<Fingerprints>, IPortableSums, IDisposable
 {
     private readonly ModelMatrix _noise = new(FeatureBlock.MaximumRows, 1);
 
@@ -43,6 +43,8 @@ internal sealed class Fingerprints(FingerprintPass pass) : IRowSums<Fingerprints
         Sums.Add(other.Sums);
         other.Dispose();
     }
+
+    public void Exchange(SumChannel channel) => Sums.Exchange(channel);
 
     public void Dispose()
     {

@@ -9,8 +9,8 @@ namespace Microsoft.ML.Proximal.Passes;
 /// <param name="Directions">The vector <c>d</c> of each model.</param>
 /// <param name="Support">The features outside which all are 0.</param>
 /// <param name="Offsets">The offset of each model.</param>
-/// <param name="Curvatures">The curvatures <c>h</c>.</param>
-internal sealed record ProductPass(ModelMatrix Directions, int[] Support, double[] Offsets, RowCurvatures Curvatures) : IPass<ProductSums>
+/// <param name="Curvatures">The pass that gives the curvatures <c>h</c>. Unless it has stored them, they are worked out again.</param>
+internal sealed record ProductPass(ModelMatrix Directions, int[] Support, double[] Offsets, CurvaturePass Curvatures) : IPass<ProductSums>
 {
     public long Length => Directions.Rows * (long)Math.Min(Directions.Stride, 2);
 
@@ -20,10 +20,12 @@ internal sealed record ProductPass(ModelMatrix Directions, int[] Support, double
 }
 
 /// <summary>The answer to a <see cref="ProductPass"/>.</summary>
-internal sealed class ProductSums : IRowSums<ProductSums>, IDisposable
+internal sealed class ProductSums : IRowSums<ProductSums>, IPortableSums, IDisposable
 {
     private readonly ProductPass _pass;
     private readonly ModelMatrix _scores;
+    private readonly RowCurvatures _curvatures;
+    private readonly CurvatureSums? _curvatureSums;
 
     // These two repeat as the entries of a ModelMatrix do, in whole vectors: a single model fills every lane.
     private readonly double[] _offsets;
@@ -33,6 +35,8 @@ internal sealed class ProductSums : IRowSums<ProductSums>, IDisposable
     {
         ModelMatrix directions = pass.Directions;
         _pass = pass;
+        _curvatures = pass.Curvatures.Store ?? new RowCurvatures(1);
+        _curvatureSums = pass.Curvatures.Store is null ? new CurvatureSums(pass.Curvatures with { Store = _curvatures, Origin = null }) : null;
         _scores = new ModelMatrix(FeatureBlock.MaximumRows, directions.Models);
         _offsets = directions.Models == 1
             ? Vectors.Filled(Vector<double>.Count, pass.Offsets[0])
@@ -49,7 +53,8 @@ internal sealed class ProductSums : IRowSums<ProductSums>, IDisposable
     public void Add(RowBlock block)
     {
         block.Features.Multiply(_pass.Directions, _pass.Support, _scores);
-        ReadOnlySpan<double> curvatures = _pass.Curvatures.Of(block, _scores.Stride);
+        _curvatureSums?.Add(block);
+        ReadOnlySpan<double> curvatures = _curvatures.Of(block, _scores.Stride);
         Span<double> scores = _scores.Values[..curvatures.Length];
         int period = _offsets.Length;
         for (int lane = 0; lane < period; lane += Vector<double>.Count)
@@ -76,8 +81,18 @@ internal sealed class ProductSums : IRowSums<ProductSums>, IDisposable
         other.Dispose();
     }
 
+    public void Exchange(SumChannel channel)
+    {
+        double[] totals = [.. Enumerable.Range(0, Sums.Models).Select(TotalOf)];
+        channel.Sum(totals);
+        Array.Clear(_totals);
+        totals.CopyTo(_totals, 0);
+        Sums.Exchange(channel);
+    }
+
     public void Dispose()
     {
+        _curvatureSums?.Dispose();
         _scores.Dispose();
         Sums.Dispose();
     }

@@ -6,19 +6,19 @@ using Microsoft.ML.Proximal.Rows;
 namespace Microsoft.ML.Proximal.Passes;
 
 /// <summary>How the slopes of rows with several classes change with their scores. See <see cref="ClassCurvaturePass"/>.</summary>
-/// <param name="Classes">The number of classes.</param>
 /// <param name="Biases">A change that all rows' scores have in common, as long as a matrix's stride.</param>
-/// <param name="Probabilities">Each row's damped probabilities.</param>
-/// <param name="Training">The rows that count.</param>
-internal sealed record SlopeChange(int Classes, double[] Biases, RowCurvatures Probabilities, RowSubset Training)
+/// <param name="Anchor">The pass that gives the rows' damped probabilities.</param>
+internal sealed record SlopeChange(double[] Biases, ClassCurvaturePass Anchor)
 {
+    public int Classes => Anchor.Model.Classes;
+
     /// <summary>Replaces the changes in a block's scores by those in its weighted slopes, and adds these up by class.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(RowBlock block, ModelMatrix changes, Span<double> totals)
     {
         Span<double> weights = stackalloc double[block.Count];
-        block.GetWeights(Training, weights);
-        ReadOnlySpan<Vector<double>> probabilities = Lanes.Of(Probabilities.Of(block, changes.Stride));
+        block.GetWeights(Anchor.Model.Fold.Training, weights);
+        ReadOnlySpan<Vector<double>> probabilities = Lanes.Of(Anchor.Store!.Of(block, changes.Stride));
         ReadOnlySpan<Vector<double>> biases = Lanes.Of(Biases);
         Span<Vector<double>> scores = Lanes.Of(changes.Values);
         Span<Vector<double>> sums = Lanes.Of(totals);

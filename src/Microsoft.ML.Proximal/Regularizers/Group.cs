@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 
@@ -30,6 +32,20 @@ internal sealed record Group(int[] Slots, double[] Scales, double Factor) : Join
         {
             FindNorm(problems, x, threshold, 1 - (threshold / pull), unshrunk);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override bool IsAtRest(double strength, double[] weights, double[] gradient, double doubt, double[] spreads)
+    {
+        double squared = 0;
+        for (int i = 0; i < Slots.Length; i++)
+        {
+            int slot = Slots[i];
+            double pull = (Math.Abs(gradient[slot]) + (doubt * spreads[slot])) / Scales[i];
+            squared += weights[slot] == 0 ? pull * pull : double.PositiveInfinity;
+        }
+
+        return Math.Sqrt(squared) <= strength * Factor;
     }
 
     public override void Shape(double strength, Face face, ReadOnlySpan<double> point)
@@ -107,17 +123,29 @@ internal sealed record Group(int[] Slots, double[] Scales, double Factor) : Join
 
     public override void KeepFreePart(double strength, double[] direction) => Clear(direction);
 
-    public override void AddUnitPenalties(double[] units) => Vectors.AddAt(Vectors.Scaled(Factor, Scales), Slots, units);
+    public override void AddUnitPenalties(double[] units)
+    {
+        for (int i = 0; i < Slots.Length; i++)
+        {
+            units[Slots[i]] += Factor * Scales[i];
+        }
+    }
 
     public override JointTerm Scaled(Func<int, double> scaleOf) => this with { Scales = [.. Slots.Select(scaleOf)] };
 
     public override JointTerm? Restrict(int[] positions)
     {
-        if (!Array.Exists(Slots, slot => positions[slot] >= 0))
+        int count = 0;
+        foreach (int slot in Slots)
         {
-            return null;
+            count += positions[slot] >= 0 ? 1 : 0;
         }
 
+        return count == 0 ? null : count == Slots.Length ? this with { Slots = Vectors.Gather(positions, Slots) } : PartIn(positions);
+    }
+
+    private Group PartIn(int[] positions)
+    {
         int[] kept = Array.FindAll(Vectors.Range(Slots.Length), i => positions[Slots[i]] >= 0);
         return new Group(Array.ConvertAll(kept, i => positions[Slots[i]]), Vectors.Gather(Scales, kept), Factor);
     }
@@ -151,19 +179,26 @@ internal sealed record Group(int[] Slots, double[] Scales, double Factor) : Join
     // At norm n, the term acts as extra curvature λs²/n on each weight. The n that reproduces itself is the answer.
     private void FindNorm(ScalarProblems problems, double[] x, double threshold, double atZero, double unshrunk)
     {
+        // The slots may lie far apart, so each is looked up once.
+        ScalarProblem[] own = ArrayPool<ScalarProblem>.Shared.Rent(Slots.Length);
+        for (int i = 0; i < Slots.Length; i++)
+        {
+            own[i] = problems[Slots[i]];
+        }
+
         double Shortfall(double norm)
         {
+            double tension = threshold / norm;
             for (int i = 0; i < Slots.Length; i++)
             {
-                ScalarProblem own = problems[Slots[i]];
-                double curvature = own.Curvature + (threshold * Scales[i] * Scales[i] / norm);
-                x[Slots[i]] = (own with { Curvature = curvature }).Minimizer;
+                x[Slots[i]] = (own[i] with { Curvature = own[i].Curvature + (tension * Scales[i] * Scales[i]) }).Minimizer;
             }
 
             return 1 - (norm / Norm(x));
         }
 
         Roots.OfDecreasing(Shortfall, atZero, atZero * unshrunk, unshrunk, 2 * Vectors.Epsilon, 2 * Vectors.Epsilon);
+        ArrayPool<ScalarProblem>.Shared.Return(own);
     }
 
     private void Clear(double[] vector)

@@ -41,6 +41,9 @@ internal abstract record JointTerm(int[] Slots) : PenaltyTerm
     /// <summary>Whether it curves on a face. If not, the solution stops changing beyond some strength.</summary>
     public virtual bool IsCurved => false;
 
+    /// <summary>Whether its weights are all 0, and would stay so even if each gradient were off by a multiple of its feature's spread.</summary>
+    public virtual bool IsAtRest(double strength, double[] weights, double[] gradient, double doubt, double[] spreads) => false;
+
     /// <summary>Tells a point's face where the term has kinks, and how it curves between them.</summary>
     public abstract void Shape(double strength, Face face, ReadOnlySpan<double> point);
 

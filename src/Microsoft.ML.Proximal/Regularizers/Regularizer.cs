@@ -97,9 +97,14 @@ internal sealed record Regularizer
             .Union(JointTerms.Where(term => term.IsInseparable).SelectMany(term => term.Slots)),
     ];
 
-    /// <summary>What a unit of each weight costs if all others are 0, at strength 1 and without L2.</summary>
+    /// <summary>What a unit of each weight costs if all others are 0, at strength 1 and without L2. It must not be changed.</summary>
     public double[] UnitPenalties()
     {
+        if (JointTerms.Length == 0)
+        {
+            return L1;
+        }
+
         double[] units = new double[Width];
         Array.ForEach(_terms, term => term.AddUnitPenalties(units));
         return units;

@@ -80,7 +80,7 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
             return Known(face.OfIndependent);
         }
 
-        bool canShare = !data.SharesPasses && (risk.Loss.IsSquared || !face.IsCurved);
+        bool canShare = data.Rows is MemoryRows && (risk.Loss.IsSquared || !face.IsCurved);
         return canShare ? Share(face) : WithOwnHessian(face, slots, solver, fits);
     }
 
@@ -161,7 +161,7 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
     {
         Subspace subspace = risk.Restrict(workingSet, [new HessianRequest(at, Precision.Exact, LastError: 1)]);
         Hessian hessian = subspace.SecondOrder[0].Hessian;
-        return double.IsFinite(hessian.MatrixCost)
+        return double.IsFinite(hessian.MatrixCost) && !subspace.SecondOrder[0].IsSampled
             ? LowerTriangle.Of(hessian.Matrix(), subspace.Columns, slots, data.Workers.Threads)
             : null;
     }

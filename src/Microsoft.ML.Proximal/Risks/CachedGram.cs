@@ -1,6 +1,7 @@
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Risks;
 
@@ -49,14 +50,15 @@ internal sealed class CachedGram(RowRisk risk, Scales scales, Workers workers)
     {
         int size = working.Columns.Length;
         bool approximates = mayApproximate && request.Precision != Precision.Exact;
-        bool isGood = _anchor is not null && approximates == IsApproximate && (risk.Loss.IsSquared || ServesAgain(request, working, passCost));
+        bool isAlike = _anchor is not null && approximates == IsApproximate && working.IsOfSameRows(Working);
+        bool isGood = isAlike && (risk.Loss.IsSquared || ServesAgain(request, working, passCost));
         _working = working;
         IsStale = isGood;
         if (!isGood)
         {
-            bool samples = approximates && _maySample && request.Precision == Precision.Rough;
+            bool samples = approximates && _maySample && !working.IsSample && request.Precision == Precision.Rough;
             _anchor = request.At;
-            _sampleStride = samples ? route.SampleStride(working.Rows, size) : 1;
+            _sampleStride = samples ? route.SampleStride((MemoryRows)working.Rows, size) : 1;
             _gram.Clear();
             IsApproximate = approximates;
         }
@@ -83,8 +85,9 @@ internal sealed class CachedGram(RowRisk risk, Scales scales, Workers workers)
             request = request with { InverseUnits = Array.ConvertAll(spreads, Simd.InverseUnit), CurvatureUnit = usualCurvature };
         }
 
+        RowSource rows = _sampleStride > 1 ? ((MemoryRows)Working.Rows).Sample(_sampleStride) : Working.Rows;
         using (ModelBatch batch = risk.Batch([CurvaturePoint], Working.Narrowed))
-        using (LossSums sums = Working.Rows.Sample(_sampleStride).Answer(new LossPass(batch, 0) { Gram = request }, workers))
+        using (LossSums sums = rows.Answer(new LossPass(batch, 0) { Gram = request }, workers))
         {
             sums.Products[0].Unscale();
             _gram.Extend(columns, sums.Products[0], Anchor.Curvature);
@@ -105,7 +108,7 @@ internal sealed class CachedGram(RowRisk risk, Scales scales, Workers workers)
     // Without a matrix, new curvatures are free.
     private bool ServesAgain(HessianRequest request, WorkingRows working, double passCost) =>
         CompletionCost == 0
-        && request.LastError < Route.BearableError(working.Rows.Shape, working.Columns.Length, IsApproximate, passCost)
+        && request.LastError < Route.BearableError(working.Rows.Shape, working.Columns.Length, IsApproximate, passCost) + (working.IsSample ? Route.SampleError : 0)
         && working.Has(Anchor.Point.Slots);
 
     private double CostToComplete()
@@ -117,7 +120,7 @@ internal sealed class CachedGram(RowRisk risk, Scales scales, Workers workers)
             return 0;
         }
 
-        bool isAllowed = Route.AllowsGram(size, risk.Scales.Length);
+        bool isAllowed = Route.AllowsGram(Working.Rows.Shape, size, risk.Scales.Length);
         return isAllowed ? Cost.GramGrowth(Working.Rows.Shape, known, size, IsApproximate) / _sampleStride : double.PositiveInfinity;
     }
 }

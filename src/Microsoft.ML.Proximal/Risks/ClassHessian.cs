@@ -16,13 +16,11 @@ namespace Microsoft.ML.Proximal.Risks;
 /// <param name="Workers">The threads for the model's own work.</param>
 internal sealed record ClassWorkingSet(RowSource Rows, int[] Columns, ClassSlots Slots, Scales Scales, Fold Fold, Workers Workers);
 
-/// <summary>What lets a Hessian go back to rows in memory.</summary>
-/// <param name="Shape">Their shape.</param>
-/// <param name="Probabilities">Their probabilities, for products.</param>
-/// <param name="Entries">Their entries in the working set, for products too.</param>
-/// <param name="SumWithMatrix">Sums over them again, with the matrix.</param>
+/// <summary>What lets a Hessian go back to its rows.</summary>
+/// <param name="Pass">The pass that has summed it, without the matrix.</param>
+/// <param name="Entries">The rows' entries in the working set, if they are in memory.</param>
 /// <param name="Models">The number of models that may each want a matrix or a list of entries.</param>
-internal sealed record StoredRows(RowShape Shape, RowCurvatures Probabilities, ClassEntries Entries, Func<ClassCurvatureSums> SumWithMatrix, int Models);
+internal sealed record WayToRows(ClassCurvaturePass Pass, ClassEntries? Entries, int Models);
 
 /// <summary>
 /// The multinomial Hessian in a working set, with the intercepts eliminated. Without a matrix, it multiplies by the rows until
@@ -37,7 +35,7 @@ internal sealed class ClassHessian : Hessian
     private const double Ridge = 1e-10;
 
     private readonly ClassWorkingSet _working;
-    private readonly StoredRows? _stored;
+    private readonly WayToRows? _wayBack;
     private readonly double _formingCost;
     private readonly double _rowProductCost = double.PositiveInfinity;
 
@@ -56,19 +54,19 @@ internal sealed class ClassHessian : Hessian
     /// <summary>Eliminates the intercepts.</summary>
     /// <param name="working">The working set.</param>
     /// <param name="sums">The sums over its rows.</param>
-    /// <param name="stored">The way back to the rows, unless the sums have the matrix.</param>
-    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, StoredRows? stored)
+    /// <param name="wayBack">The way back to the rows, unless the sums have the matrix.</param>
+    public ClassHessian(ClassWorkingSet working, ClassCurvatureSums sums, WayToRows? wayBack)
     {
         _working = working;
-        _stored = stored;
+        _wayBack = wayBack;
         _spreads = Vectors.Gather(working.Scales.Spreads, working.Columns);
         int size = working.Columns.Length;
         int classes = sums.Intercepts.Models;
-        if (stored is not null)
+        if (wayBack is not null)
         {
-            RowShape shape = stored.Shape;
-            _formingCost = Route.AllowsGram(size, stored.Models) ? Cost.ClassGram(shape, size, classes) : double.PositiveInfinity;
-            _listedEntries = Route.ListsEntries(shape, sums.Entries, classes, stored.Models) ? sums.Entries : null;
+            RowShape shape = working.Rows.Shape;
+            _formingCost = Route.AllowsGram(shape, size, wayBack.Models) ? Cost.ClassGram(shape, size, classes) : double.PositiveInfinity;
+            _listedEntries = wayBack.Entries is not null && Route.ListsEntries(shape, sums.Entries, classes, wayBack.Models) ? sums.Entries : null;
             _rowProductCost = _listedEntries is null ? Cost.ClassProduct(shape, classes) : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
         }
 
@@ -91,7 +89,7 @@ internal sealed class ClassHessian : Hessian
     {
         if (_matrix is null)
         {
-            using ClassCurvatureSums sums = _stored!.SumWithMatrix();
+            using ClassCurvatureSums sums = _working.Rows.Answer(_wayBack!.Pass with { Store = null, FormsMatrix = true }, _working.Workers);
             _matrix = Reduce(sums);
         }
 
@@ -107,10 +105,10 @@ internal sealed class ClassHessian : Hessian
         }
 
         double[] direction = Masked(x, 1, new double[x.Length]);
-        var change = new SlopeChange(_shifts.Length, BiasesAlong(direction), _stored!.Probabilities, _working.Fold.Training);
+        var change = new SlopeChange(BiasesAlong(direction), _wayBack!.Pass);
         if (_listedEntries is { } entries)
         {
-            using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_stored.Entries, direction, change, entries), _working.Workers);
+            using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_wayBack.Entries!, direction, change, entries), _working.Workers);
             sums.Sums.GetColumn(0, destination);
         }
         else

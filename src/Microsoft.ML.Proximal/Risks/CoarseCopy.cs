@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Risks;
 
@@ -25,7 +26,7 @@ internal sealed class CoarseCopy(Scales scales, int blockCount)
 
     /// <summary>Brings the copy to a working set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Cover(WorkingRows working, Workers workers)
+    public void Cover(WorkingRows working, MemoryRows rows, Workers workers)
     {
         int[] columns = working.Columns;
         int unchanged = columns.AsSpan().CommonPrefixLength(Columns);
@@ -45,11 +46,11 @@ internal sealed class CoarseCopy(Scales scales, int blockCount)
             Factors[i] = Simd.InverseUnit(scales.Deviations[columns[i]]);
         }
 
-        workers.For(Blocks.Length, Cost.RowProduct(working.Rows.Shape), b =>
+        workers.For(Blocks.Length, Cost.RowProduct(rows.Shape), b =>
         {
             ArraySegment<float> scratch = Simd.RentAligned(padded);
-            Blocks[b] ??= new CoarseBlock(working.Rows[b].Count, (int)(LargestShare * scales.Width));
-            Blocks[b].Fill((DenseBlock)working.Rows[b].Features, working.Selection, unchanged / chunk * chunk, Centres, Factors, scratch);
+            Blocks[b] ??= new CoarseBlock(rows[b].Count, (int)(LargestShare * scales.Width));
+            Blocks[b].Fill((DenseBlock)rows[b].Features, working.Selection, unchanged / chunk * chunk, Centres, Factors, scratch);
             Simd.Return(scratch);
         });
     }

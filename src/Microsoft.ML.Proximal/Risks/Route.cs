@@ -26,6 +26,9 @@ internal enum HessianForm
 /// <param name="ServesOneFit">Whether there is one penalty to solve for, so that no later one profits from an exact matrix.</param>
 internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 {
+    /// <summary>About the share by which the Hessian of a sample mispredicts a step.</summary>
+    public const double SampleError = 0.15;
+
     /// <summary>Up to this many features, the Gram matrix of all takes less time than storing or reading the rows.</summary>
     private const int NarrowWidth = 256;
 
@@ -43,6 +46,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
     /// <summary>The optimizer's vectors of one model, and the partial sums of its gradient.</summary>
     private const double BytesPerFeature = 200;
+
+    /// <summary>What a feature takes even if no row has it: its bounds, its penalty factor and its moments.</summary>
+    private const double BytesPerEmptyFeature = 80;
 
     /// <summary>An entry of an <see cref="EntryList"/>, and one of the last list, which is garbage.</summary>
     private const double BytesPerListedEntry = 32;
@@ -70,6 +76,15 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
     /// <summary>With this many rows per feature, a sample's Hessian is right to about a tenth.</summary>
     private const int SampleRowsPerFeature = 300;
+
+    /// <summary>The Hessian of several classes is dear enough for a rougher sample to pay.</summary>
+    private const int ClassSampleRowsPerFeature = 70;
+
+    /// <summary>With fewer, Newton steps on a sample hardly converge.</summary>
+    private const int LeastSampleRowsPerFeature = 30;
+
+    /// <summary>So much memory may be taken to save passes, however small the rows or the user's limit on them.</summary>
+    private const long SmallBytes = 64 << 20;
 
     /// <summary>A sample of fewer blocks could miss whole regions of sorted data.</summary>
     private const int LeastSampleBlocks = 16;
@@ -101,6 +116,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>With more rows than this for each column, few columns are rare enough to be duplicates.</summary>
     private const int RowsPerRareColumn = 2;
 
+    /// <summary>Each step works on a derivative for each weight and class. With more, ridge takes over ten times as long as the lasso.</summary>
+    private const double MostMixedDerivatives = 4e6;
+
     /// <summary>The most penalties of a search that share a pass. With more, each starts too far from its solution.</summary>
     private const int MostPenaltiesAtOnce = 9;
 
@@ -110,23 +128,16 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>A stream's first working set is as large as costs less than the reading, since growing it takes passes.</summary>
     public static int FirstStreamedSet => NarrowWidth;
 
-    /// <summary>The memory for models that only save passes.</summary>
-    private static double SpareBytes => Math.Min(MostLaneBytes, FreeMemory.Share / 2);
+    private double StreamedModelBytes => StreamedGramBytes(Width * Loss.Scores) + (BytesPerFeature * Width * Loss.Scores);
 
     /// <summary>Whether a stream's passes should form the Gram matrix of all weights, rather than of a working set.</summary>
     public static bool StreamsFullGram(int weights) => weights <= NarrowWidth;
 
-    /// <summary>How many points a pass over a stream may serve: one for each model, and for a lone one a few lengths of its step.</summary>
-    public static int PointsPerStreamedPass(int models, int columns) =>
-        Math.Max(models, (int)Math.Min(NewtonStep.MostLengthsAtOnce, SpareBytes / StreamedGramBytes(columns)));
+    /// <summary>Refuses, before anything is allocated or read, a width that cannot fit even if its features are empty.</summary>
+    public static void RequireMemoryToRead(int width, int scores) => RequireVectors(BytesPerEmptyFeature, width, scores);
 
-    /// <summary>Refuses, before anything is allocated or read, a width for which even the optimizer's vectors cannot fit.</summary>
-    public static void RequireMemoryFor(int width, int scores) =>
-        FreeMemory.Require(BytesPerFeature * width * scores, $"its vectors of {width} features{(scores > 1 ? $" in {scores} classes" : "")}");
-
-    /// <summary>Refuses a stream's working set whose Gram matrices cannot fit.</summary>
-    public static void RequireGrams(int columns, int models) =>
-        FreeMemory.Require(StreamedGramBytes(columns) * models, $"the Gram matrix of the {columns} features in its working set");
+    /// <summary>Refuses a number of features in use for which the optimizer's vectors cannot fit.</summary>
+    public static void RequireMemoryToSolve(int width, int scores) => RequireVectors(BytesPerFeature, width, scores);
 
     /// <summary>Whether the products of all features, for so many piles of rows, can stand in for the rows.</summary>
     public bool AllowsCrossProducts(int piles)
@@ -134,6 +145,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         double bytes = sizeof(double) * ((piles * (double)ProductSum.Length(Width, 0)) + (MatricesBesidePiles * Width * Width));
         return Loss.IsSquared && Width <= WidestCrossProducts && FreeMemory.Fits(bytes);
     }
+
+    /// <summary>The bytes of rows that are better kept than replaced by cross products, whatever the user's limit, as they take less.</summary>
+    public double BytesBelowCrossProducts(int piles) => Width <= 2 * NarrowWidth ? 0 : sizeof(double) * (piles + 1.0) * Width * Width;
 
     /// <summary>Whether to store rows as they are read, given that cross products are allowed or not.</summary>
     public bool WantsRows(bool allowsCrossProducts) => !(allowsCrossProducts && Width <= NarrowWidth);
@@ -148,6 +162,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public bool PrefersCrossProducts(RowShape rows) =>
         !ServesOneFit && !AreFew(rows.Rows, Width) && Cost.MatrixProduct(Width) <= Cost.RowProduct(rows);
 
+    /// <summary>The same for rows on other machines, which have to send them.</summary>
+    public bool PrefersRemoteCrossProducts(RowShape rows) => IsGramSmallBeside(rows, Width);
+
     /// <summary>Whether to look for duplicate columns. They abound where most columns have only a row or two, as in text.</summary>
     public bool SeeksDuplicates(RowShape rows) => rows.DenseRows == 0 && Width > rows.Rows / RowsPerRareColumn;
 
@@ -155,12 +172,42 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
     public static bool MayCopy(long rowBytes) => FreeMemory.Fits(CopiesPerRows * rowBytes);
 
-    /// <summary>How many penalties to fit some models at in the same passes over a stream. The working set may double meanwhile.</summary>
-    public int PenaltiesAtOnce(int models, int workingSet)
+    /// <summary>
+    /// Whether each pass over rows that are not in memory should sum the Gram matrices of so many models. That takes the fewest passes,
+    /// but memory in the square of the weights, so they must be few beside the rows' values.
+    /// </summary>
+    public bool SumsGramsInEachPass(RowShape rows, int models) =>
+        IsGramSmallBeside(rows, Width * Loss.Scores) && (Width * Loss.Scores <= NarrowWidth || models * StreamedModelBytes <= SpareBytes(rows));
+
+    /// <summary>How many penalties to fit some models at in the same such passes.</summary>
+    public int PenaltiesAtOnce(RowShape rows, int models) => (int)Math.Clamp(SpareBytes(rows) / (models * StreamedModelBytes), 1, MostPenaltiesAtOnce);
+
+    /// <summary>How many points such a pass may serve: one for each model, and for a lone one a few lengths of its step.</summary>
+    public int PointsPerStreamedPass(RowShape rows, int models) =>
+        Math.Max(models, (int)Math.Min(NewtonStep.MostLengthsAtOnce, SpareBytes(rows) / StreamedModelBytes));
+
+    /// <summary>
+    /// The chance of an ordinary row of a stream to be copied for the Hessians in some columns, or null if no copy should be made.
+    /// All rows are copied if they take little memory. More rows get a smaller share, so the copy follows the number of columns.
+    /// </summary>
+    /// <param name="rows">The rows, in those columns.</param>
+    /// <param name="models">The number of models.</param>
+    /// <param name="limit">The user's limit on the memory for rows.</param>
+    public double? CopiedShare(RowShape rows, int models, long? limit)
     {
-        int columns = (int)Math.Min(Width * Loss.Scores, Math.Max(NarrowWidth, 2.0 * workingSet));
-        double bytes = models * (StreamedGramBytes(columns) + (BytesPerFeature * Width * Loss.Scores));
-        return (int)Math.Clamp(SpareBytes / bytes, 1, MostPenaltiesAtOnce);
+        double bytes = rows.Bytes + (rows.Rows * (RowBlock.BytesPerRow + (sizeof(double) * (double)ModelMatrix.StrideFor(models * Loss.Scores))));
+        double allowed = Math.Min(Math.Max(SmallBytes, limit ?? long.MaxValue), FreeMemory.Share / 2);
+        if (bytes <= allowed)
+        {
+            return 1;
+        }
+
+        // The rows that stand out are drawn more often, which can double the sample.
+        double rowsPerFeature = rows.Rows / (rows.Width + 1.0);
+        double share = Math.Min(1, Math.Max(allowed / (2 * bytes), LeastSampleRowsPerFeature / rowsPerFeature));
+        double copied = Math.Min(1, 2 * share) * bytes;
+        bool isGramSmaller = models * StreamedGramBytes(rows.Width * Loss.Scores) < copied && AllowsGram(rows, rows.Width * Loss.Scores, models);
+        return isGramSmaller || !FreeMemory.Fits(copied) ? null : share;
     }
 
     /// <summary>How many models can advance together.</summary>
@@ -196,7 +243,7 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public static bool FormsClassMatrix(RowShape rows, int members, int classes, int models)
     {
         double product = Math.Min(Cost.ClassProduct(rows, classes), Cost.ListedProduct(rows.InColumns(members).Entries, rows.Rows, classes));
-        return Cost.ClassGram(rows, members, classes) <= ProductsPerGram * product && AllowsGram(members, models);
+        return Cost.ClassGram(rows, members, classes) <= ProductsPerGram * product && AllowsGram(rows, members, models);
     }
 
     /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
@@ -215,14 +262,21 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     }
 
     /// <summary>
-    /// The share of a stream's rows that the Hessians of some models are estimated from. Those of a lone model cost less than the
-    /// reading. For the folds of tall data, it makes a pass several times as fast.
+    /// The share of the rows that the Hessians of some models are estimated from. Those of a lone model cost less than drawing the
+    /// sample. For the folds of tall data, it takes a third off the time in memory, and makes a streamed pass several times as fast.
     /// </summary>
-    public double StreamedSampleShare(long rows, int columns, int models)
+    public double SampleShare(long rows, int columns, int models)
     {
-        double share = SampleRowsPerFeature * (columns + 1.0) / rows;
+        double share = (Loss.Scores > 1 ? ClassSampleRowsPerFeature : SampleRowsPerFeature) * (columns + 1.0) / rows;
         return models > 1 && !Loss.IsSquared && share < 1.0 / LeastGain ? share : 1;
     }
+
+    /// <summary>
+    /// Whether to work in all columns, where a working set has too many to be copied. Each new member of its Gram matrix would take a pass.
+    /// That takes a fifth off a path on tall data.
+    /// </summary>
+    public bool TakesAllColumns(RowShape rows, int columns) =>
+        !ServesOneFit && rows.Rows > SampleRowsPerFeature * (long)rows.Width && rows.Overhead == 0 && !Narrows(rows, columns);
 
     /// <summary>The error up to which a Gram matrix from an earlier point serves again. That saves paths up to half their time.</summary>
     public static double BearableError(RowShape rows, int columns, bool inFloat, double passCost)
@@ -231,6 +285,13 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         double step = passCost + (ProductsPerStep * Cost.MatrixProduct(columns)) + StepOverhead;
         return Math.Min(ErrorPerStep * renewal / step, MostHessianError);
     }
+
+    /// <summary>Whether a model of several classes can be fitted in good time if none of its weights is 0.</summary>
+    public static bool AllowsDenseClasses(int width, int scores) => scores == 1 || (double)width * scores * scores <= MostMixedDerivatives;
+
+    /// <summary>Whether Gram matrices fit. Those of rows that are not in memory must not outgrow the rows.</summary>
+    public static bool AllowsGram(RowShape rows, int columns, int models) =>
+        (rows.Overhead == 0 || IsGramSmallBeside(rows, columns)) && AllowsGram(columns, models);
 
     public static bool AllowsGram(int columns, int models)
     {
@@ -260,5 +321,13 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         return mayBeCoarse ? HessianForm.CoarseRows : HessianForm.Rows;
     }
 
-    private static double StreamedGramBytes(int columns) => LeastBytesPerGramEntry * ProductSum.Length(columns, 0);
+    private static bool IsGramSmallBeside(RowShape rows, int weights) => weights <= 2 * NarrowWidth || (double)weights * weights <= rows.Entries;
+
+    /// <summary>The memory for models that only save passes. It is no more than the rows would take, so streaming does not raise the peak.</summary>
+    private static double SpareBytes(RowShape rows) => Math.Min(Math.Clamp(rows.Bytes, SmallBytes, MostLaneBytes), FreeMemory.Share / 2);
+
+    private static void RequireVectors(double bytesPerFeature, int width, int scores) =>
+        FreeMemory.Require(bytesPerFeature * width * scores, $"its vectors of {width} features{(scores > 1 ? $" in {scores} classes" : "")}");
+
+    private static double StreamedGramBytes(int columns) => LeastBytesPerGramEntry * columns * columns;
 }

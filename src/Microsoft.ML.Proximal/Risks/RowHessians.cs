@@ -10,25 +10,28 @@ namespace Microsoft.ML.Proximal.Risks;
 /// <summary>The same operators as some models' Gram matrices, applied by one pass over the rows for all.</summary>
 internal sealed class RowHessians : IHessianBatch
 {
+    /// <summary>Products with a sample are scaled a little differently from its Gram matrix.</summary>
+    private const double SampledProductError = 0.01;
+
     private readonly WorkingRows _working;
-    private readonly RowCurvatures _curvatures;
+    private readonly CurvaturePass _curvatures;
     private readonly Workers _modelWorkers;
 
-    /// <summary>Stores the rows' curvatures, and measures the diagonals.</summary>
+    /// <summary>Stores the rows' curvatures if it can, and measures the diagonals.</summary>
     /// <param name="working">The working set and its rows.</param>
     /// <param name="batch">The models, at their anchors.</param>
     /// <param name="caches">Their Gram matrices.</param>
-    /// <param name="curvatures">Storage for the curvatures.</param>
+    /// <param name="curvatures">Storage for the curvatures, if the rows are in memory.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="modelWorkers">The threads for one model's own work.</param>
-    public RowHessians(WorkingRows working, ModelBatch batch, CachedGram[] caches, RowCurvatures curvatures, Workers workers, Workers modelWorkers)
+    public RowHessians(WorkingRows working, ModelBatch batch, CachedGram[] caches, RowCurvatures? curvatures, Workers workers, Workers modelWorkers)
     {
         _working = working;
-        _curvatures = curvatures;
         _modelWorkers = modelWorkers;
 
-        // The curvatures of least squares are the row weights, under which the moments are known.
-        using CurvatureSums sums = working.Rows.Answer(new CurvaturePass(batch, curvatures, batch.Loss.IsSquared ? null : working.Origin), workers);
+        // The curvatures of least squares are the row weights, under which the moments of all rows are known.
+        _curvatures = new CurvaturePass(batch, curvatures, batch.Loss.IsSquared && !working.IsSample ? null : working.Origin);
+        using CurvatureSums sums = working.Rows.Answer(_curvatures, workers);
         Members = [.. caches.Select((cache, k) => new Member(this, k, cache, sums.ByModel.ElementAtOrDefault(k)))];
     }
 
@@ -99,6 +102,8 @@ internal sealed class RowHessians : IHessianBatch
         public double[] Centres { get; }
 
         public override double[] Means { get; }
+
+        public override double Error => _batch._working.IsSample ? SampledProductError : 0;
 
         public override IHessianBatch Batch => _batch;
 

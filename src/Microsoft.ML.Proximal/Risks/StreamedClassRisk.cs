@@ -10,20 +10,22 @@ namespace Microsoft.ML.Proximal.Risks;
 internal sealed class StreamedClassRisk : ClassRisk
 {
     private readonly RowSource _rows;
+    private readonly Route _route;
     private readonly Origin _origin;
     private readonly StreamedHessians _hessians;
 
-    public StreamedClassRisk(MultinomialLoss loss, RowSource rows, Origin origin, Fold[] folds, Scales[] scales, Workers workers)
+    public StreamedClassRisk(MultinomialLoss loss, RiskRows source, Route route, Fold[] folds, Scales[] scales, Workers workers)
         : base(loss, folds, scales, workers)
     {
-        _rows = rows;
-        _origin = origin;
+        _rows = source.Rows;
+        _route = route;
+        _origin = source.Origin;
         _hessians = new StreamedHessians(Route.StreamsFullGram(scales[0].Width) ? Vectors.Range(scales[0].Width) : null, Measure);
     }
 
     public override int FirstWorkingSet => Route.FirstStreamedSet;
 
-    public override int PointsPerPass(int models) => _hessians.PointsPerPass(models);
+    public override int PointsPerPass(int models) => _route.PointsPerStreamedPass(_rows.Shape, models);
 
     public override void Expect(int[] slots) => _hessians.Expect(slots);
 

@@ -16,10 +16,6 @@ internal sealed class StreamedHessians(int[]? all, Func<Point[], int[], Measurem
 
     /// <summary>The working set of the next pass.</summary>
     private int[] _columns = all ?? [];
-    private int _widest;
-
-    /// <inheritdoc cref="Risk.PointsPerPass"/>
-    public int PointsPerPass(int models) => Route.PointsPerStreamedPass(models, _columns.Length);
 
     /// <inheritdoc cref="Risk.Expect"/>
     public void Expect(IEnumerable<int> slots)
@@ -32,12 +28,6 @@ internal sealed class StreamedHessians(int[]? all, Func<Point[], int[], Measurem
     {
         Expect(points.SelectMany(point => point.Slots));
         _latest.RemoveAll(old => Array.Exists(points, point => point.Model == old.Evaluation.Point.Model));
-        if (_columns.Length > _widest)
-        {
-            Route.RequireGrams(_columns.Length, points.Length);
-            _widest = _columns.Length;
-        }
-
         Measurement[] measurements = measure(points, _columns);
         _latest.AddRange(measurements);
         return Array.ConvertAll(measurements, measurement => measurement.Evaluation);

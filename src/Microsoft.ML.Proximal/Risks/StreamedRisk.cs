@@ -10,27 +10,25 @@ namespace Microsoft.ML.Proximal.Risks;
 internal sealed class StreamedRisk : RowRisk
 {
     private readonly RowSource _rows;
-    private readonly long _rowCount;
     private readonly Origin _origin;
     private readonly Route _route;
     private readonly Gram[] _grams;
     private readonly StreamedHessians _hessians;
     private bool _maySample = true;
 
-    public StreamedRisk(ScalarLoss loss, RowSource rows, long rowCount, Origin origin, Route route, Fold[] folds, Scales[] scales, Workers workers)
+    public StreamedRisk(ScalarLoss loss, RiskRows source, Route route, Fold[] folds, Scales[] scales, Workers workers)
         : base(loss, folds, scales, workers)
     {
-        _rows = rows;
-        _rowCount = rowCount;
-        _origin = origin;
+        _rows = source.Rows;
+        _origin = source.Origin;
         _route = route;
         _grams = Array.ConvertAll(scales, own => new Gram(own.HasIntercept, ModelWorkers));
-        _hessians = new StreamedHessians(Route.StreamsFullGram(scales[0].Width) ? origin.Features.Columns : null, Measure);
+        _hessians = new StreamedHessians(Route.StreamsFullGram(scales[0].Width) ? _origin.Features.Columns : null, Measure);
     }
 
     public override int FirstWorkingSet => Route.FirstStreamedSet;
 
-    public override int PointsPerPass(int models) => _hessians.PointsPerPass(models);
+    public override int PointsPerPass(int models) => _route.PointsPerStreamedPass(_rows.Shape, models);
 
     public override void Expect(int[] slots) => _hessians.Expect(slots);
 
@@ -46,20 +44,20 @@ internal sealed class StreamedRisk : RowRisk
 
     private Measurement[] Measure(Point[] points, int[] columns)
     {
-        ColumnSelection selection = columns == _origin.Features.Columns ? _origin.Features : _origin.Select(columns);
+        ColumnSelection selection = _origin.Select(columns);
         var gram = new GramRequest(selection, 0) { Sample = SampleFor(columns) };
         using ModelBatch batch = Batch(points, null);
         using LossSums sums = _rows.Answer(new LossPass(batch, Scales[0].Width) { Gram = gram }, Workers);
 
         Measurement Measured(Evaluation at, ProductSum products) =>
-            new(at, columns, new(() => SecondOrder(at, columns, products) with { IsApproximate = gram.Sample is not null }));
+            new(at, columns, new(() => SecondOrder(at, columns, products) with { IsSampled = gram.Sample is not null }));
 
         return [.. Conclude(points, null, sums).Zip(sums.TakeProducts(), Measured)];
     }
 
     private RowSample? SampleFor(int[] columns)
     {
-        double share = _maySample ? _route.StreamedSampleShare(_rowCount, columns.Length, Scales.Length) : 1;
+        double share = _maySample ? _route.SampleShare(_rows.Shape.Rows, columns.Length, Scales.Length) : 1;
 
         // A feature that one fold lacks must be drawn for the others.
         double InverseSpread(int slot) => Scales.Max(own => own.Spreads[slot] > 0 ? 1 / own.Spreads[slot] : 0);

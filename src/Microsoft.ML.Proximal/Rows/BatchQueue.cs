@@ -33,10 +33,7 @@ internal sealed class BatchQueue(int parts, Action<int, List<RowBlock>> sum)
                     TrySumOne();
                 }
 
-                while (_summed.TryDequeue(out List<RowBlock>? spent))
-                {
-                    spent.ForEach(recycle);
-                }
+                Recycle(recycle);
             }
         }
         finally
@@ -61,6 +58,15 @@ internal sealed class BatchQueue(int parts, Action<int, List<RowBlock>> sum)
             {
                 spinner.SpinOnce();
             }
+        }
+    }
+
+    /// <summary>Gives back the blocks that have been summed so far.</summary>
+    public void Recycle(Action<RowBlock> recycle)
+    {
+        while (_summed.TryDequeue(out List<RowBlock>? spent))
+        {
+            spent.ForEach(recycle);
         }
     }
 

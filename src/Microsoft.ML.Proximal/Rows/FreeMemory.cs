@@ -6,6 +6,8 @@ internal static class FreeMemory
     /// <summary>Less than this is not worth asking about.</summary>
     private const int Megabyte = 1 << 20;
 
+    private const string Remedy = "Give it more memory, use fewer features or classes, or set L1Regularization to fit one model at a time.";
+
     private static int _runningFits;
 
     /// <summary>This fit's share of what is free now. Garbage counts as used.</summary>
@@ -41,7 +43,21 @@ internal static class FreeMemory
             long available = Math.Max(0, limit - GC.GetTotalMemory(forceFullCollection: false)) / Megabyte;
             throw new InsufficientMemoryException(
                 FormattableString.Invariant($"Training needs about {Math.Ceiling(bytes / Megabyte)} MB for {purpose}, even with the rows streamed, ")
-                + FormattableString.Invariant($"but this process has only {available} MB available."));
+                + FormattableString.Invariant($"but this process has only {available} MB available. {Remedy}"));
+        }
+    }
+
+    /// <summary>Does some work, and says what to do if the memory runs out.</summary>
+    public static T Explained<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (OutOfMemoryException failure) when (failure is not InsufficientMemoryException)
+        {
+            long limit = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte;
+            throw new InsufficientMemoryException(FormattableString.Invariant($"Training ran out of the {limit} MB that this process may use. {Remedy}"), failure);
         }
     }
 

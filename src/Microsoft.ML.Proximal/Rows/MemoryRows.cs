@@ -29,7 +29,10 @@ internal sealed class MemoryRows : RowSource
 
     public override int Passes => 1;
 
-    public RowShape Shape { get; }
+    public override RowShape Shape { get; }
+
+    /// <summary>If they are a weighted sample that stands for more rows, what tells it from other samples.</summary>
+    public object? Draw { get; init; }
 
     public long Bytes => _blocks.Sum(block => block.Bytes);
 
@@ -40,13 +43,12 @@ internal sealed class MemoryRows : RowSource
     /// <summary>Every so many blocks.</summary>
     public MemoryRows Sample(int stride) => stride == 1 ? this : new([.. _blocks.Where(block => block.Index % stride == 0)]);
 
-    /// <summary>The same rows with some columns only. See <see cref="FeatureBlock.Narrow"/>.</summary>
-    public MemoryRows Narrow(ColumnSelection selection, MemoryRows? spent, int unchanged, Workers workers)
+    public override MemoryRows Narrow(ColumnSelection selection, RowSource? spent, int unchanged, Workers workers)
     {
         var narrow = new RowBlock[_blocks.Length];
         workers.For(narrow.Length, Cost.RowProduct(Shape), b =>
-            narrow[b] = _blocks[b] with { Features = _blocks[b].Features.Narrow(selection, spent?[b].Features, unchanged) });
-        return new MemoryRows(narrow);
+            narrow[b] = _blocks[b] with { Features = _blocks[b].Features.Narrow(selection, (spent as MemoryRows)?[b].Features, unchanged) });
+        return new MemoryRows(narrow) { Draw = Draw };
     }
 
     /// <summary>These rows, to be scored from a narrowed copy of them.</summary>

@@ -12,7 +12,7 @@ namespace Microsoft.ML.Proximal.Rows;
 internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels, float[]? Weights, ushort[]? Piles)
 {
     /// <summary>A label, the row's place in a narrowed copy, and its curvature.</summary>
-    private const int BytesPerRow = 20;
+    public const int BytesPerRow = 20;
 
     /// <summary>A copy of some of the features, if scores are to be taken from that.</summary>
     public FeatureBlock? Narrowed { get; init; }

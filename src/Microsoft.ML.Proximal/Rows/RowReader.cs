@@ -11,21 +11,18 @@ namespace Microsoft.ML.Proximal.Rows;
 /// <param name="reportRows">Told now and then how many rows have been read.</param>
 /// <param name="workers">For cancellation.</param>
 /// <param name="slabs">Storage for rows that will be kept.</param>
-internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, Action<long> reportRows, Workers workers, Slabs? slabs = null)
+/// <param name="spares">Storage that an earlier pass has left.</param>
+internal sealed class RowReader(
+    RawRows source, Loss loss, FoldSettings? folds, Action<long> reportRows, Workers workers, Slabs? slabs = null, SpareBlocks? spares = null)
     : IDisposable
 {
     private const int RowsBetweenReports = 1 << 14;
 
     private readonly IRowCursor _cursor = source.Open();
-    private readonly FeatureBlockBuilder _builder = new(source.Names.Count, slabs);
-    private readonly float[] _labels = new float[FeatureBlock.MaximumRows];
+    private readonly RowBlockBuilder _builder = new(new FeatureBlockBuilder(source.Names.Count, slabs) { Models = loss.Scores, Spares = spares ?? new() });
     private readonly int? _offsetSlot = source.Names.Offset;
-    private readonly float[] _offsets = new float[FeatureBlock.MaximumRows];
-    private readonly float[] _weights = new float[FeatureBlock.MaximumRows];
-    private readonly ushort[] _piles = new ushort[FeatureBlock.MaximumRows];
     private readonly Queue<RowBlock> _ready = [];
     private bool _hasEnded;
-    private int _blocks;
 
     public FoldDealer? Dealer { get; } = folds is null ? null : new FoldDealer(folds, loss);
 
@@ -33,6 +30,8 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
     public RowCensus Census { get; init; } = new(loss.NeedsLabelCounts, source.Names.Count);
 
     public SkippedRows Skipped { get; } = new(source.Names);
+
+    public int Width => source.Names.Count;
 
     public long RowsRead { get; private set; }
 
@@ -66,7 +65,7 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
     }
 
     /// <summary>Takes back the storage of a block that is no longer in use.</summary>
-    public void Recycle(RowBlock block) => _builder.Recycle(block.Features);
+    public void Recycle(RowBlock block) => _builder.Recycle(block);
 
     /// <summary>Closes the cursor, as reading its last row does.</summary>
     public void Dispose()
@@ -108,7 +107,7 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
         Census.SingleRows.Add(row);
         if (Dealer is not { SplitsRows: true })
         {
-            Store(row, nonZeros, label, offset, row.Weight, Dealer?.Deal(RowsRead, label, row.Weight, row.Key) ?? 0);
+            Store(row, nonZeros, label, offset, row.Weight, Dealer?.Deal(RowsRead, label, row.Weight, row.Key));
             return;
         }
 
@@ -134,14 +133,9 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Store(in Row row, int nonZeros, float label, float offset, float weight, int pile)
+    private void Store(in Row row, int nonZeros, float label, float offset, float weight, int? pile)
     {
-        int place = _builder.RowCount;
-        _labels[place] = label;
-        _offsets[place] = offset;
-        _weights[place] = weight;
-        _piles[place] = (ushort)pile;
-        _builder.Add(row.Values, row.Columns, nonZeros);
+        _builder.Add(new Row(row.Values, row.Columns, label, weight, row.Key), nonZeros, _offsetSlot is null ? null : offset, pile);
         if (_builder.IsFull)
         {
             FinishBlock();
@@ -150,14 +144,9 @@ internal sealed class RowReader(RawRows source, Loss loss, FoldSettings? folds, 
 
     private void FinishBlock()
     {
-        int count = _builder.RowCount;
-        if (count > 0)
+        if (!_builder.IsEmpty)
         {
-            float[]? weights = _weights.AsSpan(0, count).ContainsAnyExcept(1f) ? _weights[..count] : null;
-            _ready.Enqueue(new RowBlock(_blocks++, _builder.Build(), _labels[..count], weights, Dealer is null ? null : _piles[..count])
-            {
-                Offsets = _offsetSlot is null ? null : _offsets[..count],
-            });
+            _ready.Enqueue(_builder.Build());
         }
     }
 

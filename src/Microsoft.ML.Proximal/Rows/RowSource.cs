@@ -44,6 +44,18 @@ internal abstract class RowSource
     /// <summary>The number of times that the user's data has been read.</summary>
     public abstract int Passes { get; }
 
+    /// <summary>Their shape. That of rows which are not in memory is known after the first pass.</summary>
+    public abstract RowShape Shape { get; }
+
+    /// <summary>Whether they are on other machines, and so cannot be copied.</summary>
+    public virtual bool IsRemote => false;
+
+    /// <summary>The same rows with some columns only. See <see cref="FeatureBlock.Narrow"/>.</summary>
+    public abstract RowSource Narrow(ColumnSelection selection, RowSource? spent, int unchanged, Workers workers);
+
+    /// <summary>The threads for tasks that each make passes of their own. Only rows in memory answer several at a time.</summary>
+    public Workers Sharing(Workers workers) => this is MemoryRows ? workers : workers.Serial;
+
     public abstract TSums Answer<TSums>(IPass<TSums> pass, Workers workers)
         where TSums : class, IRowSums<TSums>;
 

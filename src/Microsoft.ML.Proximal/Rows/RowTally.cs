@@ -1,4 +1,6 @@
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Regularizers;
 
 namespace Microsoft.ML.Proximal.Rows;
 
@@ -10,6 +12,10 @@ internal sealed record RowTally(RowCensus Census, SkippedRows Skipped, Pile[] Pi
 {
     /// <summary>The number of rows, usable or not.</summary>
     public long RowsRead { get; set; }
+
+    /// <summary>A tally of no rows, to add others to.</summary>
+    public static RowTally Empty(FeatureNames features, Loss loss, FoldSettings? folds) =>
+        new(new RowCensus(loss.NeedsLabelCounts, features.Count), new SkippedRows(features), folds is null ? [] : new FoldDealer(folds, loss).Piles);
 
     public void Exchange(SumChannel channel)
     {

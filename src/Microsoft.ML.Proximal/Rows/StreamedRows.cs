@@ -9,27 +9,41 @@ namespace Microsoft.ML.Proximal.Rows;
 /// <param name="started">The first pass, already under way. Its owner disposes of it.</param>
 /// <param name="alreadyRead">The blocks that the first pass has given so far.</param>
 /// <param name="reopen">Starts another pass, or is null if one is all that will be made.</param>
-internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRead, Func<RowReader>? reopen) : RowSource
+internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRead, Func<RowReader>? reopen) : UnstoredRows
 {
     /// <summary>One reader cannot keep more threads busy.</summary>
     private const int MostPartialSums = 8;
+
+    /// <summary>Sums of more doubles get only two parts. Further ones would take more memory than the rows in flight do.</summary>
+    private const int LongSums = 1 << 16;
 
     /// <summary>A batch ends at this size or this many blocks, so that it is still in cache when it is summed.</summary>
     private const long BatchBytes = 1 << 19;
     private const int BatchBlocks = 8;
 
+    /// <summary>Each partial sum's last narrowed block, whose storage serves the next.</summary>
+    private readonly FeatureBlock?[] _narrowed = new FeatureBlock?[MostPartialSums];
     private int _passes;
     private (long Rows, ulong Checksum) _firstPass;
 
     public override int Passes => _passes;
 
-    public override TSums Answer<TSums>(IPass<TSums> pass, Workers workers)
+    public override RowShape Shape
+    {
+        get
+        {
+            var shape = RowShape.Of(started.Width, started.Census.Rows, started.Census.NonZeros);
+            return shape with { Overhead = Cost.Reading(shape) };
+        }
+    }
+
+    protected override TSums Answer<TSums>(IPass<TSums> pass, ColumnSelection? selection, Workers workers)
     {
         _passes++;
         using RowReader? reopened = _passes == 1 ? null : reopen!();
         RowReader reader = reopened ?? started;
 
-        var parts = new TSums?[PartialSumCount(pass.Length, MostPartialSums)];
+        var parts = new TSums?[PartialSumCount(pass.Length, pass.Length > LongSums ? 2 : MostPartialSums)];
         ulong[] checksums = new ulong[parts.Length];
         Workers inner = workers.Within(parts.Length);
         void Sum(int part, List<RowBlock> batch)
@@ -37,7 +51,7 @@ internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRea
             TSums sums = parts[part] ??= pass.Start(inner);
             foreach (RowBlock block in batch)
             {
-                sums.Add(block);
+                sums.Add(selection is null ? block : block with { Features = _narrowed[part] = block.Features.Narrow(selection, _narrowed[part], unchanged: 0) });
                 checksums[part] += reopen is null ? 0 : block.Checksum();
             }
         }
@@ -46,6 +60,7 @@ internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRea
         int helpers = Math.Min(parts.Length, workers.Threads) - 1;
         workers.For(helpers, double.PositiveInfinity, _ => queue.Help(), meanwhile: () => queue.Fill(() => ReadBatch(reader), reader.Recycle, helpers));
 
+        queue.Recycle(reader.Recycle);
         CheckUnchanged(reader.Census.Rows, checksums.Aggregate((sum, part) => sum + part));
         TSums[] used = [.. parts.OfType<TSums>()];
         workers.ForEach(used, Cost.Step(used.Length) * pass.Length, sums => sums.Complete());

@@ -9,6 +9,12 @@ namespace Microsoft.ML.Proximal.Selection;
 /// <param name="Grid">The strengths, largest first.</param>
 internal sealed record Candidate(Penalties Origin, double L1Rate, double L2Rate, double[] Grid)
 {
+    /// <summary>The curve is smooth, so every fourth point shows it.</summary>
+    public const int UsualStride = 4;
+
+    /// <summary>Every how many points the search tries.</summary>
+    public int Stride { get; init; } = UsualStride;
+
     /// <summary>How many of the strengths are too large for the data to have a say.</summary>
     public int LeadIn { get; init; }
 

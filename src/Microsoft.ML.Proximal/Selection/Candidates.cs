@@ -22,6 +22,9 @@ internal static class Candidates
     /// <summary>Ridge changes far more slowly than the lasso. A search takes every fourth point, so it strides a decade.</summary>
     private const int RidgePointsPerDecade = 4;
 
+    /// <summary>With so many rows the curve is smooth enough for strides twice as long, and with so many values that saves a third of the time.</summary>
+    private const long ManyRows = 2_500, ManyValues = 100_000;
+
     /// <summary>Returns them, with the user's own choice of standardizing first.</summary>
     /// <param name="whole">The solver for all rows, whose regularizer is left as the last candidate had it.</param>
     /// <param name="data">The data.</param>
@@ -77,7 +80,13 @@ internal static class Candidates
     {
         double[] given = data.Settings.L1Regularization is { } l1 ? [l1] : data.Settings.L1Values;
         (double[] grid, int leadIn) = given.Length > 0 ? (given, 0) : PathGrid.ForSearch(whole, data);
-        return new Candidate(origin, L1Rate: 1, L2Rate: 0, grid) { LeadIn = leadIn, IsExhaustive = given.Length > 0 || grid.Length == 1 };
+        bool isLarge = data.Census.Rows >= ManyRows && data.Census.NonZeros >= ManyValues;
+        return new Candidate(origin, L1Rate: 1, L2Rate: 0, grid)
+        {
+            LeadIn = leadIn,
+            IsExhaustive = given.Length > 0 || grid.Length == 1,
+            Stride = isLarge ? 2 * Candidate.UsualStride : Candidate.UsualStride,
+        };
     }
 
     /// <summary>Returns null if <c>λ₂</c> reaches no weight that matters.</summary>

@@ -22,7 +22,7 @@ internal static class ChoiceWarnings
 
         if (leftOutRidge)
         {
-            yield return "TuneL2 did not try L2 without L1, as the rows are streamed and the features too many for that.";
+            yield return "TuneL2 did not try L2 without L1, as the weights are too many for that.";
         }
 
         if (!data.Settings.Tunes && LooksLikeText(data))

@@ -83,18 +83,23 @@ internal static class CrossValidator
             return ChooseWithoutFolds(Universal(whole.Models[0], settings, data.Census, data.Width), settings, data.Census);
         }
 
-        // Ridge is by far the dearest, and is tried only with the scaling that has done better under L1. Without L1, every weight is
-        // in the working set, whose Gram matrix a stream has to hold.
-        PenaltySearch[] searches = Search(Array.FindAll(candidates, candidate => !candidate.IsRidge), whole, folds, data, monitor);
-        Candidate[] ridges = Array.FindAll(candidates, candidate => candidate.IsRidge);
+        // The more L2 a candidate has, the dearer it is. Ridge, and on wide data the elastic net, get only the scaling that leads so far.
+        PenaltySearch[] searches = [];
         bool leavesOutRidge = false;
-        if (searches.Length > 0)
+        int RoundOf(Candidate candidate) => candidate.IsRidge ? 2 : candidate.L2Rate > 0 && data.IsWide ? 1 : 0;
+        foreach (IGrouping<int, Candidate> round in candidates.GroupBy(RoundOf).OrderBy(round => round.Key))
         {
-            ridges = Array.FindAll(ridges, ridge => ridge.Origin.Standardize == Lowest(searches).Summary.Standardized);
-            leavesOutRidge = ridges is [{ Origin.L1: 0 }] && !data.AllowsDenseModels(folds.Length);
+            Candidate[] wanted = [.. round.Where(candidate => searches.Length == 0 || candidate.Origin.Standardize == Lowest(searches).Summary.Standardized)];
+            if (searches.Length > 0 && wanted is [{ IsRidge: true, Origin.L1: 0 }])
+            {
+                bool isPromising = !data.IsWide || HasGainedFromL2(searches);
+                leavesOutRidge = isPromising && !data.AllowsDenseModels;
+                wanted = isPromising && !leavesOutRidge ? wanted : [];
+            }
+
+            searches = [.. searches, .. Search(wanted, whole, folds, data, monitor)];
         }
 
-        searches = [.. searches, .. Search(leavesOutRidge ? [] : ridges, whole, folds, data, monitor)];
         (FoldFits chosen, CrossValidationResult validation) = Conclude(searches, Lowest(searches), settings.Rule);
         return new PenaltyChoice(chosen.Summary.Penalties)
         {
@@ -106,6 +111,19 @@ internal static class CrossValidator
                 .. ExtremeValues.Warnings(data, folds, chosen),
             ],
         };
+    }
+
+    /// <summary>Whether an elastic net, if the last search was one, has clearly beaten the searches before it.</summary>
+    private static bool HasGainedFromL2(PenaltySearch[] searches)
+    {
+        FoldFits last = searches[^1].Lowest;
+        if (searches.Length == 1 || last.Summary.L2Regularization == 0)
+        {
+            return true;
+        }
+
+        FoldFits lasso = Lowest(searches[..^1]);
+        return lasso.Loss - last.Loss > last.StandardErrorAgainst(lasso);
     }
 
     /// <summary>Searches some candidates: together where passes are dear, and else each in a working set of its own.</summary>
@@ -133,7 +151,7 @@ internal static class CrossValidator
     {
         while (true)
         {
-            Trial[][] trials = paths.Affordable(Array.ConvertAll(searches, search => search.Next(paths.Lanes)));
+            Trial[][] trials = Array.ConvertAll(searches, search => search.Next(paths.Lanes));
             if (Array.TrueForAll(trials, own => own.Length == 0))
             {
                 return;

@@ -50,7 +50,7 @@ internal sealed class FoldPaths
         _folds = folds;
         _monitor = monitor;
         _accuracy = accuracy;
-        _lanesPerSearch = data.PenaltiesAtOnce(searches * folds.Length, 0);
+        _lanesPerSearch = data.PenaltiesAtOnce(searches * folds.Length);
         _last = new FoldFits?[searches * _lanesPerSearch];
 
         Fold[] models = [.. _last.SelectMany(_ => folds)];
@@ -60,15 +60,6 @@ internal sealed class FoldPaths
 
     /// <summary>The most trials of each search that are fitted together.</summary>
     public int Lanes => _solver is null ? 1 : _lanesPerSearch;
-
-    /// <summary>Keeps the first trials of each search, as many as have room for their working set.</summary>
-    public Trial[][] Affordable(Trial[][] trials)
-    {
-        Trial[][] First(int count) => Array.ConvertAll(trials, own => own.Take(count).ToArray());
-        bool HasRoom(int count) => count <= _data.PenaltiesAtOnce(trials.Length * _folds.Length, First(count).Select(ExpectedWorkingSet).Max());
-
-        return First(Enumerable.Range(1, Lanes).Last(count => count == 1 || HasRoom(count)));
-    }
 
     /// <summary>Fits some trials of each search. They take its last lanes, which have come furthest.</summary>
     public FoldFits[][] Fit(Trial[][] trials)
@@ -84,22 +75,6 @@ internal sealed class FoldPaths
         }
 
         return [.. trials.Select((own, search) => own.Select((_, turn) => _last[LaneOf(search, turn)]!).ToArray())];
-    }
-
-    /// <summary>The weights in use, or if they are more, those that a search's last trial would pull on in some fold, from where it has come to.</summary>
-    private int ExpectedWorkingSet(Trial[] trials, int search)
-    {
-        var pulled = new HashSet<int>();
-        int end = (search + 1) * _lanesPerSearch * _folds.Length;
-        foreach (ModelState model in trials.Length == 0 ? [] : _solver!.Models[(end - _folds.Length)..end])
-        {
-            Penalties penalties = trials[^1].Penalties;
-            double[] units = _data.Regularizer(model.Scales, penalties).UnitPenalties();
-            double near = Regularizer.Nearness * penalties.L1;
-            pulled.UnionWith(Vectors.Range(units.Length).Where(slot => Math.Abs(model.Current.Gradient[slot]) > near * units[slot]));
-        }
-
-        return Math.Max(_solver!.WorkingSet.Length, pulled.Count);
     }
 
     private FoldFit[] Fit(Job[] jobs)
@@ -161,7 +136,7 @@ internal sealed class FoldPaths
     {
         Lazy<DuplicateColumns?>?[] duplicates = [.. jobs.Zip(models, (job, model) => job.Trial.Penalties.L2 == 0 ? DuplicatesOf(job, model) : null)];
         var even = new Point?[models.Length];
-        _data.Workers.For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
+        _data.Rows.Sharing(_data.Workers).For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
 
         HeldOutLoss[] losses = Array.ConvertAll(models, model => model.Current.HeldOut);
         int[] again = Array.FindAll(Vectors.Range(models.Length), k => even[k] is not null || losses[k].NeededLimit is not null);

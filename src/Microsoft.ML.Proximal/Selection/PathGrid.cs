@@ -10,9 +10,6 @@ internal static class PathGrid
     /// <summary>The points of a search's grid, from where the data begins to have a say.</summary>
     private const int SearchLength = 100;
 
-    /// <summary>The same for wide data of many classes, where every try scores each weight of each class. That halves the tries.</summary>
-    private const int ShortSearchLength = 50;
-
     /// <summary>The points that a search spends on penalties above those.</summary>
     private const int LeadIn = 15;
 
@@ -43,14 +40,13 @@ internal static class PathGrid
     {
         double start = PathStart.Find(solver, data.Settings, SearchPrecision);
         double free = PathStart.WithoutConstraints(solver.Models[0]);
-        int length = IsWide(data) && solver.Risk.Loss.Scores > 2 ? ShortSearchLength : SearchLength;
         if (free == 0 || start <= 2 * free)
         {
-            return (Logarithmic(start, DefaultRatio(data), length), 0);
+            return (Logarithmic(start, DefaultRatio(data), SearchLength), 0);
         }
 
         double[] leadIn = Logarithmic(start, free / start, LeadIn + 1)[..^1];
-        return ([.. leadIn, .. Logarithmic(free, DefaultRatio(data), length)], LeadIn);
+        return ([.. leadIn, .. Logarithmic(free, DefaultRatio(data), SearchLength)], LeadIn);
     }
 
     /// <summary>
@@ -69,9 +65,7 @@ internal static class PathGrid
         return Logarithmic(first, to / first, count + 1)[..^1];
     }
 
-    private static bool IsWide(TrainingSet data) => data.Width > data.SampleSize;
-
-    private static double DefaultRatio(TrainingSet data) => IsWide(data) ? WideRatio : TallRatio;
+    private static double DefaultRatio(TrainingSet data) => data.IsWide ? WideRatio : TallRatio;
 
     public static double[] Logarithmic(double start, double ratio, int count) => start == 0 || count == 1
         ? [start]

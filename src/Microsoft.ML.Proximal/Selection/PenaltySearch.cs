@@ -12,14 +12,14 @@ namespace Microsoft.ML.Proximal.Selection;
 /// <param name="rule">The rule that will choose from the curve.</param>
 internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
 {
-    /// <summary>The curve is smooth, so every fourth point shows it.</summary>
-    public const int Stride = 4;
-
-    /// <summary>A curve that bends up sharply has levelled off already at this many times its least fall, as the next stride would lose.</summary>
+    /// <summary>A curve that bends up sharply has levelled off already at this many times its least fall, as the next stride would gain little.</summary>
     private const double NearlyLevel = 2.5;
 
-    /// <summary>The loss has turned up once it is this many strides past its lowest, or one of ridge's long ones, and clearly above it.</summary>
-    private const int StridesPastLowest = 2;
+    /// <summary>A bend is sharp if the stride before gained this many times as much.</summary>
+    private const double SharpBend = 2;
+
+    /// <summary>The loss has turned up once it is this many points past its lowest, or one of ridge's long strides, and clearly above it.</summary>
+    private const int PointsPastLowest = 8;
 
     /// <summary>A clear rise is this many standard errors of the difference. Small data is noisy, and so is searched further.</summary>
     private const double ClearRise = 2;
@@ -56,6 +56,8 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
     public IList<FoldFits> Curve => _tried.Values;
 
     public FoldFits Lowest => Curve.MinBy(fits => fits.Loss)!;
+
+    private int Stride => candidate.Stride;
 
     /// <summary>The strongest penalty within one standard error of some lowest loss, if there is one.</summary>
     public FoldFits? StrongestNear(FoldFits lowest) => Curve.FirstOrDefault(fits => fits.Loss <= lowest.OneStandardErrorAbove);
@@ -125,7 +127,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
         }
 
         double rise = last.Loss - lowest.Loss;
-        bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + ((candidate.IsRidge ? 1 : StridesPastLowest) * Stride);
+        bool isPastLowest = index >= Math.Max(candidate.LeadIn, IndexOf(lowest)) + (candidate.IsRidge ? Stride : PointsPastLowest);
         return isPastLowest && rise > Math.Max(ClearRise * last.StandardErrorAgainst(lowest), LeastRise * lowest.Scale);
     }
 
@@ -136,7 +138,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
         double RatioAt(int end) => Strength(end) / Strength(end - Stride);
         bool areAlike = RatioAt(index) < (1 + Vectors.Cancelled) * RatioAt(index - Stride);
         double fall = FallTo(index);
-        return fall < little || (areAlike && fall < NearlyLevel * little && 2 * fall < FallTo(index - Stride));
+        return fall < little || (areAlike && fall < NearlyLevel * little && SharpBend * fall < FallTo(index - Stride));
     }
 
     /// <summary>What the stride to a point has taken off the loss.</summary>

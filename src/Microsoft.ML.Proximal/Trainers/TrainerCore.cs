@@ -104,7 +104,8 @@ internal sealed class TrainerCore
     {
         using IChannel channel = _host.Start("Training");
         channel.Info(MessageSensitivity.Schema, "Fitting {0}.", subject);
-        T FitUntil(CancellationToken token) => fit(Settings with { Workers = new Workers(_threads, token) }, new FitMonitor(_progress));
+        T FitUntil(CancellationToken token) =>
+            FreeMemory.Explained(() => fit(Settings with { Workers = new Workers(_threads, token) }, new FitMonitor(_progress)));
 
         T result = FitCancellation.Run(_host, FitUntil, _cancellation);
         FitReport[] reports = reportsOf(result);

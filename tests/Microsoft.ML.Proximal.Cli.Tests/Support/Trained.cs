@@ -7,6 +7,8 @@ public sealed record Trained(JsonElement Json)
 {
     public JsonElement this[string name] => Json.GetProperty(name);
 
+    public double L1 => this["l1"].GetDouble();
+
     public double Intercept => this["intercept"].GetDouble();
 
     public Dictionary<string, double> Weights => ByName("coefficients", item => item.GetProperty("weight").GetDouble());

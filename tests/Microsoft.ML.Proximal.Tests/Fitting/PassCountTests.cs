@@ -55,6 +55,19 @@ public class PassCountTests
     [InlineData("glass")]
     public void So_it_does_on_public_data(string name) => AssertFew(ClassSetup.Of(Table.Load(name), null));
 
+    // Most fares follow the tariff exactly, which takes the threshold far down, and a rare level's rows are all outliers.
+    [Fact]
+    public void Hubers_loss_takes_more_where_it_chooses_a_small_threshold()
+    {
+        Table fares = Table.Gaussian(20_000, 6, (x, random) => x[0] + x[1] + ((random.Next(10) == 0 ? 5 : 0.05) * random.Gaussian()))
+            .WithColumn("rare", row => row % 2000 == 0 ? 1 : 0)
+            .WithLabels((label, row) => row % 2000 == 0 ? label + 30 + (row / 2000) : label);
+        var setup = new Setup(LossKind.Huber, fares) { Threshold = null, Streamed = true };
+
+        Assert.InRange((setup with { L1 = 0.001 }).Fit().Passes, 1, 40);
+        Assert.InRange((setup with { L1 = null }).Fit().Passes, 1, 120);
+    }
+
     private static void AssertFew(ClassSetup setup) => AssertFew((l1, _, streamed) => setup.With(common => common with { L1 = l1, Streamed = streamed }).Fit());
 
     private static void AssertFew(Setup setup) => AssertFew((l1, threshold, streamed) => (setup with { L1 = l1, Threshold = threshold, Streamed = streamed }).Fit());

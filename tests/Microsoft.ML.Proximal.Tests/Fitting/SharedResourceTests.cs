@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Globalization;
+using ConcurrentFits;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Tests.Fitting;
@@ -59,17 +59,5 @@ public class SharedResourceTests
     [Fact]
     public void A_stream_fits_fewer_penalties_at_once_where_memory_is_short() => Assert.Equal("True", Assert.Single(RunInSmallHeap(1, "streamed"))[0]);
 
-    private static string[][] RunInSmallHeap(int fits, params string[] more)
-    {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "ConcurrentFits.dll"), $"{fits}", .. more])
-        {
-            RedirectStandardOutput = true,
-            Environment = { ["DOTNET_GCHeapHardLimit"] = "0x20000000" },
-        };
-        using Process process = Process.Start(start)!;
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        Assert.Equal(0, process.ExitCode);
-        return [.. output.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(line => line.Split(' '))];
-    }
+    private static string[][] RunInSmallHeap(int fits, params string[] more) => SmallHeap.Run(512, [$"{fits}", .. more]);
 }

@@ -106,12 +106,12 @@ public class StreamingTests
     [Fact]
     public void State_that_cannot_fit_is_refused_at_once_with_its_size()
     {
-        // Two billion features need some 400 GB, which is more than a test machine has.
+        // Two billion features need some 160 GB, which is more than a test machine has.
         var schema = SchemaDefinition.Create(typeof(Example));
         schema["Features"].ColumnType = new VectorDataViewType(NumberDataViewType.Single, int.MaxValue);
         var ml = new MLContext();
         IDataView unreadable = ml.Data.LoadFromEnumerable(Enumerable.Range(0, 1).Select<int, Example>(_ => throw new IOException()), schema);
-        Verify.Fails<InsufficientMemoryException>(() => ml.Regression.Trainers.Proximal("Number").Fit(unreadable), "needs about 409600 MB");
+        Verify.Fails<InsufficientMemoryException>(() => ml.Regression.Trainers.Proximal("Number").Fit(unreadable), "needs about 163840 MB");
     }
 
     [Fact]
