@@ -45,6 +45,9 @@ internal static class Measure
         }
     }
 
+    /// <summary>The environment variable that limits a new process's heap.</summary>
+    public static (string Name, string Value) HeapLimit(long megabytes) => ("DOTNET_GCHeapHardLimit", $"0x{megabytes << 20:X}");
+
     /// <summary>Runs this program again, and returns the numbers that it prints.</summary>
     public static double[] InNewProcess(string[] arguments, params (string Name, string Value)[] environment)
     {

@@ -6,6 +6,7 @@ Dictionary<string, Action<Selection>> suites = new()
     ["default"] = DefaultCallSuite.Run,
     ["tuning"] = TuningSuite.Run,
     ["classes"] = ClassSuite.Run,
+    ["cliffs"] = CliffSuite.Run,
     ["additive"] = AdditiveSuite.Run,
     ["additive-scaling"] = AdditiveScalingSuite.Run,
     ["passes"] = PassSuite.Run,
@@ -29,6 +30,12 @@ switch (args)
         return 0;
     case ["additive-fit", var count, var columns]:
         AdditiveScalingSuite.Child(int.Parse(count, null), int.Parse(columns, null));
+        return 0;
+    case ["cliff", var name, var isPlain]:
+        CliffSuite.Child(name, bool.Parse(isPlain));
+        return 0;
+    case ["pass", var name, var isStreamed]:
+        PassSuite.Child(name, bool.Parse(isStreamed));
         return 0;
     case ["silo", var index]:
         ClusterSuite.Child(int.Parse(index, null));

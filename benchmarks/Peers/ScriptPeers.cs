@@ -39,26 +39,24 @@ internal sealed class ScriptPeers : IDisposable
         Write("grid.bin", grid);
         if (_problem.OnSimplex)
         {
-            return [Of("peers.R", "quadprog", [0]), Of("peers.py", "cvxopt", Peer.Decades(3, 12))];
+            return [Of("cvxopt", Peer.Decades(3, 12)), Of("quadprog", [0])];
         }
 
         bool isTall = _problem.Rows.Length > _problem.Width && !_problem.IsSparse;
-        string[] glmnet = _problem.Loss switch
+        string[] types = _problem.Loss switch
         {
             LossKind.Squared => isTall ? ["covariance", "naive"] : ["naive"],
             LossKind.Logistic => ["Newton", "modified.Newton"],
             _ => ["Newton"],
         };
-        string[] sklearn = crossValidate ? [] : _problem.Loss switch
-        {
-            LossKind.Squared => isTall ? ["lasso,float32,gram", "lasso,float64,gram", "lasso,float32"] : ["lasso,float32", "lasso,float64"],
-            LossKind.Logistic => ["liblinear"],
-            _ => [],
-        };
 
         // glmnet can be faster when it approaches a single penalty along a short path.
-        IEnumerable<string> methods = glmnet.Select(type => $"{(crossValidate ? "cv.glmnet" : "glmnet")},{type}").Concat(grid.Length == 1 ? [$"glmnet,{glmnet[0]},approach"] : []);
-        return [.. methods.Select(method => Of("peers.R", method, Peer.Decades(grid.Length == 1 ? 5 : 6, 14))), .. sklearn.Select(method => Of("peers.py", "sklearn," + method, Peer.Decades(1, 9)))];
+        string[] approach = grid.Length == 1 ? [$"glmnet,{types[0]},approach"] : [];
+        IEnumerable<Peer> glmnet = types
+            .Select(type => $"{(crossValidate ? "cv.glmnet" : "glmnet")},{type}")
+            .Concat(approach)
+            .Select(method => Of(method, Peer.Decades(grid.Length == 1 ? 5 : 6, 14)));
+        return crossValidate ? glmnet : PythonPeers(isTall).Concat(glmnet);
     }
 
     /// <summary>The median seconds of <c>cv.glmnet(nfolds = 5)</c> with its defaults, and its model at the lowest held-out loss.</summary>
@@ -66,7 +64,7 @@ internal sealed class ScriptPeers : IDisposable
     {
         const double NoLimit = 3600;
         Write<double>("grid.bin", []);
-        Peer glmnet = Of("peers.R", "default", []);
+        Peer glmnet = Of("default", []);
         (double first, Model[] models) = glmnet.Fit(0, NoLimit)!.Value;
         return (Measure.Median(() => glmnet.Fit(0, NoLimit)!.Value.Seconds, first), models[0]);
     }
@@ -77,34 +75,76 @@ internal sealed class ScriptPeers : IDisposable
         _folder.Delete(recursive: true);
     }
 
-    private Peer Of(string script, string method, double[] tolerances) => new(method.Replace(',', ' '), tolerances, (tolerance, limit) =>
+    private static string LibraryOf(string method) => method.Split(',')[0];
+
+    private static bool IsInR(string library) => library is "glmnet" or "cv.glmnet" or "default" or "quadprog";
+
+    /// <summary>Those that Python can import. celer's logistic regression has no intercept.</summary>
+    private IEnumerable<Peer> PythonPeers(bool isTall)
     {
-        Process process = _running.GetValueOrDefault(script) ?? Start(script);
+        string[] gram = isTall ? ["sklearn,float32,gram", "sklearn,float64,gram"] : [];
+        string[] methods = _problem.Loss switch
+        {
+            LossKind.Squared => [.. gram, "sklearn,float32", "adelie,float32", "adelie", "skglm", "celer,float32", "celer", "glum"],
+            LossKind.Logistic => ["adelie,float32", "adelie", "skglm", "sklearn,liblinear", "glum"],
+            _ => ["adelie,float32", "adelie", "glum"],
+        };
+
+        // adelie's tolerance is on a squared change, and the others' on a gradient or a gap.
+        return methods
+            .Where(method => Running(LibraryOf(method)) is not null)
+            .Select(method => Of(method, LibraryOf(method) == "adelie" ? Peer.Decades(5, 13) : Peer.Decades(1, 9)));
+    }
+
+    private Peer Of(string method, double[] tolerances) => new(method.Replace(',', ' '), tolerances, (tolerance, limit) =>
+    {
+        string library = LibraryOf(method);
+        Process process = Running(library) ?? throw new InvalidOperationException($"{library} is not installed. See benchmarks/README.md.");
         process.StandardInput.WriteLine($"{method} {tolerance}");
         Task<string?> answer = process.StandardOutput.ReadLineAsync();
         if (!answer.Wait(TimeSpan.FromSeconds(limit + 1)))
         {
-            Stop(script);
+            Stop(library);
             return null;
         }
 
-        double seconds = double.Parse(answer.Result ?? throw new InvalidOperationException($"{script} failed on {method}."), null);
+        double seconds = double.Parse(answer.Result ?? throw new InvalidOperationException($"The peer {method} failed."), null);
         double[] numbers = MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(In("models.bin"))).ToArray();
         return seconds > limit ? null : (seconds, [.. numbers.Chunk(_problem.Width + 1).Select(model => new Model(model[1..], model[0]))]);
     });
 
-    private Process Start(string script)
+    /// <summary>The process that serves a library, or null if that is not installed.</summary>
+    private Process? Running(string library)
     {
-        string program = script.EndsWith('R') ? "Rscript" : Environment.GetEnvironmentVariable("PEER_PYTHON") ?? "/usr/bin/python3";
-        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "Peers", script), $"{_problem.Rows.Length}", $"{_problem.Width}", $"{_problem.Loss}"];
-        Process process = Process.Start(new ProcessStartInfo(program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardInput = true, RedirectStandardOutput = true })!;
-        Versions.Add(process.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"{script} did not start. benchmarks/README.md says how to install the peers."));
-        return _running[script] = process;
+        if (_running.TryGetValue(library, out Process? running))
+        {
+            return running;
+        }
+
+        string program = IsInR(library) ? "Rscript" : Environment.GetEnvironmentVariable("PEER_PYTHON") ?? "python3";
+        string script = Path.Combine(AppContext.BaseDirectory, "Peers", IsInR(library) ? "peers.R" : "peers.py");
+        var start = new ProcessStartInfo(program, [script, $"{_problem.Rows.Length}", $"{_problem.Width}", $"{_problem.Loss}", library])
+        {
+            WorkingDirectory = _folder.FullName,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+        };
+        Process process = _running[library] = Process.Start(start)!;
+        string version = process.StandardOutput.ReadLine()
+            ?? throw new InvalidOperationException($"{library} did not start. benchmarks/README.md says how to install the peers.");
+        if (version == "absent")
+        {
+            Stop(library);
+            return null;
+        }
+
+        Versions.Add(version);
+        return process;
     }
 
-    private void Stop(string script)
+    private void Stop(string library)
     {
-        _running.Remove(script, out Process? process);
+        _running.Remove(library, out Process? process);
         process!.Kill(entireProcessTree: true);
         process.WaitForExit();
         process.Dispose();

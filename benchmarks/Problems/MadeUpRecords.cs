@@ -77,13 +77,12 @@ internal static class MadeUpRecords
                 return isTelling ? words[500 + Zipf(random, 400)] : words[Zipf(random, words.Length)];
             }
 
-            string[] texts = [.. lengths.Select(length => string.Join(' ', Draw(random.Next(length / 3, 2 * length), Word)))];
-            return new Record(isFlagged ? 1 : 0, [], [], texts);
+            return new Record(isFlagged ? 1 : 0, [], [], Texts(random, lengths, Word));
         });
     }
 
     /// <summary>Texts of Zipf-distributed words. A fifth of the words come from the vocabulary of the text's topic, and some from another's.</summary>
-    public static Record[] Topics(int count, int topics, int length)
+    public static Record[] Topics(int count, int topics, params int[] lengths)
     {
         var random = new Random(17);
         string[] words = Vocabulary(random);
@@ -97,7 +96,32 @@ internal static class MadeUpRecords
                 _ => words[Zipf(random, words.Length)],
             };
 
-            return new Record(topic, [], [], [string.Join(' ', Draw(random.Next(length / 3, 2 * length), Word))]);
+            return new Record(topic, [], [], Texts(random, lengths, Word));
+        });
+    }
+
+    /// <summary>Bags of Zipf-distributed words, a fifth of which have an effect on a yes-or-no label.</summary>
+    public static Record[] Words(int count, int length, int vocabulary)
+    {
+        var random = new Random(19);
+        double[] effects = Draw(vocabulary, () => random.Next(5) == 0 ? Problems.Gaussian(random) : 0);
+        return Draw(count, () =>
+        {
+            int[] words = Draw(length, () => Zipf(random, vocabulary));
+            return new Record(Problems.Label(random, LossKind.Logistic, words.Sum(word => effects[word]) / 3), [], [], []) { Words = [.. words.Select(word => $"{word}")] };
+        });
+    }
+
+    /// <summary>Gaussian numbers, and a class that is drawn from a multinomial model of them all.</summary>
+    public static Record[] Clouds(int count, int width, int classes)
+    {
+        var random = new Random(18);
+        double[][] weights = Draw(classes, () => Draw(width, () => 0.5 * Problems.Gaussian(random)));
+        return Draw(count, () =>
+        {
+            float[] numbers = Draw(width, () => (float)Problems.Gaussian(random));
+            double NoisyScore(int k) => weights[k].Zip(numbers, (weight, x) => weight * x).Sum() - Math.Log(-Math.Log(random.NextDouble()));
+            return new Record(Enumerable.Range(0, classes).MaxBy(NoisyScore), [], numbers, []);
         });
     }
 
@@ -112,6 +136,9 @@ internal static class MadeUpRecords
             return new Record(Problems.Label(random, LossKind.Logistic, (effect - 1) / 3), levels, [], []);
         });
     }
+
+    private static string[] Texts(Random random, int[] lengths, Func<string> word) =>
+        Array.ConvertAll(lengths, length => string.Join(' ', Draw(random.Next(length / 3, 2 * length), word)));
 
     private static string[] Vocabulary(Random random) => Draw(20_000, () => random.GetString("eeettaaooiinnsshrdlucmfwypvbgk", random.Next(2, 9)));
 

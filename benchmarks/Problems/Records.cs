@@ -3,7 +3,11 @@ using Microsoft.ML.Data;
 namespace Microsoft.ML.Proximal.Benchmarks;
 
 /// <summary>One line of a user's file, before any featurizer has seen it.</summary>
-internal sealed record Record(float Label, string[] Categories, float[] Numbers, string[] Texts);
+internal sealed record Record(float Label, string[] Categories, float[] Numbers, string[] Texts)
+{
+    /// <summary>Words to be counted, without the n-grams that a text gets.</summary>
+    public string[] Words { get; init; } = [];
+}
 
 /// <summary>Turns records into features with ML.NET's own transforms, as a user's pipeline would.</summary>
 internal static class Records
@@ -32,6 +36,12 @@ internal static class Records
             pipeline = pipeline.Append(transforms.Text.FeaturizeText($"T{i}"));
         }
 
+        if (records[0].Words.Length > 0)
+        {
+            columns.Add(nameof(Input.Words));
+            pipeline = pipeline.Append(transforms.Categorical.OneHotEncoding(nameof(Input.Words), outputKind: Transforms.OneHotEncodingEstimator.OutputKind.Bag));
+        }
+
         if (records[0].Numbers.Length > 0)
         {
             columns.Add(nameof(Input.Numbers));
@@ -55,6 +65,8 @@ internal static class Records
     private sealed class Input(Record record)
     {
         public float[] Numbers => record.Numbers;
+
+        public string[] Words => record.Words;
 
         public string? C0 => record.Categories.ElementAtOrDefault(0);
 

@@ -23,6 +23,12 @@ internal sealed record Trainer(Func<IDataView, FitReport> Fit, Func<IDataView, i
         };
     }
 
+    public static void Tune(ProximalOptions options)
+    {
+        options.CrossValidation.TuneL2 = true;
+        options.CrossValidation.TuneStandardization = true;
+    }
+
     private static Trainer Of<TTransformer, TModel>(ProximalTrainer<TTransformer, TModel> trainer)
         where TTransformer : ISingleFeaturePredictionTransformer<TModel>
         where TModel : class => new(

@@ -14,14 +14,15 @@ internal static class ClusterSuite
 
     public static void Run(Selection selection)
     {
-        Measure.Table($"{Shards} shards of {RowsPerShard:N0} x {StreamingSuite.Width}", "Silos", "Call", "Passes", "Fit (s)", "Per pass (s)", "kB per pass and shard");
+        Measure.Table($"{Shards} shards: generated ones of {RowsPerShard:N0} x {StreamingSuite.Width}, and words", "Rows", "Silos", "Call", "Passes", "Fit (s)", "Per pass (s)", "kB per pass and shard");
         foreach (int silos in Enumerable.Range(1, 2).Where(silos => selection.Includes($"{silos}")))
         {
             List<Process> processes = [];
             try
             {
                 processes.AddRange(Enumerable.Range(0, silos).Select(Start));
-                Fit(silos).GetAwaiter().GetResult();
+                Fit(silos, "generated").GetAwaiter().GetResult();
+                Fit(silos, "words").GetAwaiter().GetResult();
             }
             finally
             {
@@ -36,9 +37,11 @@ internal static class ClusterSuite
         static IDataView Open(string name) =>
             Problem.ViewOf(StreamingSuite.Generate(LossKind.Logistic, RowsPerShard, seed: int.Parse(name, null)), StreamingSuite.Width, LossKind.Logistic);
 
+        var words = new Lazy<Problem>(() => PassSuite.Pipelines.Single(pipeline => pipeline.Name == "words").Split().Training);
         using IHost host = new HostBuilder().UseOrleans(silo => silo
             .UseLocalhostClustering(FirstPort + index, FirstGateway + index, new IPEndPoint(IPAddress.Loopback, FirstPort))
             .Configure<ShardOptions>(options => options.NumberOfThreads = 1)
+            .AddShards("words", name => Problem.ViewOf(words.Value.Rows.Where((_, row) => $"{row % Shards}" == name), words.Value.Width, LossKind.Logistic))
             .AddShards("generated", Open)).Start();
         Console.WriteLine("ready");
         Console.In.ReadToEnd();
@@ -51,10 +54,10 @@ internal static class ClusterSuite
         return process.StandardOutput.ReadLine() is null ? throw new InvalidOperationException("A silo did not start.") : process;
     }
 
-    private static async Task Fit(int silos)
+    private static async Task Fit(int silos, string source)
     {
         using IHost host = await new HostBuilder().UseOrleansClient(client => client.UseLocalhostClustering([.. Enumerable.Range(FirstGateway, silos)])).StartAsync();
-        IDataView view = await host.Services.GetRequiredService<IClusterClient>().OpenShardsAsync("generated", Enumerable.Range(0, Shards).Select(shard => $"{shard}"));
+        IDataView view = await host.Services.GetRequiredService<IClusterClient>().OpenShardsAsync(source, Enumerable.Range(0, Shards).Select(shard => $"{shard}"));
         Trainer At(double? l1) => Trainer.For(LossKind.Logistic, options => options.L1Regularization = l1);
 
         At(0.002).Fit(view);
@@ -64,7 +67,7 @@ internal static class ClusterSuite
             long before = LoopbackBytes();
             double seconds = Measure.Once(() => report = At(l1).Fit(view));
             double kilobytes = (LoopbackBytes() - before) / 1000.0;
-            Measure.Row(silos, l1 is null ? "default" : "one fit", report.Passes, seconds, seconds / report.Passes, kilobytes / report.Passes / Shards);
+            Measure.Row(source, silos, l1 is null ? "default" : "one fit", report.Passes, seconds, seconds / report.Passes, kilobytes / report.Passes / Shards);
         }
     }
 

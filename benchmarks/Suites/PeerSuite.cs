@@ -5,7 +5,7 @@ internal static class PeerSuite
 {
     public static void Run(Selection selection)
     {
-        var rows = new List<(Work Work, double Ours, double Error, string Peer, double Theirs, double Glmnet)>();
+        var rows = new List<(Work Work, double Ours, double Error, string Peer, double Theirs)>();
         foreach (Work[] works in Work.All(selection))
         {
             using var scripts = new ScriptPeers(works[0].Problem);
@@ -21,7 +21,7 @@ internal static class PeerSuite
                 double longest = Math.Clamp(1000 * ours, 10, 60);
                 foreach (Peer peer in scripts.For(work.Grid, work.Kind == "cv").Concat(work.Kind == "fit" && !work.Problem.OnSimplex ? [MLNetPeer.For(work.Problem, judge)] : []))
                 {
-                    (Func<double>? time, string outcome) = peer.Qualify(judge, times.Select(time => (1.2 * time.Seconds) + (work.Kind == "fit" ? 2 : 0.2)).Append(longest).Min());
+                    (Func<double>? time, string outcome) = peer.Qualify(judge, times.Select(time => (1.2 * time.Seconds) + 0.3).Append(longest).Min());
                     times.Add((peer.Name, time?.Invoke() ?? double.PositiveInfinity, time));
                     Console.WriteLine($"  {peer.Name}: {(time is null ? "" : $"{times[^1].Seconds:G3} s at ")}{outcome}");
                 }
@@ -32,14 +32,12 @@ internal static class PeerSuite
                     (ours, theirs) = TakeTurns(() => work.Time(), rematch!);
                 }
 
-                double glmnet = times.Where(time => time.Peer.Contains("glmnet", StringComparison.Ordinal)).Select(time => time.Seconds).DefaultIfEmpty(double.NaN).Min();
-                rows.Add((work with { Problem = work.Problem with { Rows = [] } }, ours, error, rematch is null ? "none was accurate in time" : fastest, theirs, glmnet));
+                rows.Add((work with { Problem = work.Problem with { Rows = [] } }, ours, error, rematch is null ? "none was accurate in time" : fastest, theirs));
             }
         }
 
-        Measure.Table($"Peers: {string.Join("; ", ScriptPeers.Versions)}", "Work", "Ours (s)", "Our error", "Fastest peer", "Its time (s)", "Ratio", "Ratio to glmnet");
-        rows.ForEach(row => Measure.Row(
-            row.Work.Name, row.Ours, $"{row.Error:0e0}", row.Peer, row.Theirs, row.Theirs / row.Ours, double.IsNaN(row.Glmnet) ? "" : (object)(row.Glmnet / row.Ours)));
+        Measure.Table($"Peers: {string.Join("; ", ScriptPeers.Versions)}", "Work", "Ours (s)", "Our error", "Fastest peer", "Its time (s)", "Ratio");
+        rows.ForEach(row => Measure.Row(row.Work.Name, row.Ours, $"{row.Error:0e0}", row.Peer, row.Theirs, row.Theirs / row.Ours));
         if (rows.FindAll(row => row.Work.IsHeadline) is { Count: > 0 } headline)
         {
             Console.WriteLine($"\nGeometric mean of the {headline.Count} standard ratios: {Math.Exp(headline.Average(row => Math.Log(row.Theirs / row.Ours))):G3}");

@@ -14,7 +14,7 @@ internal static class StreamingSuite
         Measure.Table($"{Width} features, heap capped at 256 MB", "Loss", "Rows", "Fit (s)", "Reading once (s)", "Ratio", "Passes", "Peak resident (MB)");
         foreach ((LossKind loss, long rows) in cases.Where(row => selection.Includes($"{row.Loss}/{row.Rows}")))
         {
-            double[] result = Measure.InNewProcess(["stream", $"{loss}", $"{rows}"], ("DOTNET_GCHeapHardLimit", "0x10000000"));
+            double[] result = Measure.InNewProcess(["stream", $"{loss}", $"{rows}"], Measure.HeapLimit(256));
             Measure.Row(loss, $"{rows:N0}", result[0], result[1], result[0] / result[1], result[2], result[3]);
         }
     }

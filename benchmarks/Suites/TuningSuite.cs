@@ -14,12 +14,6 @@ internal static class TuningSuite
         }
     }
 
-    public static void Tune(ProximalOptions options)
-    {
-        options.CrossValidation.TuneL2 = true;
-        options.CrossValidation.TuneStandardization = true;
-    }
-
     private static void Compare(Pipeline pipeline)
     {
         (Problem training, Problem heldOut) = pipeline.Split();
@@ -32,7 +26,7 @@ internal static class TuningSuite
         }
 
         (double plainSeconds, FitReport plain) = Try(_ => { });
-        (double tunedSeconds, FitReport tuned) = Try(Tune);
+        (double tunedSeconds, FitReport tuned) = Try(Trainer.Tune);
         StockFit stock = StockFit.Of(training, cached, heldOut);
 
         string Loss(IEnumerable<double> scores) => $"{heldOut.MeanLoss(scores, plain.Threshold):G4}";
