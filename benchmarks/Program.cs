@@ -7,6 +7,7 @@ Dictionary<string, Action<Selection>> suites = new()
     ["tuning"] = TuningSuite.Run,
     ["classes"] = ClassSuite.Run,
     ["cliffs"] = CliffSuite.Run,
+    ["models"] = ModelSuite.Run,
     ["additive"] = AdditiveSuite.Run,
     ["additive-scaling"] = AdditiveScalingSuite.Run,
     ["passes"] = PassSuite.Run,

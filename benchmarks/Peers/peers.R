@@ -4,10 +4,11 @@ options(warn = -1)
 arguments <- commandArgs(trailingOnly = TRUE)
 rows <- as.integer(arguments[1])
 width <- as.integer(arguments[2])
-family <- c(Squared = "gaussian", Logistic = "binomial", Poisson = "poisson", Multinomial = "multinomial")[[arguments[3]]]
+family <- c(Squared = "gaussian", Logistic = "binomial", Poisson = "poisson", Multinomial = "multinomial", Cox = "cox")[[arguments[3]]]
 
 read <- function(file, what, size) readBin(file, what, file.size(file) / size, size = size)
 y <- read("labels.bin", "double", 4)
+if (family == "cox") y <- cbind(time = abs(y), status = y > 0)
 x <- if (file.size("columns.bin") == 0) {
   matrix(read("values.bin", "double", 4), rows, width, byrow = TRUE)
 } else {
@@ -36,7 +37,7 @@ fit_glmnet <- function(method, tolerance, grid) {
 fit_default <- function() {
   set.seed(1)
   fit <- cv.glmnet(x, y, family = family, nfolds = 5)
-  function() unlist(lapply(c(coef(fit, s = "lambda.min")), as.vector))
+  function() c(if (family == "cox") 0, unlist(lapply(c(coef(fit, s = "lambda.min")), as.vector)))
 }
 
 cat(sprintf("glmnet %s, quadprog %s, R %s\n", packageVersion("glmnet"), packageVersion("quadprog"), getRversion()))

@@ -10,6 +10,11 @@ internal enum LossKind
     Huber,
     Multinomial,
     Tweedie,
+    Quantile,
+    NegativeBinomial,
+
+    /// <summary>The number is the time, and is negative where the event has not come.</summary>
+    Cox,
 }
 
 internal sealed class Example

@@ -19,6 +19,9 @@ internal sealed record Trainer(Func<IDataView, FitReport> Fit, Func<IDataView, i
             LossKind.Logistic => Of(ml.BinaryClassification.Trainers.ProximalLogisticRegression(Adjusted(new ProximalLogisticRegressionTrainer.Options()))),
             LossKind.Huber => Of(ml.Regression.Trainers.ProximalHuberRegression(Adjusted(new ProximalHuberRegressionTrainer.Options()))),
             LossKind.Tweedie => Of(ml.Regression.Trainers.ProximalTweedieRegression(Adjusted(new ProximalTweedieRegressionTrainer.Options()))),
+            LossKind.Quantile => Of(ml.Regression.Trainers.ProximalQuantileRegression(Adjusted(new ProximalQuantileRegressionTrainer.Options()))),
+            LossKind.NegativeBinomial => Of(
+                ml.Regression.Trainers.ProximalNegativeBinomialRegression(Adjusted(new ProximalNegativeBinomialRegressionTrainer.Options()))),
             _ => Of(ml.Regression.Trainers.ProximalPoissonRegression(Adjusted(new ProximalPoissonRegressionTrainer.Options()))),
         };
     }

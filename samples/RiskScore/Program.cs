@@ -1,7 +1,8 @@
-// A credit risk score that follows the rules a lender would insist on, and says which of them cost anything.
+// A credit risk score that follows the rules a lender would insist on, with all that a reviewer asks for.
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
+using Microsoft.ML.Proximal.Plots;
 
 var ml = new MLContext(seed: 1);
 IDataView loans = ml.Data.LoadFromTextFile<Loan>(
@@ -14,6 +15,7 @@ var features = ml.Transforms.Conversion.MapValue("Label", new Dictionary<string,
 var options = new ProximalLogisticRegressionTrainer.Options
 {
     L1Regularization = 0.002,
+    StandardErrors = StandardErrorKind.Robust,
     Constraints =
     [
         // More debt never lowers the risk, and more income never raises it.
@@ -27,10 +29,24 @@ var options = new ProximalLogisticRegressionTrainer.Options
         Constraint.Linear(new Dictionary<string, double> { ["Home.rent"] = 1, ["Home.owner"] = -1 }, double.NegativeInfinity, 0.5),
     ],
 };
-Console.WriteLine(features.Append(ml.BinaryClassification.Trainers.ProximalLogisticRegression(options)).Fit(loans).GetFitReport());
+var pipeline = features.Append(ml.BinaryClassification.Trainers.ProximalLogisticRegression(options));
+var unruled = features.Append(ml.BinaryClassification.Trainers.ProximalLogisticRegression(l1Regularization: 0.002));
 
-double Auc() => ml.BinaryClassification.CrossValidate(loans, features.Append(ml.BinaryClassification.Trainers.ProximalLogisticRegression(options)), seed: 1)
-    .Average(fold => fold.Metrics.AreaUnderRocCurve);
-double withRules = Auc();
-options.Constraints = [];
-Console.WriteLine($"\nCross-validated AUC: {withRules:F3} with the rules, {Auc():F3} without");
+double Auc(IEstimator<ITransformer> estimator) =>
+    ml.BinaryClassification.CrossValidate(loans, estimator, seed: 1).Average(fold => fold.Metrics.AreaUnderRocCurve);
+Console.WriteLine($"Cross-validated AUC: {Auc(pipeline):F3} with the rules, {Auc(unruled):F3} without\n");
+
+var model = pipeline.Fit(loans);
+FitReport report = model.GetFitReport();
+Console.WriteLine(report);
+
+IDataView explained = model.Explain(loans).Transform(loans);
+Console.WriteLine("\nWhat moves the first applicant's log-odds of default, against the mean applicant:");
+foreach (ScoreReason reason in explained.GetReasons(3).First())
+{
+    Console.WriteLine($"{reason.Name,-10} {reason.Contribution:+0.00;-0.00}");
+}
+
+ModelPlots.Coefficients(report).Save("weights.svg");
+File.WriteAllText("report.json", report.ToJson());
+Console.WriteLine("\nWrote weights.svg and report.json.");

@@ -16,12 +16,12 @@ public class ClusterFitTests(TwoClusters clusters) : IClassFixture<TwoClusters>
     [MemberData(nameof(Losses))]
     public async Task The_default_call_is_that_of_one_machine_and_has_the_same_bits_on_any_silos(LossKind loss)
     {
-        Setup setup = Setup.Synthetic(loss, rows: 600) with { L1 = null, Threshold = null, Rules = [Rule.SumTo([0, 1, 2], 0.4), Rule.NonNegative(3, 4)] };
+        Setup setup = Setup.Synthetic(loss, rows: 600) with { L1 = null, Threshold = null, Dispersion = null, Rules = [Rule.SumTo([0, 1, 2], 0.4), Rule.NonNegative(3, 4)] };
         setup = setup.With(setup.Data.WithWeights(row => row % 4).WithOffsets(row => MathF.Sin(row)));
         FitReport report = await AssertAsOnOneMachine(setup);
 
         Verify.Optimal(setup, report);
-        Assert.InRange(report.Passes, 2, 40);
+        Assert.InRange(report.Passes, 2, loss == LossKind.Quantile ? 200 : 40);
         Verify.Identical(report, setup.Fit(await clusters.One.Open(Shards(setup))));
         Verify.Identical(report, (setup with { Streamed = true }).Fit(await clusters.Three.Open(Shards(setup))));
     }
@@ -44,6 +44,44 @@ public class ClusterFitTests(TwoClusters clusters) : IClassFixture<TwoClusters>
             WeightsAreCounts = kind == "counts",
             TuneL2 = kind == "tuning",
         }));
+    }
+
+    [Theory]
+    [InlineData(LossKind.Squared, StandardErrorKind.Model)]
+    [InlineData(LossKind.Logistic, StandardErrorKind.Robust)]
+    public async Task Standard_errors_are_those_of_one_machine(LossKind loss, StandardErrorKind kind)
+    {
+        Setup setup = Setup.Synthetic(loss, rows: 600).With(options => options.StandardErrors = kind);
+        FitReport remote = await AssertAsOnOneMachine(setup);
+
+        Assert.NotEmpty(remote.Statistics);
+        Assert.Equal(setup.Fit().Statistics, remote.Statistics, (own, other) => Math.Abs((own.StandardError / other.StandardError)!.Value - 1) < 1e-4);
+    }
+
+    [Fact]
+    public async Task A_metric_and_balanced_classes_choose_as_on_one_machine() =>
+        await AssertAsOnOneMachine((Setup.Synthetic(LossKind.Logistic, rows: 600) with { L1 = null }).With(options =>
+        {
+            options.BalanceClasses = true;
+            options.CrossValidation.Metric = CrossValidationMetric.AreaUnderRocCurve;
+        }));
+
+    [Fact]
+    public async Task A_bootstrap_spreads_as_on_one_machine()
+    {
+        Setup setup = Setup.Synthetic(LossKind.Poisson, rows: 600);
+        BootstrapResult remote = ((ProximalPoissonRegressionTrainer)setup.Trainer()).Bootstrap(await clusters.Three.Open(Shards(setup)));
+
+        Assert.Equal(1, remote.Coefficients[0].StandardError / setup.Bootstrap().Coefficients[0].StandardError, 0.25);
+    }
+
+    [Fact]
+    public async Task Coxs_model_refuses_a_cluster()
+    {
+        Lifetimes lifetimes = Lifetimes.Draw();
+        IDataView remote = await clusters.One.Open(lifetimes.View);
+
+        Verify.Fails<NotSupportedException>(() => lifetimes.Trainer().Fit(remote), "Cox");
     }
 
     // Least squares goes back from its cross products to the rows for it.

@@ -136,8 +136,8 @@ public class NetworkTests
         var data = SparseData.Words(10, 3, 1 << 21);
         using var connection = new Clients.ShardSet(cluster.Client, [new("test", cluster.Put(data.View())[0])], TimeSpan.FromMinutes(1)).Connect(default);
         string[] schema = (await connection.AskEach<Description>(_ => new Describe(false)))[0].Columns;
-        var job = new Job(schema, new ColumnsData("Features", "Amount", null, null), null, new LossData("SquaredLoss", []), null);
-        var pass = new MomentsData(new OriginData(new SelectionData(null, [], []), 0), [.. Enumerable.Repeat(new SubsetData(null), 4000)], 0);
+        var job = new Job(schema, new ColumnsData("Features", "Amount", null, null), null, """{"$type":"Squared"}""", null);
+        var pass = new MomentsData(new OriginData(new SelectionData(null, [], []), 0), [.. Enumerable.Repeat(new SubsetData(null, null, false), 4000)], 0);
         var sum = new Sum(pass, null, false, new ReadingPlan(job, connection.Names, 0, [null], false));
 
         Verify.Fails<InsufficientMemoryException>(() => connection.SumAll((_, _) => sum).ToArray(), "The silo has no room", "Give it more memory");

@@ -36,7 +36,7 @@ internal sealed class ShardedView : IDataView, IRemoteView
     public IRowStore Store(InputColumns columns, FeatureNames features, Loss loss, FitSettings settings, FitMonitor monitor)
     {
         string? offset = features.Offset is { } slot ? features[slot] : null;
-        var job = new Job(_descriptions[0].Columns, ColumnsData.Of(columns), offset, LossData.Of(loss), settings.MemoryLimitInBytes);
+        var job = new Job(_descriptions[0].Columns, ColumnsData.Of(columns), offset, loss.ToJson(), settings.MemoryLimitInBytes);
         return new ClusterStore(_shards.Connect(settings.Workers.Cancellation), job, features, loss, monitor);
     }
 }

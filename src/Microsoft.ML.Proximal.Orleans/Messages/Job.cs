@@ -8,43 +8,19 @@ namespace Microsoft.ML.Proximal.Orleans.Messages;
 /// <param name="Schema">The <see cref="ColumnPrints"/> that each must have.</param>
 /// <param name="Columns">The columns to read.</param>
 /// <param name="Offset">The name of the offset, if any.</param>
-/// <param name="Loss">The loss, which judges the labels.</param>
+/// <param name="Loss">The loss, which judges the labels, as JSON.</param>
 /// <param name="MemoryLimit">The most bytes of rows that a silo may keep, or null to go by what is free.</param>
 [GenerateSerializer]
 [Immutable]
-internal sealed record Job(string[] Schema, ColumnsData Columns, string? Offset, LossData Loss, long? MemoryLimit);
+internal sealed record Job(string[] Schema, ColumnsData Columns, string? Offset, string Loss, long? MemoryLimit);
 
 [GenerateSerializer]
 [Immutable]
-internal sealed record ColumnsData(string Features, string Label, string? Weight, string? Key)
+internal sealed record ColumnsData(string Features, string Label, string? Weight, string? Key, bool KeyIsFold = false)
 {
-    public static ColumnsData Of(InputColumns columns) => new(columns.Features, columns.Label, columns.Weight, columns.Key);
+    public static ColumnsData Of(InputColumns columns) => new(columns.Features, columns.Label, columns.Weight, columns.Key, columns.KeyIsFold);
 
-    public InputColumns ToColumns() => new(Features, Label, LabelKind.Any, Weight, Key) { KeyRole = "key" };
-}
-
-[GenerateSerializer]
-[Immutable]
-internal sealed record LossData(string Kind, double[] Parameters)
-{
-    public static LossData Of(Loss loss) => new(loss.GetType().Name, loss switch
-    {
-        HuberLoss huber => [huber.Threshold ?? 0, huber.Centre, huber.Reach],
-        TweedieLoss tweedie => [tweedie.Power],
-        MultinomialLoss multinomial => [multinomial.ClassCount],
-        _ => [],
-    });
-
-    public Loss ToLoss() => (Kind, Parameters) switch
-    {
-        (nameof(SquaredLoss), []) => new SquaredLoss(),
-        (nameof(LogisticLoss), []) => new LogisticLoss(),
-        (nameof(PoissonLoss), []) => new PoissonLoss(),
-        (nameof(HuberLoss), [double threshold, double centre, double reach]) => new HuberLoss(threshold) { Centre = centre, Reach = reach },
-        (nameof(TweedieLoss), [double power]) => new TweedieLoss(power),
-        (nameof(MultinomialLoss), [double classes]) => new MultinomialLoss((int)classes),
-        _ => throw new InvalidOperationException($"The silo does not know the loss '{Kind}'."),
-    };
+    public InputColumns ToColumns() => new(Features, Label, LabelKind.Any, Weight, Key) { KeyIsFold = KeyIsFold };
 }
 
 /// <summary><see cref="FoldSettings"/> for one shard.</summary>

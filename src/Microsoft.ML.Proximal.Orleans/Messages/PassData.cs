@@ -33,7 +33,8 @@ internal abstract record PassData
     {
         MomentsPass moments => new MomentsData(OriginData.Of(moments.Origin), Array.ConvertAll(moments.Subsets, SubsetData.Of), moments.Classes),
         CrossProductsPass products => new CrossProductsData(OriginData.Of(products.Origin), products.Piles),
-        ResidualPass residuals => new ResidualsData(MatrixData.Of(residuals.Weights, residuals.Support), residuals.Bias),
+        JointPass<OutcomeSums> outcomes => OutcomesData.Of([.. outcomes.Passes.Cast<OutcomePass>()]),
+        InformationPass information => InformationData.Of(information),
         RangesPass ranges => new RangesData(SelectionData.Of(ranges.Features), Array.ConvertAll(ranges.Folds, FoldData.Of)),
         JointPass<Fingerprints> prints => FingerprintsData.Of([.. prints.Passes.Cast<FingerprintPass>()]),
         LossPass losses => LossesData.Of(losses),
@@ -70,13 +71,6 @@ internal sealed record RangesData(SelectionData Features, FoldData[] Folds) : Pa
 {
     public override PortablePass ToPass(int width) =>
         PortablePass.Of(new RangesPass(Features.ToSelection(width), Array.ConvertAll(Folds, fold => fold.ToFold())));
-}
-
-[GenerateSerializer]
-[Immutable]
-internal sealed record ResidualsData(MatrixData Weights, double Bias) : PassData
-{
-    public override PortablePass ToPass(int width) => PortablePass.Of(new ResidualPass(Weights.ToMatrix(width, 1), Weights.Support, Bias));
 }
 
 [GenerateSerializer]

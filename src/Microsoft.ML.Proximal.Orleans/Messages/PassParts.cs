@@ -83,9 +83,13 @@ internal sealed record FoldData(SubsetData Training, SubsetData? HeldOut)
 /// <summary>A <see cref="RowSubset"/>, with a byte for each pile.</summary>
 [GenerateSerializer]
 [Immutable]
-internal sealed record SubsetData(byte[]? Shares)
+internal sealed record SubsetData(byte[]? Shares, ulong? ResampleSeed, bool WeightsAreCounts)
 {
-    public static SubsetData Of(RowSubset subset) => new(subset.Shares is null ? null : Array.ConvertAll(subset.Shares, share => (byte)share));
+    public static SubsetData Of(RowSubset subset) => new(
+        subset.Shares is null ? null : Array.ConvertAll(subset.Shares, share => (byte)share), subset.Resample?.Seed, subset.Resample?.WeightsAreCounts ?? false);
 
-    public RowSubset ToSubset() => new(Shares is null ? null : Array.ConvertAll(Shares, share => (double)share));
+    public RowSubset ToSubset() => new(Shares is null ? null : Array.ConvertAll(Shares, share => (double)share))
+    {
+        Resample = ResampleSeed is { } seed ? new Resample(seed, WeightsAreCounts) : null,
+    };
 }

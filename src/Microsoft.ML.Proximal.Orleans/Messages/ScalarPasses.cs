@@ -1,18 +1,20 @@
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Risks;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Orleans.Messages;
 
 /// <summary>A <see cref="ModelBatch"/>.</summary>
 [GenerateSerializer]
 [Immutable]
-internal sealed record BatchData(LossData Loss, MatrixData Weights, ModelData[] Models)
+internal sealed record BatchData(string LossJson, MatrixData Weights, ModelData[] Models)
 {
     public static BatchData Of(ModelBatch batch) =>
-        new(LossData.Of(batch.Loss), MatrixData.Of(batch.Weights, batch.Support), Array.ConvertAll(batch.Models, ModelData.Of));
+        new(batch.Loss.ToJson(), MatrixData.Of(batch.Weights, batch.Support), Array.ConvertAll(batch.Models, ModelData.Of));
 
     public ModelBatch ToBatch(int width) =>
-        new((ScalarLoss)Loss.ToLoss(), Weights.ToMatrix(width, Models.Length), Weights.Support, Array.ConvertAll(Models, model => model.ToModel()));
+        new((ScalarLoss)Loss.FromJson(LossJson), Weights.ToMatrix(width, Models.Length), Weights.Support, Array.ConvertAll(Models, model => model.ToModel()));
 }
 
 [GenerateSerializer]

@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Orleans.Messages;
 using Microsoft.ML.Proximal.Passes;
@@ -18,6 +19,9 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
 
     /// <summary>A block's index seeds its random draws, which must differ from shard to shard.</summary>
     private const int BlocksBetweenShards = 1_000_003;
+
+    /// <summary>Likewise the numbers of its rows, for a bootstrap.</summary>
+    private const ulong UnitsBetweenShards = 1UL << 40;
 
     private readonly Workers _workers = new(1, cancellation);
     private readonly string[] _columns = ColumnPrints.Of(view.Schema);
@@ -82,7 +86,7 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         return stream.ToArray();
     }
 
-    private RowReader Reader(RawRows rows, Job job, FoldsData? folds) => new(rows, job.Loss.ToLoss(), folds?.ToSettings(), _ => { }, _workers);
+    private RowReader Reader(RawRows rows, Job job, FoldsData? folds) => new(rows, Loss.FromJson(job.Loss), folds?.ToSettings(), _ => { }, _workers);
 
     private Surveyed Survey(Job job)
     {
@@ -137,6 +141,7 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
     {
         ulong checksum = 0;
         using RowReader reader = Reader(RowsFor(plan.Job), plan.Job, plan.Folds[place]);
+        reader.NextUnit = (ulong)(plan.FirstShard + place) * UnitsBetweenShards;
         while (reader.Read() is { } block)
         {
             checksum += block.Checksum();

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Orleans.Messages;
 using Microsoft.ML.Proximal.Regularizers;
@@ -58,7 +59,7 @@ internal sealed class ShardRun(SiloResources silo, CancellationToken closing) : 
 
         double[] values = SumChannel.Write(await AddUp(plan, place => With(plan.Shards[place], shard => shard.Sum(pass, selection, plan, place))));
         (RowTally Tally, ulong Checksum)[] readings = Array.ConvertAll(plan.Shards, name => _shards[name].Reading);
-        RowTally? tally = sum.WantsTally ? RowTally.Empty(features, plan.Job.Loss.ToLoss(), plan.Folds[0]?.ToSettings()) : null;
+        RowTally? tally = sum.WantsTally ? RowTally.Empty(features, Loss.FromJson(plan.Job.Loss), plan.Folds[0]?.ToSettings()) : null;
         for (int place = 0; tally is not null && place < readings.Length; place++)
         {
             SumChannel.AddTo(tally, SumChannel.Write(readings[place].Tally));

@@ -1,12 +1,19 @@
 using Microsoft.ML.Proximal.Atoms;
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
-using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Passes;
 using Microsoft.ML.Proximal.Rows;
 using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal.Additive;
+
+/// <summary>A fitted additive model, and the terms of its resamples if a bootstrap was asked for.</summary>
+internal sealed record AdditiveModel(AdditiveTerms Terms, FitReport Report)
+{
+    public AdditiveTerms[] Resamples { get; init; } = [];
+}
 
 /// <summary>One call of an additive estimator, from the user's table to its terms and its report.</summary>
 internal sealed class AdditiveFitter
@@ -44,6 +51,9 @@ internal sealed class AdditiveFitter
     /// <summary>A simpler family is chosen if it loses no more than this many standard errors of the difference.</summary>
     private const double SimplerWithin = 0.3;
 
+    /// <summary>A resample's gap, times the number of rows. Its objective differs from the model's by about half for each weight.</summary>
+    private const double ResampleTolerance = 1;
+
     private readonly BinnedTable _table;
     private readonly TermCatalog _catalog;
     private readonly Loss _loss;
@@ -60,9 +70,7 @@ internal sealed class AdditiveFitter
         _monitor = monitor;
 
         var curves = new TermList(_catalog.TermsOf(Family.Curves));
-        _loss = loss is HuberLoss huber
-            ? HuberCalibration.Calibrate(huber, Census, curves.Atoms, (pilot, strength, start) => FitPilot(curves, pilot, strength, start))
-            : loss;
+        _loss = loss.Calibrate(new CurvePilot(this, curves));
 
         // Two columns can matter together where no curve does, so the search starts no lower than noise would reach.
         ModelState nullModel = _catalog.Solver(RiskOfAll(curves, _loss), settings.Penalties, settings).Models[0];
@@ -78,7 +86,7 @@ internal sealed class AdditiveFitter
     /// <param name="loss">The loss.</param>
     /// <param name="settings">The trainer's settings.</param>
     /// <param name="monitor">Where progress goes.</param>
-    public static (AdditiveTerms Terms, FitReport Report) Fit(RawRows source, AdditiveProblem problem, Loss loss, FitSettings settings, FitMonitor monitor)
+    public static AdditiveModel Fit(RawRows source, AdditiveProblem problem, Loss loss, FitSettings settings, FitMonitor monitor)
     {
         using IDisposable running = FreeMemory.BeginFit();
         BinnedTable table = BinnedTable.Read(source, problem.Columns, loss, settings, monitor);
@@ -86,7 +94,8 @@ internal sealed class AdditiveFitter
         (PenaltyChoice choice, TermList terms) = fitter.Choose();
         AtomRisk risk = fitter.RiskOfAll(terms, fitter._loss);
         Solution solution = fitter.Solve(risk, choice);
-        return new AdditiveReporter(table, fitter._catalog, risk, source.Names.Offset is not null).Describe(solution, choice);
+        AdditiveModel model = new AdditiveReporter(table, fitter._catalog, risk, source.Names.Offset is not null, settings).Describe(solution, choice);
+        return model with { Resamples = fitter.Resample(terms, choice.Penalties, solution.Evaluation.Point) };
     }
 
     private AtomRisk RiskOfAll(TermList terms, Loss loss) => new(new BinnedFold(_table.Rows, Fold.Whole, loss, 1, _settings.Workers), terms);
@@ -107,7 +116,7 @@ internal sealed class AdditiveFitter
         {
             LeadIn = Math.Max(Candidate.UsualStride, grid.Count(strength => strength > _universal)),
             LeastFall = family == Family.Pairs ? LeastFallWithPairs : LeastFallWithCurves,
-            Weakest = _loss is LogisticLoss or MultinomialLoss ? WeakestOnClasses / _catalog.SampleSize : 0,
+            Weakest = _loss.IsOfClasses ? WeakestOnClasses / _catalog.SampleSize : 0,
         };
     }
 
@@ -143,7 +152,7 @@ internal sealed class AdditiveFitter
         FoldFits lowest = CrossValidator.Lowest(searches);
         bool IsAsGood(FoldFits fits) => fits.Loss <= lowest.Loss + (SimplerWithin * fits.StandardErrorAgainst(lowest));
         FoldFits best = searches.Select(search => search.Lowest).FirstOrDefault(IsAsGood, lowest);
-        (FoldFits chosen, CrossValidationResult validation) = CrossValidator.Conclude(searches, best, _settings.Rule);
+        (FoldFits chosen, CrossValidationResult validation) = CrossValidator.Conclude(searches, best, _settings);
         AdditivePoint start = families.Select(family => family.OnAllRows(chosen)).OfType<AdditivePoint>().Single();
         var choice = new PenaltyChoice(chosen.Summary.Penalties)
         {
@@ -173,15 +182,54 @@ internal sealed class AdditiveFitter
             solver.WarmStart([(start, penalties.L1)]);
         }
 
-        return solver.Solve(penalties.L1, _settings.Accuracy, _monitor.Fitting(penalties.L1));
+        Action<int, FitStep> observe = _monitor.Fitting(penalties.L1);
+        var smoothed = new SolvedModel(solver, solver.Models[0], solver.Solve(penalties.L1, _settings.Accuracy, observe));
+        var continuation = new Continuation(loss => RiskOfAll(risk.Terms, loss), _settings.Accuracy, _settings.Accelerated, _settings.Workers);
+        return continuation.Finish(smoothed, observe).Solution;
     }
 
-    private HuberPilot FitPilot(TermList curves, HuberLoss loss, double strength, Point? start)
+    /// <summary>The terms of each resample whose fit converges. They may use the model's own pairs, and start from its point.</summary>
+    private AdditiveTerms[] Resample(TermList terms, Penalties penalties, Point whole)
     {
-        AtomRisk risk = RiskOfAll(curves, loss);
-        Regularizer lasso = Regularizer.Of(FeasibleSet.Of(curves.Atoms, [], []), curves.Join(_catalog.ScalesOf));
-        var solver = new ProximalNewton(risk, [lasso], new double[curves.Atoms], _settings.Accelerated, _settings.Workers, start);
-        Point point = solver.Solve(strength, HuberCalibration.PilotAccuracy.Rough()).Evaluation.Point;
-        return new HuberPilot(point, HuberCalibration.MedianResidual(_table.Rows.In(curves), risk.InCells(point), risk.CellCentres, _settings.Workers));
+        const int AtOnce = 16;
+        var fitted = new List<AdditiveTerms?>();
+        foreach (Fold[] batch in Rows.Resample.Folds(_settings.Resamples, _settings.Folds).Chunk(AtOnce))
+        {
+            var own = new AdditiveTerms?[batch.Length];
+            _settings.Workers.For(batch.Length, double.PositiveInfinity, k => own[k] = Resample(batch[k], terms, penalties, whole));
+            fitted.AddRange(own);
+            _monitor.Resampled(penalties.L1, fitted.Count, _settings.Resamples);
+        }
+
+        return [.. fitted.OfType<AdditiveTerms>()];
+    }
+
+    private AdditiveTerms? Resample(Fold resample, TermList terms, Penalties penalties, Point whole)
+    {
+        if (!_table.Rows.Weights(resample.Training).AsSpan().ContainsAnyExcept(0))
+        {
+            return null;
+        }
+
+        Workers workers = _settings.Workers.Serial;
+        AtomRisk RiskOf(Loss loss) => new(new BinnedFold(_table.Rows, resample, loss, _settings.Workers.Threads, workers), terms);
+        Accuracy accuracy = _settings.Accuracy with { Tolerance = Math.Max(_settings.Accuracy.Tolerance, ResampleTolerance / _catalog.SampleSize) };
+        ProximalNewton solver = _catalog.Solver(RiskOf(_loss), penalties, _settings, whole);
+        var smoothed = new SolvedModel(solver, solver.Models[0], solver.Solve(penalties.L1, accuracy));
+        Solution solution = new Continuation(RiskOf, accuracy, _settings.Accelerated, workers).Finish(smoothed, null).Solution;
+        Point point = solution.Evaluation.Point;
+        return solution.Converged
+            ? new AdditiveTerms(TermTables.Of(new AdditivePoint(terms, point), _catalog, _table.Columns), point.Intercepts, _catalog.Problem.Classes)
+            : null;
+    }
+
+    /// <summary>The pilot has the curves, and no pairs.</summary>
+    private sealed class CurvePilot(AdditiveFitter fitter, TermList curves) : LassoPilot(fitter.Census, curves.Atoms, fitter._settings)
+    {
+        protected override Accuracy Accuracy => base.Accuracy.Rough();
+
+        protected override (Risk Risk, double[] Scales) RiskOf(ScalarLoss loss) => (fitter.RiskOfAll(curves, loss), curves.Join(fitter._catalog.ScalesOf));
+
+        protected override (RowSource Rows, LinearModel Model) ModelOf(Risk risk, Point point) => (((AtomRisk)risk).Rows, ((AtomRisk)risk).ModelOf(point));
     }
 }

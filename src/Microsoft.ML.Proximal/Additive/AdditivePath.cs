@@ -1,6 +1,7 @@
 using Microsoft.ML.Proximal.Atoms;
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal.Additive;
 
@@ -8,7 +9,11 @@ namespace Microsoft.ML.Proximal.Additive;
 internal sealed record AdditivePoint(TermList Terms, Point Point);
 
 /// <summary>A solution, the terms that it was free to use, and whether its loss is next to nothing.</summary>
-internal sealed record AdditiveFit(TermList Terms, Solution Solution, bool IsSaturated);
+internal sealed record AdditiveFit(TermList Terms, Solution Solution, bool IsSaturated)
+{
+    /// <inheritdoc cref="FoldFit.Error"/>
+    public double? Error { get; init; }
+}
 
 /// <summary>
 /// One fold's models of one family, from the strongest penalty down. It stops at fixed milestones, and chooses its pairs anew at each.
@@ -61,8 +66,12 @@ internal sealed class AdditivePath(TermCatalog catalog, Family family, BinnedFol
             _isSaturated = isSaturated;
         }
 
-        return new AdditiveFit(risk.Terms, solution, isSaturated);
+        return new AdditiveFit(risk.Terms, solution, isSaturated) { Error = HeldOutError(risk, solution.Evaluation.Point) };
     }
+
+    private double? HeldOutError(AtomRisk risk, Point point) => settings.Metric == CrossValidationMetric.Loss || fold.Fold.HeldOut is null
+        ? null
+        : HeldOutMetric.Of(risk.Rows, fold.Loss, settings.Metric, [(risk.ModelOf(point), fold.Fold)], fold.Workers)[0];
 
     /// <summary>A milestone's solution in the terms for the next.</summary>
     private AdditivePoint Onward(AtomRisk risk, Point point, double strength, int turn)

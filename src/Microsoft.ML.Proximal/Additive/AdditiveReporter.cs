@@ -1,10 +1,13 @@
 using Microsoft.ML.Proximal.Atoms;
+using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Reports;
 using Microsoft.ML.Proximal.Selection;
+using Microsoft.ML.Proximal.Solvers;
+using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Additive;
 
@@ -16,7 +19,8 @@ namespace Microsoft.ML.Proximal.Additive;
 /// <param name="catalog">The terms that it allows.</param>
 /// <param name="risk">The risk of all rows, in the model's terms.</param>
 /// <param name="hasOffset">Whether the rows have an offset.</param>
-internal sealed class AdditiveReporter(BinnedTable table, TermCatalog catalog, AtomRisk risk, bool hasOffset)
+/// <param name="settings">The trainer's settings.</param>
+internal sealed class AdditiveReporter(BinnedTable table, TermCatalog catalog, AtomRisk risk, bool hasOffset, FitSettings settings)
 {
     /// <summary>How far a class without rows scores below the others, so that it changes no loss.</summary>
     private const double AbsentScore = 60;
@@ -24,7 +28,7 @@ internal sealed class AdditiveReporter(BinnedTable table, TermCatalog catalog, A
     private const string WhyNoCriteria =
         "An additive model chooses its knots and pairs from the data, which a count of its weights leaves out. Compare it by its held-out loss.";
 
-    public (AdditiveTerms Terms, FitReport Report) Describe(Solution solution, PenaltyChoice choice)
+    public AdditiveModel Describe(Solution solution, PenaltyChoice choice)
     {
         string[] classes = catalog.Problem.Classes;
         Point point = solution.Evaluation.Point;
@@ -54,13 +58,17 @@ internal sealed class AdditiveReporter(BinnedTable table, TermCatalog catalog, A
             Standardized = true,
             Criteria = new Lazy<Criteria>(new Criteria(null, null, null, WhyNoCriteria)),
             Threshold = (risk.Loss as HuberLoss)?.Threshold,
+            Dispersion = (risk.Loss as NegativeBinomialLoss)?.Dispersion,
+            BaselineHazards = BaselineHazard.Of(risk.OfCells, risk.InCells(point)).AsReadOnly(),
+            Options = settings.Description,
+            DataChecksum = Invariant($"{table.Checksum:x16}"),
             RowsUsed = table.Tally.Census.Rows,
             RowsSkipped = table.Tally.Skipped.Count,
             Passes = table.Passes,
             CrossValidation = choice.Validation,
             Warnings = warnings.OfType<string>().ToArray().AsReadOnly(),
         };
-        return (new AdditiveTerms(tables, intercepts, classes), report);
+        return new AdditiveModel(new AdditiveTerms(tables, intercepts, classes), report);
     }
 
     // It is static, so that a report holds the bins and not the rows.

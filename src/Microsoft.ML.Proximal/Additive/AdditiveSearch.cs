@@ -47,6 +47,9 @@ internal sealed class AdditiveSearch
     private static FoldFit Conclude(AdditiveFit fit)
     {
         Solution solution = fit.Solution;
-        return new FoldFit(solution.Evaluation.Point, solution.Converged ? null : solution.StopReason, solution.Evaluation.HeldOut, fit.IsSaturated);
+        return new FoldFit(solution.Evaluation.Point, solution.Converged ? null : solution.StopReason, solution.Evaluation.HeldOut, fit.IsSaturated)
+        {
+            Error = fit.Error,
+        };
     }
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.ML.Proximal.Additive;
 using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Reports;
+using Microsoft.ML.Proximal.Rows;
 using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal;
@@ -24,7 +25,10 @@ public sealed class AdditiveTerm
         _bandOfLevel = new(() => Array.ConvertAll(table.Bands, PlacesOfLevels));
 
         int cells = table.Effects[0].Length;
-        TermRow Row(int k, int cell) => new(table.BandsOf(cell), classes.ElementAtOrDefault(k), table.Effects[k][cell], table.Slopes[k][cell]);
+        TermRow Row(int k, int cell) => new(table.BandsOf(cell), classes.ElementAtOrDefault(k), table.Effects[k][cell], table.Slopes[k][cell])
+        {
+            Share = table.Shares?[cell],
+        };
         Table = new ComputedList<TermRow>(cells * table.Effects.Length, row => Row(row / cells, row % cells));
     }
 
@@ -45,6 +49,12 @@ public sealed class AdditiveTerm
     /// other.
     /// </summary>
     public IReadOnlyList<TermRow> Table { get; }
+
+    /// <summary>
+    /// For the curve of a number, where the training rows lie: the percentiles from 0 to 100, without stray values. It is empty for
+    /// other terms.
+    /// </summary>
+    public IReadOnlyList<float> Percentiles => Array.AsReadOnly(Data.Percentiles);
 
     internal TermTable Data { get; }
 

@@ -15,8 +15,8 @@ namespace Microsoft.ML.Proximal.Additive;
 /// <param name="Folds">How they were dealt, or null without cross-validation.</param>
 internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTally Tally, FoldSettings? Folds)
 {
-    /// <summary>A row's label, weight, offset and pile.</summary>
-    private const int BytesBesideCodes = 14;
+    /// <summary>A row's label, weight, offset, unit and pile.</summary>
+    private const int BytesBesideCodes = 22;
 
     /// <summary>What a model that is being fitted keeps for each row and score: a curvature, and for a while a slope and a weight.</summary>
     private const int WorkingBytes = 24;
@@ -32,6 +32,9 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
     /// <summary>The number of times that the user's data has been read.</summary>
     public int Passes => Folds is { NeedsSurvey: true } ? 3 : 2;
 
+    /// <summary>A checksum of the rows as they were read, where the tally's is of their bins.</summary>
+    public ulong Checksum { get; private init; }
+
     /// <summary>Reads the table.</summary>
     /// <param name="source">Its rows, with a value for each column and then the offset, if there is one. Values may be NaN.</param>
     /// <param name="columns">The columns.</param>
@@ -44,7 +47,9 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
         folds = folds is { NeedsSurvey: true } ? folds.For(FoldSurvey.Of(source.Keys, settings.Workers)) : folds;
 
         ColumnSurvey[] surveys = Array.ConvertAll(columns, ColumnSurvey.For);
-        double storedRows = Survey(source, surveys, folds, settings.Workers, monitor);
+        double[] classWeights = new double[settings.BalanceClasses ? loss.Strata : 0];
+        (double storedRows, ulong checksum) = Survey(source, surveys, classWeights, folds, settings.Workers, monitor);
+        loss = settings.BalanceClasses ? ClassWeights.Balanced(loss, classWeights) : loss;
         RequireMemory(storedRows, columns.Length, loss, settings);
         int coarseBins = (int)Math.Clamp(Math.Sqrt(storedRows / RowsPerCell), FewestCoarseBins, MostCoarseBins);
         var bins = new ColumnBins[columns.Length];
@@ -52,17 +57,19 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
 
         RawRows coded = source with { Open = () => new CodingCursor(source.Open(), bins) };
         using var reader = new RowReader(coded, loss, folds, monitor.ReportRows, settings.Workers);
-        BinnedRows rows = Keep(reader, source.Names.Count, columns.Length, (int)storedRows);
-        return rows.Count > 0 ? new BinnedTable(bins, rows, reader.Tally, folds) : throw reader.Tally.NoRows();
+        BinnedRows rows = Keep(reader, source.Names.Count, columns.Length, (int)storedRows, settings.Folds.WeightsAreCounts);
+        return rows.Count > 0 ? new BinnedTable(bins, rows, reader.Tally, folds) { Checksum = checksum } : throw reader.Tally.NoRows();
     }
 
-    /// <summary>Shows the usable rows to the surveys, and returns the most rows that they will be stored as.</summary>
+    /// <summary>Shows the usable rows to the surveys, and weighs any classes. Returns the most rows that they will be stored as.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Survey(RawRows source, ColumnSurvey[] surveys, FoldSettings? folds, Workers workers, FitMonitor monitor)
+    private static (double Rows, ulong Checksum) Survey(
+        RawRows source, ColumnSurvey[] surveys, double[] classWeights, FoldSettings? folds, Workers workers, FitMonitor monitor)
     {
         // A row that counts several can be stored once for each fold.
         int mostCopies = folds is { WeightsAreCounts: true } ? folds.Count : 1;
         double stored = 0;
+        ulong checksum = 0;
         using IRowCursor cursor = source.Open();
         for (long read = 1; cursor.Next(out Row row); read++)
         {
@@ -76,6 +83,12 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
             if (row.Weight > 0 && float.IsFinite(row.Weight) && float.IsFinite(row.Label) && float.IsFinite(offset))
             {
                 stored += Math.Min(mostCopies, Math.Ceiling(row.Weight));
+                checksum += row.Checksum();
+                if (classWeights.Length > 0)
+                {
+                    classWeights[(int)row.Label] += row.Weight;
+                }
+
                 for (int j = 0; j < surveys.Length; j++)
                 {
                     surveys[j].Add(row.Values[j], row.Weight);
@@ -83,7 +96,7 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
             }
         }
 
-        return stored;
+        return (stored, checksum);
     }
 
     private static void RequireMemory(double rows, int columns, Loss loss, FitSettings settings)
@@ -104,7 +117,7 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
 
     /// <summary>Moves the codes out of the reader's blocks, which hold them as floats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static BinnedRows Keep(RowReader reader, int width, int columns, int mostRows)
+    private static BinnedRows Keep(RowReader reader, int width, int columns, int mostRows, bool weightsAreCounts)
     {
         ushort[][] codes = Array.ConvertAll(Vectors.Range(columns), _ => new ushort[mostRows + RowCells.Word]);
         var selection = new ColumnSelection(width, Vectors.Range(columns));
@@ -133,7 +146,7 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
         }
 
         return row > 0 || mostRows == 0
-            ? new BinnedRows(codes, [.. blocks])
+            ? new BinnedRows(codes, [.. blocks]) { WeightsAreCounts = weightsAreCounts }
             : throw new InvalidOperationException("The data gave no rows when it was read again. An additive model reads it twice, so cache it.");
     }
 
@@ -156,7 +169,7 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
                 _codes[j] = bins[j].Encode(row.Values[j]);
             }
 
-            row = new Row(_codes.AsSpan(0, row.Values.Length), [], row.Label, row.Weight, row.Key);
+            row = row.With(_codes.AsSpan(0, row.Values.Length));
             return true;
         }
 

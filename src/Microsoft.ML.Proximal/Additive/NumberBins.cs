@@ -49,6 +49,7 @@ internal sealed class NumberBins : ColumnBins
         _range = column.Knots is null ? Cuts.UsualRange(sorted) : new Interval(sorted[0].Value, sorted[^1].Value);
         _median = ValueCounts.Quantile(sorted, 0.5);
         sorted = Clamped(sorted, _range);
+        Percentiles = PercentilesOf(sorted);
         _cuts = column.Knots ?? Array.ConvertAll(Cuts.Starts(sorted, MostFineBins), i => Cuts.Between((float)sorted[i - 1].Value, (float)sorted[i].Value));
 
         (double Value, double Weight)[] bins = Gather(sorted, _cuts);
@@ -75,6 +76,9 @@ internal sealed class NumberBins : ColumnBins
         ];
         Coarse = AxisOf(index, BitsPerByte, Gather(sorted, _coarseCuts)) with { Atoms = coarseAtoms };
     }
+
+    /// <inheritdoc cref="AdditiveTerm.Percentiles"/>
+    public float[] Percentiles { get; }
 
     public override Axis Fine { get; }
 
@@ -144,6 +148,25 @@ internal sealed class NumberBins : ColumnBins
         }
 
         return below;
+    }
+
+    private static float[] PercentilesOf((double Value, double Weight)[] sorted)
+    {
+        const int Steps = 100;
+        float[] percentiles = new float[Steps + 1];
+        double total = sorted.Sum(count => count.Weight);
+        double below = 0;
+        for (int percent = 0, place = 0; percent <= Steps; percent++)
+        {
+            for (; place < sorted.Length - 1 && (percent == Steps || below + sorted[place].Weight < total * percent / Steps); place++)
+            {
+                below += sorted[place].Weight;
+            }
+
+            percentiles[percent] = (float)sorted[place].Value;
+        }
+
+        return percentiles;
     }
 
     private static (double Value, double Weight)[] Clamped((double Value, double Weight)[] sorted, Interval range)

@@ -31,21 +31,28 @@ internal sealed record StoredTerms(int Version, string[] Classes, double[] Inter
 }
 
 /// <summary>A <see cref="TermTable"/> as it is saved.</summary>
-internal sealed record StoredTerm(string[] Columns, StoredBand[][] Bands, double[][] Effects, double[][]? Slopes, double Importance)
+internal sealed record StoredTerm(
+    string[] Columns, StoredBand[][] Bands, double[][] Effects, double[][]? Slopes, double Importance, double[]? Shares, float[]? Percentiles)
 {
     public static StoredTerm Of(TermTable table) => new(
         table.Columns,
         Array.ConvertAll(table.Bands, bands => Array.ConvertAll(bands, StoredBand.Of)),
         table.Effects,
         table.HasSlopes ? table.Slopes : null,
-        table.Importance);
+        table.Importance,
+        table.Shares,
+        table.Percentiles.Length > 0 ? table.Percentiles : null);
 
     public TermTable ToTable() => new(
         Columns,
         Array.ConvertAll(Bands, bands => Array.ConvertAll(bands, band => band.ToBand())),
         Effects,
         Slopes ?? Array.ConvertAll(Effects, own => new double[own.Length]),
-        Importance);
+        Importance)
+    {
+        Shares = Shares,
+        Percentiles = Percentiles ?? [],
+    };
 }
 
 /// <summary>A <see cref="Band"/> as it is saved: its ends, its levels, or nothing for the missing values.</summary>

@@ -23,6 +23,9 @@ public sealed class TermRow
     /// <summary>What each unit of the number adds within the band. It is 0 for levels, for pairs, and for a band without end.</summary>
     public double Slope { get; }
 
+    /// <summary>The share of the training rows' weight that lies in its bands, or null if a saved model does not have it.</summary>
+    public double? Share { get; internal init; }
+
     /// <summary>The bands and the effect.</summary>
     public override string ToString() =>
         string.Join(" and ", Bands)

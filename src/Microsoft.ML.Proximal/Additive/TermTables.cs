@@ -141,7 +141,11 @@ internal sealed class TermTables
             [Array.ConvertAll(bands, band => band.Band)],
             Array.ConvertAll(Vectors.Range(_scores), k => Array.ConvertAll(bands, band => Effect(k, band))),
             Array.ConvertAll(Vectors.Range(_scores), k => Array.ConvertAll(bands, band => Slope(k, band))),
-            importance);
+            importance)
+        {
+            Shares = Array.ConvertAll(bands, band => band.IsFlat ? 0 : band.Bins.Sum(bin => shares[bin])),
+            Percentiles = (_columns[column] as NumberBins)?.Percentiles ?? [],
+        };
     }
 
     private TermTable Pair(Term term, (AtomWeight Weight, double Value)[] weights)
@@ -179,7 +183,10 @@ internal sealed class TermTables
             [Array.ConvertAll(rows, band => band.Band), Array.ConvertAll(columns, band => band.Band)],
             effects,
             Array.ConvertAll(effects, own => new double[own.Length]),
-            effects.Average(own => Vectors.Dot(Array.ConvertAll(own, Math.Abs), shares)));
+            effects.Average(own => Vectors.Dot(Array.ConvertAll(own, Math.Abs), shares)))
+        {
+            Shares = shares,
+        };
     }
 
     /// <summary>The bands of one column of a pair: the bins on which all its atoms in use agree.</summary>

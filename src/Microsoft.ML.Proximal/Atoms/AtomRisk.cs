@@ -1,6 +1,9 @@
 using System.Runtime.CompilerServices;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Atoms;
 
@@ -35,8 +38,11 @@ internal sealed class AtomRisk : Risk
 
     public Workers Workers => _fold.Workers;
 
-    /// <summary>Each cell's share of the training rows.</summary>
-    public double[] CellCentres => _cells.Risk.Scales[0].Centres;
+    /// <summary>The same risk in the cells.</summary>
+    public Risk OfCells => _cells.Risk;
+
+    /// <summary>The rows, with a column for each cell.</summary>
+    public MemoryRows Rows => _fold.Rows.In(_terms);
 
     /// <summary>Each member costs a histogram of the rows, and one atom often satisfies many. This takes a third off the time.</summary>
     public override double WorkingSetGrowth => 0.25;
@@ -90,6 +96,9 @@ internal sealed class AtomRisk : Risk
     /// <summary>The same model as values of the cells.</summary>
     public Point InCells(Point point) => point.MovedTo(_terms.CellValues(point.Slots, point.Values, Loss.Scores), point.Intercepts);
 
+    /// <summary>The same as a model of the <see cref="Rows"/>.</summary>
+    public LinearModel ModelOf(Point point) => LinearModel.Of(InCells(point), OfCells.Scales[0]);
+
     private double? CentreOf(AtomWeight weight)
     {
         int slot = _terms.SlotOf(weight);
@@ -108,6 +117,6 @@ internal sealed class AtomRisk : Risk
         }
 
         // Curves are flat beyond the rows, so no held-out score is extreme.
-        return inCells with { Point = point, Gradient = gradient, HeldOut = inCells.HeldOut with { NeededLimit = null } };
+        return inCells with { Point = point with { Intercepts = inCells.Intercepts }, Gradient = gradient, HeldOut = inCells.HeldOut with { NeededLimit = null } };
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Rows;
+using Microsoft.ML.Proximal.Survival;
 
 namespace Microsoft.ML.Proximal.Atoms;
 
@@ -27,6 +28,12 @@ internal sealed class BinnedRows
     }
 
     public int Count { get; }
+
+    /// <summary>Whether a row of weight k stands for k rows.</summary>
+    public bool WeightsAreCounts { get; init; }
+
+    /// <summary>The rows' order in time, for Cox's model. Sorting twice at once would do no harm.</summary>
+    public TimeOrder TimeOrder => field ??= new TimeOrder(new MemoryRows(_blocks), WeightsAreCounts);
 
     public int FirstRowOf(RowBlock block) => _firstRows[block.Index];
 

@@ -6,6 +6,7 @@ using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Passes;
 using Microsoft.ML.Proximal.Risks;
 using Microsoft.ML.Proximal.Rows;
+using Microsoft.ML.Proximal.Survival;
 
 namespace Microsoft.ML.Proximal.Atoms;
 
@@ -28,9 +29,13 @@ internal abstract class CellLoss
     {
         MemoryRows rows = binned.In(terms);
         var source = new RiskRows(rows, new Origin(new ColumnSelection(0, null), 0));
-        return loss is ScalarLoss scalar
-            ? new OfOneScore(binned, rows, new WorkingSetRisk(scalar, source, new Route(loss, terms.Cells, false), [fold], [scales], workers), workers)
-            : new OfClasses(binned, rows, new WorkingSetClassRisk((MultinomialLoss)loss, source, [fold], [scales], workers), fold, workers);
+        var route = new Route(loss, terms.Cells, ServesOneFit: false);
+        return loss switch
+        {
+            ScalarLoss scalar => new OfOneScore(binned, rows, new WorkingSetRisk(scalar, source, route, [fold], [scales], workers), workers),
+            CoxLoss cox => new OfTimes(binned, new CoxRisk(cox, source, binned.TimeOrder, route, [fold], [scales], workers)),
+            _ => new OfClasses(binned, rows, new WorkingSetClassRisk((MultinomialLoss)loss, source, [fold], [scales], workers), fold, workers),
+        };
     }
 
     /// <summary>For each score, each row's slope times its weight.</summary>
@@ -76,6 +81,26 @@ internal abstract class CellLoss
                 workers.ThrowIfCancelled();
                 yield return rows[b];
             }
+        }
+    }
+
+    /// <summary>Its curvatures are those under a fixed baseline hazard, which bound the true Hessian from above, and closely.</summary>
+    private sealed class OfTimes(BinnedRows binned, CoxRisk risk) : CellLoss
+    {
+        public override Risk Risk => risk;
+
+        public override double[][] SlopesAt(Point point)
+        {
+            double[] slopes = new double[binned.Count];
+            risk.SetsAt(point).GetSlopes(slopes);
+            return [slopes];
+        }
+
+        public override IScoreCurvatures CurvaturesAt(Point point)
+        {
+            double[] curvatures = new double[binned.Count];
+            risk.SetsAt(point).GetExpectedEvents(curvatures);
+            return new ScalarCurvatures(curvatures);
         }
     }
 

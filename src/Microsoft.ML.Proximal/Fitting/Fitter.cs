@@ -1,3 +1,4 @@
+using Microsoft.ML.Proximal.Inference;
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
@@ -25,7 +26,7 @@ internal sealed class Fitter
     {
         _data = data;
         _monitor = monitor;
-        _risk = data.Risk(loss is HuberLoss huber ? HuberCalibration.Calibrate(huber, data) : loss, [Fold.Whole]);
+        _risk = data.Risk(loss.Calibrate(LassoPilot.Of(data)), [Fold.Whole]);
         _solver = data.Solver(_risk);
         _reporter = new Reporter(data, _risk, _solver.Models[0].NullModel);
     }
@@ -55,13 +56,15 @@ internal sealed class Fitter
     private static T Run<T>(DataSource source, Loss loss, FitSettings settings, Purpose purpose, FitMonitor monitor, Func<Fitter, T> fit)
     {
         settings.Workers.ThrowIfCancelled();
+        settings.CheckFor(loss);
         using IDisposable running = FreeMemory.BeginFit();
         Route.RequireMemoryToRead(source.Names.Count, loss.Scores);
         T FitWith(FitSettings own)
         {
             var problem = new Problem(source.Names, source.Classes, own);
-            using IRowStore store = source.Store(loss, own, monitor);
-            var fitter = new Fitter(new TrainingSet(store, problem, loss, purpose), loss, monitor);
+            Loss weighted = ClassWeights.Balanced(loss, source, own, monitor);
+            using IRowStore store = source.Store(weighted, own, monitor);
+            var fitter = new Fitter(new TrainingSet(store, problem, weighted, purpose), weighted, monitor);
             T fitted = fit(fitter);
             fitter._reporter.Finish();
             return fitted;
@@ -71,7 +74,7 @@ internal sealed class Fitter
         {
             return FitWith(settings);
         }
-        catch (OutOfMemoryException) when (settings.MemoryLimitInBytes != 0)
+        catch (OutOfMemoryException) when (settings.MemoryLimitInBytes != 0 && loss is not CoxLoss)
         {
             // What is free can only be estimated, and others may take it meanwhile. Without the rows, there may be room.
             return FitWith(settings with { MemoryLimitInBytes = 0 });
@@ -84,10 +87,11 @@ internal sealed class Fitter
         Point?[] starts = [choice.Start, earlier is null ? null : PointOf(earlier)];
         foreach (Point start in starts.OfType<Point>())
         {
-            WarmStart(_solver, start, choice.Penalties.L1);
+            WarmStarts.Try(_solver, start, choice.Penalties.L1, Settings);
         }
 
-        return FitAt(choice, _monitor.Fitting(choice.Penalties.L1), fits: 1);
+        FittedModel fitted = FitAt(choice, _monitor.Fitting(choice.Penalties.L1), fits: 1);
+        return fitted with { Resamples = new Resampler(_data, _risk.Loss, choice.Penalties, _monitor).Fit(_solver.Models[0].Current.Point) };
     }
 
     private FittedModel[] FitAutomaticPath(int count, double? minimumRatio)
@@ -111,7 +115,7 @@ internal sealed class Fitter
         {
             // Without the penalty there may be new directions of recession, which only a cold start can see.
             double strength = grid[order[point]];
-            if (strength == 0 && point > 0 && MayRecede(_solver, strength))
+            if (strength == 0 && point > 0 && WarmStarts.MayRecede(_solver, strength))
             {
                 _solver = _data.Solver(_risk);
             }
@@ -130,24 +134,32 @@ internal sealed class Fitter
 
     private FittedModel FitAt(PenaltyChoice choice, Action<int, FitStep> observe, int fits)
     {
-        Solution solution = Solve(choice.Penalties.L1, observe);
-        if (!Settings.Refit)
+        var finisher = new Finisher(_data, Fold.Whole, choice.Penalties, observe);
+        SolvedModel selecting = finisher.Sharpen(new SolvedModel(_solver, _solver.Models[0], Solve(choice.Penalties.L1, observe)));
+        SolvedModel final = Settings.Refit ? finisher.Refit(selecting.Solution, _risk) : selecting;
+        List<string> warnings = [.. choice.Warnings];
+        if (Settings.Refit && !selecting.Solution.Converged)
         {
-            return _reporter.Describe(solution, _solver, choice, fits);
+            warnings.Add($"The fit that selected the features did not converge ({selecting.Solution.StopReason}).");
         }
 
-        ProximalNewton refit = _data.Solver(_risk, _data.ToUserColumns(solution.Evaluation.Weights), choice.Penalties);
-        WarmStart(refit, solution.Evaluation.Point, 0);
-        string[] warnings = solution.Converged ? [] : [$"The fit that selected the features did not converge ({solution.StopReason})."];
-        Solution relaxed = refit.Solve(0, Settings.Accuracy, observe);
-        return _reporter.Describe(relaxed, refit, choice with { Warnings = [.. choice.Warnings, .. warnings] }, fits);
+        CoefficientStatistics[] statistics = [];
+        if (Settings.StandardErrors != StandardErrorKind.None)
+        {
+            SolvedModel unpenalized = Settings.Refit || choice.Penalties.L1 == 0 ? final : finisher.Refit(selecting.Solution, _risk);
+            int[] selected = Vectors.Support(_data.ToUserColumns(selecting.Solution.Evaluation.Weights));
+            statistics = new StandardErrors(_data, _risk, unpenalized.Solution).Of(selected);
+            warnings.AddRange(StandardErrors.Caveats(choice.Penalties));
+        }
+
+        return _reporter.Describe(final.Solution, final.Solver, choice with { Warnings = [.. warnings] }, fits, statistics);
     }
 
     private Solution Solve(double strength, Action<int, FitStep> observe)
     {
         ModelState model = _solver.Models[0];
         double[] approach = model.IsWarmStarted ? [] : PathGrid.Approach(_lastStrength ?? PathStart.WithoutConstraints(model), strength, _data);
-        if (approach.Length > 0 && _lastStrength is null && !SettleRecession(_solver, strength))
+        if (approach.Length > 0 && _lastStrength is null && !WarmStarts.SettleRecession(_solver, strength, Settings))
         {
             approach = [];
         }
@@ -155,24 +167,6 @@ internal sealed class Fitter
         _lastStrength = strength;
         return _solver.Solve(strength, Settings.Accuracy, observe, approach);
     }
-
-    private void WarmStart(ProximalNewton solver, Point start, double strength)
-    {
-        if (SettleRecession(solver, strength))
-        {
-            solver.WarmStart([(start, strength)]);
-        }
-    }
-
-    /// <summary>
-    /// Any start but a cold one may lie so far along a direction of recession that the loss looks flat there. Whether there
-    /// is one depends on the unpenalized weights alone, so this fits those first. It returns false if they are all the weights.
-    /// </summary>
-    private bool SettleRecession(ProximalNewton solver, double strength) =>
-        !MayRecede(solver, strength) || (strength > 0 && PathStart.TrySolveUnpenalized(solver, Settings));
-
-    private bool MayRecede(ProximalNewton solver, double strength) =>
-        _risk.Loss.CanRecede && (solver.Models[0].Regularizer with { Strength = strength }).HasFreeWeight();
 
     private Point PointOf(EarlierModel earlier)
     {

@@ -1,4 +1,5 @@
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Inputs;
 
@@ -18,6 +19,10 @@ internal sealed class FitMonitor(IProgress<FitProgress>? progress)
     /// <param name="place">Its place on a path, from 0, and the path's length.</param>
     public Action<int, FitStep> Fitting(double strength, (int Point, int Count)? place = null) =>
         (_, step) => Report(new FitProgress { Phase = FitPhase.Fitting }, strength, place, step);
+
+    /// <summary>Reports that so many resamples of a bootstrap are done.</summary>
+    public void Resampled(double strength, int done, int count) => progress?.Report(
+        new FitProgress { Phase = FitPhase.Resampling, RowsRead = _rowsRead, L1Regularization = strength, PathPosition = done, PathLength = count });
 
     /// <summary>Reports a step of one fold.</summary>
     /// <param name="strength">The penalty.</param>

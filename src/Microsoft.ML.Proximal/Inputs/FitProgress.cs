@@ -1,3 +1,5 @@
+using Microsoft.ML.Proximal.Rows;
+
 namespace Microsoft.ML.Proximal;
 
 /// <summary>What a trainer is doing.</summary>
@@ -11,6 +13,9 @@ public enum FitPhase
 
     /// <summary>Fitting all rows.</summary>
     Fitting,
+
+    /// <summary>Fitting the resamples of a bootstrap, which count as the points of a path.</summary>
+    Resampling,
 }
 
 /// <summary>How far a trainer has come. Reports arrive one at a time.</summary>

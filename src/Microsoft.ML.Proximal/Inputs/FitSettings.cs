@@ -1,3 +1,4 @@
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Optimization;
@@ -51,6 +52,21 @@ internal sealed record FitSettings
 
     public required bool TuneStandardization { get; init; }
 
+    public required CrossValidationMetric Metric { get; init; }
+
+    public required StandardErrorKind StandardErrors { get; init; }
+
+    public required bool BalanceClasses { get; init; }
+
+    /// <summary>The trainer's name and its options as text, for the report.</summary>
+    public required IReadOnlyDictionary<string, string> Description { get; init; }
+
+    /// <summary>The number of resamples to fit after the model of all rows.</summary>
+    public int Resamples { get; init; }
+
+    /// <summary>Whether something will be asked of the rows that their cross products cannot tell.</summary>
+    public bool NeedsRows => Resamples > 0 || StandardErrors != StandardErrorKind.None || (IsCrossValidated && Metric != CrossValidationMetric.Loss);
+
     public bool Tunes => TuneL2 || TuneStandardization;
 
     public bool IsCrossValidated => L1Regularization is null || Tunes;
@@ -63,4 +79,22 @@ internal sealed record FitSettings
 
     /// <summary>The threads and the cancellation, which each call of the trainer sets for itself.</summary>
     public Workers Workers { get; init; } = new(1, CancellationToken.None);
+
+    /// <summary>Refuses what a loss cannot do.</summary>
+    public void CheckFor(Loss loss)
+    {
+        bool suits = Metric switch
+        {
+            CrossValidationMetric.AreaUnderRocCurve => loss is { IsOfClasses: true, Scores: 1 },
+            CrossValidationMetric.Accuracy => loss.IsOfClasses,
+            CrossValidationMetric.MeanAbsoluteError => loss is ScalarLoss,
+            _ => true,
+        };
+        Ensure.That(suits, $"is {Metric}, which cannot judge this kind of label", nameof(Metric));
+        Ensure.That(!BalanceClasses || loss.IsOfClasses, "is for Boolean and key labels", nameof(BalanceClasses));
+        Ensure.That(
+            StandardErrors == StandardErrorKind.None || !loss.IsSmoothed,
+            "need a loss with a second derivative, which a quantile's lacks. Use Bootstrap",
+            nameof(StandardErrors));
+    }
 }

@@ -4,6 +4,7 @@ using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Passes;
 using Microsoft.ML.Proximal.Risks;
 using Microsoft.ML.Proximal.Rows;
+using Microsoft.ML.Proximal.Survival;
 
 namespace Microsoft.ML.Proximal.Inputs;
 
@@ -16,6 +17,7 @@ namespace Microsoft.ML.Proximal.Inputs;
 internal sealed class RiskFactory(RiskRows source, Route route, double[] spreads, int folds, FitSettings settings)
 {
     private MemoryRows? _sample;
+    private TimeOrder? _timeOrder;
 
     /// <summary>Whether each pass sums the Gram matrices too, so that it should serve as many models as it can.</summary>
     public bool SharesPasses { get; } = source.Rows is not MemoryRows && route.SumsGramsInEachPass(source.Rows.Shape, folds);
@@ -29,12 +31,15 @@ internal sealed class RiskFactory(RiskRows source, Route route, double[] spreads
         Route own = route with { Loss = loss };
         return (loss, SharesPasses) switch
         {
+            (CoxLoss cox, _) => new CoxRisk(cox, source, OrderInTime(), own, models, scales, settings.Workers),
             (ScalarLoss scalar, true) => new StreamedRisk(scalar, source, own, models, scales, settings.Workers),
             (ScalarLoss scalar, false) => new WorkingSetRisk(scalar, RowsFor(models.Length), own, models, scales, settings.Workers),
             (_, true) => new StreamedClassRisk((MultinomialLoss)loss, source, own, models, scales, settings.Workers),
             (_, false) => new WorkingSetClassRisk((MultinomialLoss)loss, RowsFor(models.Length), models, scales, settings.Workers),
         };
     }
+
+    private TimeOrder OrderInTime() => _timeOrder ??= new TimeOrder((MemoryRows)source.Rows, settings.Folds.WeightsAreCounts);
 
     private RiskRows RowsFor(int models)
     {

@@ -62,14 +62,14 @@ internal sealed class TrainingSet
         Problem = problem;
         Purpose = purpose;
         _store = store;
-        _route = new Route(loss, problem.Features.Count, purpose == Purpose.OneFit);
+        _route = new Route(loss, problem.Features.Count, purpose == Purpose.OneFit && Settings.Resamples == 0);
         if (purpose == Purpose.CrossValidation)
         {
             _folds = Settings.Folds.NeedsSurvey ? Settings.Folds.For(store.Survey(Settings.Folds.Scheme)) : Settings.Folds;
         }
 
         int piles = _folds is null ? 1 : FoldDealer.PileCount(_folds, loss);
-        bool usesCrossProducts = _route.AllowsCrossProducts(piles);
+        bool usesCrossProducts = !Settings.NeedsRows && _route.AllowsCrossProducts(piles);
         bool wantsRows = _route.WantsRows(usesCrossProducts);
         double alwaysKept = usesCrossProducts ? _route.BytesBelowCrossProducts(piles) : 0;
         (Rows, _origin) = store.Open(_folds, new RowKeeping(wantsRows, ReadsAgain: !usesCrossProducts) { AlwaysKeptBytes = alwaysKept });
@@ -87,6 +87,13 @@ internal sealed class TrainingSet
             Rows = new MemoryRows([]);
             store.Dispose();
             return;
+        }
+
+        if (loss is CoxLoss && Rows is not MemoryRows)
+        {
+            throw new InsufficientMemoryException(
+                "Cox regression compares all rows with each other, so it keeps them in memory and cannot stream them. They take more than "
+                + "MemoryLimitInBytes, or than is free. Raise that limit, or train on a sample of the rows.");
         }
 
         MeasureColumns(piles);
@@ -116,6 +123,9 @@ internal sealed class TrainingSet
     public int SolverWidth => _scales.OfFeatures.Width;
 
     /// <summary>The rows, in the solvers' columns. There are none if their cross products have replaced them.</summary>
+    /// <summary>The number of the user's features that can have an effect on the loss.</summary>
+    public int VaryingWidth => Vectors.Support(Merged?.Columns.Split(_scales.OfFeatures.Spreads) ?? _scales.OfFeatures.Spreads).Length;
+
     public RowSource Rows { get; private set; }
 
     /// <summary>How the solvers' columns stand for the user's, if they are not the same, and the scales of the user's.</summary>
@@ -126,7 +136,7 @@ internal sealed class TrainingSet
     public RowCensus Census => Tally.Census;
 
     /// <summary>The number of times that the user's data has been read.</summary>
-    public int Passes => _store.Surveys + _earlierPasses + Rows.Passes;
+    public int Passes => (Settings.BalanceClasses ? 1 : 0) + _store.Surveys + _earlierPasses + Rows.Passes;
 
     public int FoldsWanted => _folds?.Count ?? 0;
 
@@ -177,7 +187,15 @@ internal sealed class TrainingSet
             return folds is [{ HeldOut: null }] ? _wholeProducts! : CrossProductRisk.Of(_products, folds, Settings.FitIntercept, Workers);
         }
 
-        return _risks!.Make(loss, folds, folds is [{ HeldOut: null }] ? [_scales] : ScalesOf(folds));
+        return _risks!.Make(loss, folds, folds.SequenceEqual([Fold.Whole]) ? [_scales] : ScalesOf(folds));
+    }
+
+    /// <summary>Those of some resamples that have rows. It forgets the resamples before them, which would fill the memory.</summary>
+    public Fold[] TurnTo(Fold[] resamples)
+    {
+        Array.ForEach([.. _moments.Keys.Where(fold => fold.Training.Resample is not null)], fold => _moments.Remove(fold));
+        _pileMoments = null;
+        return [.. resamples.Zip(ScalesOf(resamples)).Where(resample => resample.Second.Weight > 0).Select(resample => resample.First)];
     }
 
     /// <summary>A solver for the user's problem on a risk, from a cold start.</summary>

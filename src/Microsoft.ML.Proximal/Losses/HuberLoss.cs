@@ -16,6 +16,8 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
     /// <summary>The best constant score, or a guess at it.</summary>
     public double Location { get; init; }
 
+    public override bool HasUnknownScale => true;
+
     public override bool IsOfResidual => true;
 
     public override bool NeedsLabelCounts => true;
@@ -23,7 +25,7 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
     /// <summary>With less, a rare feature whose rows are all outliers gets steps that are thousands of times too long.</summary>
     public override double LeastDamping => 0.01;
 
-    public override double OutlierLoss => Threshold!.Value * Reach;
+    public override double OutlierLoss => Threshold.GetValueOrDefault() * Reach;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override LossTerms Evaluate(Vector<double> label, Vector<double> score)
@@ -40,6 +42,8 @@ internal sealed record HuberLoss(double? Threshold) : ScalarLoss
         Vector<double> trimmed = (slope * (score - clipped - (slope * 0.5))) - ((slope + Vector.CopySign(limit, beyond)) * beyond);
         return new LossTerms(value, slope, curvature) { Trimmed = trimmed };
     }
+
+    public override Loss Calibrate(Pilot pilot) => HuberCalibration.Calibrate(this, pilot);
 
     public override double StartingScore(double labelMean) => Location;
 }

@@ -7,16 +7,21 @@ namespace Microsoft.ML.Proximal.Losses;
 internal abstract record LogLinkLoss : ScalarLoss
 {
     /// <summary>Far above any logarithm of a label, and low enough for the loss's square to stay finite at any score that floats give.</summary>
-    private const double HighestExponent = 120;
+    protected const double HighestExponent = 120;
 
     /// <summary>Far below any logarithm of a label, and high enough for the exponential's square not to underflow.</summary>
-    private const double LowestExponent = -250;
+    protected const double LowestExponent = -250;
 
     /// <summary>Stands in for a label of 0 in a logarithm that is then multiplied by that 0.</summary>
     private const double LeastLabel = 1e-300;
 
     /// <summary>Up to this distance, six terms of the series of <c>eᵗ − 1 − t</c> are exact to rounding.</summary>
     private const double SeriesReach = 0.02;
+
+    public override double Predict(double score) => Math.Exp(Math.Min(score, HighestExponent));
+
+    /// <summary>For a likelihood of counts, what the loss leaves out of minus its logarithm. Otherwise it is null.</summary>
+    public virtual double? LeftOutOfLikelihood(double label) => null;
 
     public override double Link(double labelMean) => Math.Log(labelMean);
 

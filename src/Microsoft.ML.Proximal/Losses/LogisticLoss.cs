@@ -9,6 +9,8 @@ internal sealed record LogisticLoss : ScalarLoss
     /// <summary>Low enough for squares of <c>e^−|z|</c> not to underflow.</summary>
     private const double HighestScore = 300;
 
+    public override bool IsOfClasses => true;
+
     public override bool CanRecede => true;
 
     public override double Saturation => 1e-3;
@@ -30,6 +32,8 @@ internal sealed record LogisticLoss : ScalarLoss
         Vector<double> slope = sign * Vector.ConditionalSelect(Vector.GreaterThan(wrongness, Vector<double>.Zero), likely, unlikely);
         return new LossTerms(Vector.MaxNative(wrongness, Vector<double>.Zero) + logTotal, slope, likely * unlikely);
     }
+
+    public override double Predict(double score) => 1 / (1 + Math.Exp(-score));
 
     public override double Link(double labelMean) => Math.Log(labelMean / (1 - labelMean));
 

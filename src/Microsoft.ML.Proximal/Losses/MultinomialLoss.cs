@@ -15,6 +15,8 @@ internal sealed record MultinomialLoss(int ClassCount) : Loss
 
     public override int Strata => ClassCount;
 
+    public override bool IsOfClasses => true;
+
     public override bool CanRecede => true;
 
     public override double Saturation => 1e-3;

@@ -16,10 +16,16 @@ internal readonly record struct LossTerms(Vector<double> Value, Vector<double> S
 
     /// <summary>The prediction, for a loss whose predictions need not add up to the labels, and otherwise 0.</summary>
     public Vector<double> Prediction { get; init; }
+
+    /// <summary>For a smoothed loss, the true one less what the slope proves of it: its Fenchel–Young gap.</summary>
+    public Vector<double> SmoothingError { get; init; }
 }
 
 /// <summary>A loss with one score for each row.</summary>
 internal abstract record ScalarLoss : Loss
 {
     public abstract LossTerms Evaluate(Vector<double> label, Vector<double> score);
+
+    /// <summary>The label that a score predicts.</summary>
+    public virtual double Predict(double score) => score;
 }

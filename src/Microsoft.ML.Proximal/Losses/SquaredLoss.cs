@@ -8,6 +8,8 @@ internal sealed record SquaredLoss : ScalarLoss
 {
     public override bool IsSquared => true;
 
+    public override bool HasUnknownScale => true;
+
     public override bool IsOfResidual => true;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -13,6 +13,8 @@ internal sealed record TweedieLoss(double Power) : LogLinkLoss
     private readonly double _inverseA = Power > 1 ? 1 / (Power - 1) : 0;
     private readonly double _inverseB = Power < 2 ? 1 / (2 - Power) : 0;
 
+    public override bool HasUnknownScale => true;
+
     public override bool CanRecede => Power < 2;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

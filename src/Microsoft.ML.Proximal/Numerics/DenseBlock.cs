@@ -107,27 +107,7 @@ internal sealed class DenseBlock(int rowCount, int width, int stride, ArraySegme
     }
 
     // The sum of each value's bits times an odd number that is particular to its column.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override uint Checksum(int row)
-    {
-        ReadOnlySpan<uint> bits = MemoryMarshal.Cast<float, uint>(Row(row));
-        ReadOnlySpan<Vector<uint>> vectors = MemoryMarshal.Cast<uint, Vector<uint>>(bits);
-        Vector<uint> sums = default;
-        Vector<uint> factors = (Vector<uint>.Indices * 2) + Vector<uint>.One;
-        foreach (Vector<uint> vector in vectors)
-        {
-            sums += (vector ^ (vector >> 16)) * factors;
-            factors += new Vector<uint>(2 * (uint)Vector<uint>.Count);
-        }
-
-        uint sum = Vector.Sum(sums);
-        for (int j = vectors.Length * Vector<uint>.Count; j < bits.Length; j++)
-        {
-            sum += (bits[j] ^ (bits[j] >> 16)) * ((2 * (uint)j) + 1);
-        }
-
-        return sum;
-    }
+    public override uint Checksum(int row) => Hashing.OfRow(Row(row), []);
 
     /// <summary>Copies a row's selected values, from a position on, to the same positions of <paramref name="destination"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -165,18 +165,8 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
         return new SparseBlock(RowCount, selection.Count, keptStarts, narrowColumns, narrowValues);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override uint Checksum(int row)
-    {
-        uint sum = 0;
-        for (int k = starts[row]; k < starts[row + 1]; k++)
-        {
-            uint bits = BitConverter.SingleToUInt32Bits(values[k]);
-            sum += (bits ^ (bits >> 16)) * ((2 * (uint)columns[k]) + 1);
-        }
-
-        return sum;
-    }
+    public override uint Checksum(int row) =>
+        Hashing.OfRow(values.AsSpan(starts[row]..starts[row + 1]), columns.AsSpan(starts[row]..starts[row + 1]));
 
     // Shifted columns come first, as they count even where absent.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

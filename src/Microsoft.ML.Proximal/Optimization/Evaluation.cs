@@ -35,7 +35,7 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
     /// <summary>The mean of <c>θ²</c>, for the class in which it is largest if there are several.</summary>
     public required double SquaredSlope { get; init; }
 
-    /// <summary>The mean of <c>θ²/ℓ″</c>.</summary>
+    /// <summary>The mean of <c>θ²/ℓ″</c>, or the largest double for a loss whose gap that does not bound.</summary>
     public required double Pearson { get; init; }
 
     /// <summary>The mean of the rows' curvatures.</summary>
@@ -43,6 +43,9 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
 
     /// <summary>The mean of <see cref="LossTerms.Prediction"/>.</summary>
     public double MeanPrediction { get; init; }
+
+    /// <summary>The mean of <see cref="LossTerms.SmoothingError"/>, which no step under the same smoothing can take off the gap.</summary>
+    public double SmoothingError { get; init; }
 
     public HeldOutLoss HeldOut { get; init; }
 

@@ -22,4 +22,7 @@ public sealed class FitStep
 
     /// <inheritdoc cref="FitReport.Stationarity"/>
     public double Stationarity { get; }
+
+    /// <summary>The same state in a fit that had taken some steps before.</summary>
+    internal FitStep After(int iterations) => new(iterations + Iteration, Objective, OptimalityGap, Stationarity);
 }

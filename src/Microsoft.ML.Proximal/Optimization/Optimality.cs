@@ -194,7 +194,7 @@ internal sealed class Optimality
         Evaluation at = duality.At;
         double constant = Math.Abs(at.WholeLoss - at.Loss);
         Gap = duality.Bound(at.WholeLoss, isQuadratic) + Noise + (PlainRoundings * Vectors.Epsilon * constant);
-        Certificate = (Certificate.Objective, Gap);
+        Certificate = (Certificate.Objective, Gap + at.SmoothingError);
         if (constant > 0 && Gap is { } whole)
         {
             double share = Math.Min(1, Scale / Math.Max(nullModel.WholeLoss, Certificate.Objective));

@@ -67,7 +67,7 @@ internal sealed class ProximalNewton
     }
 
     /// <summary>The same for some of the models together, each at its own strength.</summary>
-    public Solution[] Solve((ModelState Model, double Strength)[] goals, Accuracy accuracy, Action<int, FitStep> observe) =>
+    public Solution[] Solve((ModelState Model, double Strength)[] goals, Accuracy accuracy, Action<int, FitStep>? observe) =>
         Descend(Array.ConvertAll(goals, goal => new Descent(goal.Model, Risk, goal.Strength, accuracy, new StepBudget(accuracy.MaximumSteps))), observe);
 
     /// <summary>Moves models to the feasible points nearest to given ones, unless they are better off where they are.</summary>

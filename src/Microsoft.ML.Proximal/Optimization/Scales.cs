@@ -9,6 +9,9 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// </summary>
 internal sealed class Scales
 {
+    /// <summary>The relative rounding error up to which a feature's mean square is its mean, as an indicator's is.</summary>
+    private const double IndicatorTolerance = 1e-6;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Scales(double[] means, double[] variances, double labelMean, double weight, bool hasIntercept)
     {
@@ -79,4 +82,15 @@ internal sealed class Scales
     public bool HasIntercept { get; }
 
     public int Width => Means.Length;
+
+    /// <summary>What to take off a feature before squaring it. Only a mean that exceeds the spread is, which keeps sparse rows sparse.</summary>
+    public double ShiftOf(int slot) => Math.Abs(Centres[slot]) > Deviations[slot] ? (float)Centres[slot] : 0;
+
+    /// <summary>About how far a feature's values lie apart. An indicator's spread would understate that if it is rare.</summary>
+    public double RangeOf(int slot)
+    {
+        double meanSquare = (Deviations[slot] * Deviations[slot]) + (Means[slot] * Means[slot]);
+        bool isIndicator = Spreads[slot] > 0 && Math.Abs(meanSquare - Means[slot]) <= IndicatorTolerance * Means[slot];
+        return isIndicator ? 1 : 2 * Spreads[slot];
+    }
 }

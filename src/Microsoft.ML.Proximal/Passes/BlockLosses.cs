@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
+using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
@@ -20,6 +21,7 @@ internal enum Total
     Pearson,
     Curvature,
     Prediction,
+    SmoothingError,
     HeldOutLoss,
     HeldOutTrimmedLoss,
     HeldOutInlierLoss,
@@ -146,6 +148,7 @@ internal sealed class BlockLosses(ModelBatch batch) : IDisposable
             sums[(int)Total.Pearson] += squaredSlope / (terms.Curvature + tiny);
             sums[(int)Total.Curvature] += curvature;
             sums[(int)Total.Prediction] += weight * terms.Prediction;
+            sums[(int)Total.SmoothingError] += weight * terms.SmoothingError;
             sums[(int)Total.HeldOutLoss] += heldOut[i] * terms.Value;
             sums[(int)Total.HeldOutTrimmedLoss] += heldOut[i] * terms.Trimmed;
             sums[(int)Total.HeldOutInlierLoss] += heldOut[i] * ofInliers;

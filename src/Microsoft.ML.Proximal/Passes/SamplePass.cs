@@ -53,7 +53,8 @@ internal sealed class DrawnRows(SamplePass pass) : IRowSums<DrawnRows>
 
             int count = block.Features.Entries(i, pass.Unshifted, _positions, _values);
             TensorPrimitives.ConvertTruncating<double, float>(_values.AsSpan(0, count), _rounded);
-            var row = new Row(_rounded.AsSpan(0, count), _positions.AsSpan(0, count), block.Labels[i], (float)(multiples[i] * (block.Weights?[i] ?? 1)), 0);
+            float weight = (float)(multiples[i] * (block.Weights?[i] ?? 1));
+            var row = new Row(_rounded.AsSpan(0, count), _positions.AsSpan(0, count), block.Labels[i], weight, block.Units[i]);
             _builder.Add(row, count, block.Offsets?[i], block.Piles?[i]);
             if (_builder.IsFull)
             {

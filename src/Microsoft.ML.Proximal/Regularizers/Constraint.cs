@@ -29,6 +29,11 @@ public sealed class Constraint
     /// <summary>The one class that it holds for, or null for each.</summary>
     internal string? Class { get; private init; }
 
+    /// <summary>The same as <see cref="ToString"/>, with no list cut short.</summary>
+    internal string WholeText => Describe(WholeDescription ?? _description, features => string.Join(", ", features));
+
+    private string? WholeDescription { get; init; }
+
     private string[]? Names { get; init; }
 
     private int[]? Slots { get; init; }
@@ -120,8 +125,13 @@ public sealed class Constraint
             return [LinearRow.Of(slots, Vectors.Gather(row, names.Fitted), lower, upper)];
         }
 
-        string sum = Abridge(terms.Select(term => Text($"{term.Value}*{term.Key}")), " + ");
-        return new(Text($"Linear({sum}, {lower}, {upper})"), _ => []) { NamedParts = Row, HasMultipliers = true };
+        string[] products = Array.ConvertAll(terms, term => Text($"{term.Value}*{term.Key}"));
+        return new(Text($"Linear({Abridge(products, " + ")}, {lower}, {upper})"), _ => [])
+        {
+            NamedParts = Row,
+            HasMultipliers = true,
+            WholeDescription = Text($"Linear({string.Join(" + ", products)}, {lower}, {upper})"),
+        };
     }
 
     /// <summary><c>Aw = b</c>. Redundant rows are allowed.</summary>
@@ -205,15 +215,26 @@ public sealed class Constraint
     public Constraint ForClass(string name)
     {
         ArgumentNullException.ThrowIfNull(name);
-        return new(_description, _parts, _dimension) { Names = Names, Slots = Slots, NamedParts = NamedParts, HasMultipliers = HasMultipliers, Class = name };
+        return new(_description, _parts, _dimension)
+        {
+            Names = Names,
+            Slots = Slots,
+            NamedParts = NamedParts,
+            HasMultipliers = HasMultipliers,
+            WholeDescription = WholeDescription,
+            Class = name,
+        };
     }
 
     /// <summary>Describes the constraint much as it was written.</summary>
-    public override string ToString()
-    {
-        string on = (Names ?? Slots?.Select(slot => Text($"{slot}"))) is { } features ? $".On({Abridge(features, ", ")})" : "";
-        return _description + on + (Class is null ? "" : $".ForClass({Class})");
-    }
+    public override string ToString() => Describe(_description, features => Abridge(features, ", "));
+
+    /// <summary>What a saved report keeps of a constraint.</summary>
+    internal static Constraint OfText(string text, string wholeText) =>
+        new(text, _ => throw new ArgumentException($"The constraint {text} comes from a saved report, which keeps only its text. Create it anew."))
+        {
+            WholeDescription = wholeText,
+        };
 
     /// <summary>Finds the features, and returns the conditions on their weights.</summary>
     /// <param name="names">The features.</param>
@@ -255,6 +276,12 @@ public sealed class Constraint
 
     private static string Abridge(IEnumerable<string> items, string separator) =>
         string.Join(separator, items.Take(9).Select((item, index) => index < 8 ? item : "..."));
+
+    private string Describe(string description, Func<IEnumerable<string>, string> list)
+    {
+        string on = (Names ?? Slots?.Select(slot => Text($"{slot}"))) is { } features ? $".On({list(features)})" : "";
+        return description + on + (Class is null ? "" : $".ForClass({Class})");
+    }
 
     private Constraint Narrowed(string[]? names, int[]? slots) => NamedParts is null
         ? new(_description, _parts, _dimension) { Names = names, Slots = slots, HasMultipliers = HasMultipliers, Class = Class }

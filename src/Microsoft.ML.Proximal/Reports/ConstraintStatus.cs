@@ -19,6 +19,9 @@ public sealed class ConstraintStatus
     /// <summary>The constraint.</summary>
     public Constraint Constraint { get; }
 
+    /// <summary>The constraint as text, with all its features.</summary>
+    public string Description => Constraint.WholeText;
+
     /// <summary>
     /// The room left at its tightest place, in the units of its limit. It is null for <see cref="Constraint.From"/>, as a
     /// projection does not tell.

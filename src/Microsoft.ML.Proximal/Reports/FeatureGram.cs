@@ -41,10 +41,7 @@ internal sealed class FeatureGram(MemoryRows rows, Scales scales, Workers worker
 
     private LowerTriangle Of(MemoryRows some, int[] features)
     {
-        // As for an Origin, only a mean that exceeds the spread is taken off first, which keeps sparse rows sparse.
-        double Shift(int j) => Math.Abs(scales.Centres[j]) > scales.Deviations[j] ? (float)scales.Centres[j] : 0;
-
-        var selection = new ColumnSelection(scales.Width, features, Array.ConvertAll(features, Shift));
+        var selection = new ColumnSelection(scales.Width, features, Array.ConvertAll(features, scales.ShiftOf));
         ProductSum sum = some.Answer(new Pass(selection), workers).Products;
         double[] means = [.. features.Select((_, i) => scales.HasIntercept ? sum.Sum(i) / sum.Weight : 0)];
         int[] constants = Array.FindAll(

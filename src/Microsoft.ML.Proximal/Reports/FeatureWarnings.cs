@@ -15,11 +15,6 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
     /// </summary>
     private const double LeastBlame = 0.2;
 
-    /// <summary>
-    /// The relative rounding error up to which a feature's mean square is its mean, as an indicator's is.
-    /// </summary>
-    private const double IndicatorTolerance = 1e-6;
-
     /// <summary>Where row weights are counts, one of this size stands for several rows.</summary>
     private const double SeveralRows = 1.5;
 
@@ -56,7 +51,7 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
     /// <param name="direction">The direction, in the solver's columns.</param>
     public string? Receding(double[] direction)
     {
-        double[] moves = [.. data.ToUserColumns(direction).Select((move, slot) => Math.Abs(move) * Range(slot))];
+        double[] moves = [.. data.ToUserColumns(direction).Select((move, slot) => Math.Abs(move) * scales.RangeOf(slot))];
         double least = LeastBlame * moves.Max();
         int[] blamed = [.. moves.Index()
             .Where(move => move.Item > least)
@@ -77,15 +72,4 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
         && scales.OfFeatures.Deviations[feature] > 0
         && (value == 1 || Features.Count < data.Census.Rows)
         && !(data.Settings.Folds.WeightsAreCounts && scales.Means[feature] * scales.Weight / value >= SeveralRows);
-
-    /// <summary>
-    /// About how far a feature's values lie apart. An indicator's spread would understate that if it is rare.
-    /// </summary>
-    private double Range(int slot)
-    {
-        double mean = scales.Means[slot];
-        double meanSquare = (scales.Deviations[slot] * scales.Deviations[slot]) + (mean * mean);
-        bool isIndicator = scales.Spreads[slot] > 0 && Math.Abs(meanSquare - mean) <= IndicatorTolerance * mean;
-        return isIndicator ? 1 : 2 * scales.Spreads[slot];
-    }
 }

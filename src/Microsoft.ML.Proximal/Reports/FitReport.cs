@@ -1,5 +1,7 @@
+using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Reports;
+using Microsoft.ML.Proximal.Solvers;
 
 namespace Microsoft.ML.Proximal;
 
@@ -8,6 +10,8 @@ public sealed class FitReport
 {
     internal FitReport(FeatureNames features, string[] classes, int[] slots, double[] weights, FitStep[] history)
     {
+        Features = features;
+        NonZeroSlots = slots;
         int count = features.Count * Math.Max(1, classes.Length);
         Coefficient Named(int slot, double weight) => new(features[slot % features.Count], weight) { Class = classes.ElementAtOrDefault(slot / features.Count) };
         Classes = Array.AsReadOnly(classes);
@@ -96,6 +100,30 @@ public sealed class FitReport
     /// <summary>Huber's threshold, given or chosen, in the label's units. It is null for other losses.</summary>
     public double? Threshold { get; internal init; }
 
+    /// <summary>The negative binomial's dispersion, given or estimated. It is null for other losses.</summary>
+    public double? Dispersion { get; internal init; }
+
+    /// <summary>The baseline hazard of each stratum of Cox's model, or the only one. It is empty for other models.</summary>
+    public IReadOnlyList<BaselineHazard> BaselineHazards { get; internal init; } = [];
+
+    /// <summary>
+    /// The standard errors of the intercepts and the selected features, if <c>StandardErrors</c> is set. Under an L1 penalty they are
+    /// those of a refit without it, and ignore that the same rows selected the features.
+    /// </summary>
+    public IReadOnlyList<CoefficientStatistics> Statistics { get; internal init; } = [];
+
+    /// <summary>The trainer's name, under <c>Trainer</c>, and each of its options as text.</summary>
+    public IReadOnlyDictionary<string, string> Options { get; internal init; } = null!;
+
+    /// <summary>The version of this library that made the fit.</summary>
+    public string LibraryVersion { get; internal init; } = typeof(FitReport).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>
+    /// Sixteen hexadecimal digits that follow from the features, labels and weights of the rows used. They show a change by accident,
+    /// but are no proof against forgery.
+    /// </summary>
+    public string DataChecksum { get; internal init; } = "";
+
     /// <summary>The number of rows trained on. Rows of weight 0 are not counted.</summary>
     public long RowsUsed { get; internal init; }
 
@@ -114,7 +142,37 @@ public sealed class FitReport
     /// <summary>What the user should know about this fit. The same messages go to <c>MLContext.Log</c>.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
+    internal FeatureNames Features { get; }
+
+    internal int[] NonZeroSlots { get; }
+
     internal Lazy<Criteria> Criteria { private get; init; } = null!;
+
+    /// <summary>Reads a report that <see cref="ToJson"/> wrote, in this version or an earlier one.</summary>
+    /// <param name="json">The text.</param>
+    /// <exception cref="FormatException">It is no report, or is damaged.</exception>
+    /// <exception cref="NotSupportedException">A later version has written it.</exception>
+    public static FitReport FromJson(string json) => StoredReport.Read(Ensure.NotNull(json));
+
+    /// <summary>Returns the whole report as JSON, to keep beside the model.</summary>
+    public string ToJson() => StoredReport.Write(this);
+
+    /// <summary>Returns the baseline hazard of Cox's model, which gives a row's survival curve.</summary>
+    /// <param name="stratum">The row's stratum as text, or null if the model has no strata.</param>
+    /// <exception cref="InvalidOperationException">The model is not Cox's.</exception>
+    public BaselineHazard GetBaselineHazard(string? stratum = null)
+    {
+        if (BaselineHazards.Count == 0)
+        {
+            throw new InvalidOperationException("Only Cox regression has a baseline hazard.");
+        }
+
+        BaselineHazard? found = BaselineHazards.FirstOrDefault(baseline => baseline.Stratum == stratum);
+        string Known() => BaselineHazards[0].Stratum is null
+            ? "null, as the model has no strata"
+            : $"one of the training rows' strata, such as {NearestNames.List(stratum ?? "", BaselineHazards.Select(baseline => baseline.Stratum!))}";
+        return found ?? throw new ArgumentException($"stratum must be {Known()}.", nameof(stratum));
+    }
 
     /// <summary>A readable table of the fit.</summary>
     public override string ToString() => ReportText.Of(this);

@@ -1,3 +1,5 @@
+using Microsoft.ML.Proximal.Passes;
+
 namespace Microsoft.ML.Proximal.Reports;
 
 /// <summary>A fit's report, and its model rounded to floats.</summary>
@@ -10,4 +12,7 @@ internal sealed record FittedModel(FitReport Report, int[] Slots, float[] Weight
 {
     /// <summary>For each of those slots, the first that it is a copy of, if that was asked for.</summary>
     public int[]? Originals { get; init; }
+
+    /// <summary>The models of the resamples whose fits converged, in the slots of the report, if a bootstrap was asked for.</summary>
+    public LinearModel[] Resamples { get; init; } = [];
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Proximal.Inputs;
-using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Quadratics;
 using Microsoft.ML.Proximal.Risks;
@@ -56,13 +55,17 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
             return None("The fit has not converged.");
         }
 
-        bool hasOwnPenalty = !Array.TrueForAll(solution.Regularizer.Set.SplitTerms, term => term.IsSet);
-        if (hasOwnPenalty || solution.ActiveSplitTerms.Contains(true))
+        if (risk.Loss.IsSmoothed)
+        {
+            return None("The pinball loss has no second derivative, and is no likelihood.");
+        }
+
+        if (SolutionFace.IsHidden(solution))
         {
             return None("A Penalty, From or Quadratic acts on the weights, and does not show how many it leaves free.");
         }
 
-        int[] slots = DegreesOfFreedom.SlotsOf(solution);
+        int[] slots = SolutionFace.SlotsOf(solution);
         if (slots.Length > MostWeights)
         {
             return None($"Degrees of freedom are worked out for up to {MostWeights} weights that are ordered, fused or not 0.");
@@ -74,7 +77,7 @@ internal sealed class FreedomCounter(TrainingSet data, Risk risk, Evaluation nul
                 $"Too little memory was free for the matrix of {slots.Length} weights that degrees of freedom need.");
         }
 
-        var face = new DegreesOfFreedom(solution, slots, risk.Scales[0], data.Workers.Threads);
+        var face = new DegreesOfFreedom(solution, slots, risk, data.Workers.Threads);
         if (face.IsPoint)
         {
             return Known(face.OfIndependent);

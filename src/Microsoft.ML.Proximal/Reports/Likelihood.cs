@@ -16,9 +16,6 @@ internal sealed record Criteria(double? DegreesOfFreedom, double? Aic, double? B
 /// <param name="mostParameters">The number of all weights and intercepts.</param>
 internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCounts, int mostParameters)
 {
-    /// <summary>From this label on, Stirling's series has all the digits that the direct formula loses.</summary>
-    private const double LargeCount = 1e4;
-
     /// <summary>
     /// With this many rows beyond all parameters, no choice of features can fit the noise away. Fewer would let the criteria
     /// fall without end along a path, and more would deny them to honest small fits.
@@ -31,8 +28,11 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
     /// </summary>
     private const double MostUsedShare = 1.0 / 2, MostUsedShareIfWide = 1.0 / 3;
 
-    /// <summary>What Poisson's loss leaves out of minus the log-likelihood.</summary>
-    private readonly Lazy<double> _poissonConstant = new(() => census.Labels.Sum(count => count.Weight * PoissonConstant(count.Label)));
+    /// <summary>What a loss of counts leaves out of minus the log-likelihood.</summary>
+    private readonly Lazy<double> _leftOut =
+        new(() => census.Labels.Sum(count => count.Weight * ((LogLinkLoss)loss).LeftOutOfLikelihood(count.Label)) ?? 0);
+
+    private bool IsOfCounts => (loss as LogLinkLoss)?.LeftOutOfLikelihood(0) is not null;
 
     private double Rows => weightsAreCounts ? census.TotalWeight : census.Rows;
 
@@ -49,7 +49,8 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
     {
         string? whyNone = freedom.WhyNone ?? WhyNone(at);
         double deviance = whyNone is null ? Deviance(at) : 0;
-        return Later(new Terms(deviance, Rows, loss.IsSquared, MostFreedom), freedom, whyNone);
+        bool estimatesNoise = loss is SquaredLoss or NegativeBinomialLoss { IsEstimated: true };
+        return Later(new Terms(deviance, Rows, estimatesNoise, MostFreedom), freedom, whyNone);
     }
 
     // It is static, so that its closure holds no more than its arguments.
@@ -57,24 +58,15 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
         new(() =>
             whyNone is null ? terms.With(freedom.Count!()) : new Criteria(freedom.Count?.Invoke(), null, null, whyNone));
 
-    /// <summary><c>log y! − y log y + y</c>.</summary>
-    private static double PoissonConstant(double label) => label switch
-    {
-        0 => 0,
-        < LargeCount => SpecialFunctions.GammaLn(label + 1) - (label * Math.Log(label)) + label,
-        _ => (Math.Log(2 * Math.PI * label) / 2) + (1 / (12 * label)),
-    };
-
     private string? WhyNone(Evaluation at) => loss switch
     {
-        not (SquaredLoss or LogisticLoss or MultinomialLoss or PoissonLoss) =>
-            "Huber's and Tweedie's losses are not a full likelihood.",
+        _ when !(loss.IsSquared || loss.IsOfClasses || IsOfCounts) => "Huber's, Tweedie's and Cox's losses are not a full likelihood.",
         _ when weightsAreCounts && !census.HasWholeWeights =>
             "WeightsAreCounts is set, but the row weights are not all whole numbers.",
-        LogisticLoss or MultinomialLoss when !census.HasWholeWeights =>
+        { IsOfClasses: true } when !census.HasWholeWeights =>
             "The likelihood of classes takes a row's weight as its number of trials, but the weights are not all whole numbers.",
-        PoissonLoss when !census.HasWholeLabels =>
-            "Poisson's likelihood is of counts, but the labels are not all whole numbers. For rates, fit the counts with the "
+        _ when IsOfCounts && !census.HasWholeLabels =>
+            "The likelihood is of counts, but the labels are not all whole numbers. For rates, fit the counts with the "
             + "logarithm of the exposure as the Offset.",
         SquaredLoss when !(at.Loss > at.Noise) => "The fit leaves no residual to estimate the noise from.",
         _ => null,
@@ -90,7 +82,7 @@ internal sealed class Likelihood(Loss loss, RowCensus census, bool weightsAreCou
         {
             SquaredLoss =>
                 (Rows * (1 + Math.Log(4 * Math.PI * totalLoss / Rows))) - (weightsAreCounts ? 0 : census.LogWeights),
-            PoissonLoss => 2 * (totalLoss + _poissonConstant.Value),
+            _ when IsOfCounts => 2 * (totalLoss + _leftOut.Value),
             _ => 2 * totalLoss,
         };
     }

@@ -55,7 +55,8 @@ internal sealed class OutcomeWarnings(RowTally tally, Loss loss, Scales scales, 
             FitStopReason.NoFiniteOptimum when Recession.IsInLabels(loss, scales) =>
                 $"The fit did not converge: no finite optimum exists, as {loss.DescribeOneLabel(scales.LabelMean)}. The model predicts that label for every row.",
             FitStopReason.NoFiniteOptimum =>
-                "The fit did not converge: no finite optimum exists, as unpenalized features make the classes (or the zero counts) separable, "
+                "The fit did not converge: no finite optimum exists, as unpenalized features make "
+                + (loss is CoxLoss ? "the order of the events predictable, " : "the classes (or the zero counts) separable, ")
                 + $"wholly or in part{blame}. The size of their weights is arbitrary. "
                 + "Give them an L1 or L2 penalty, or bounds.",
             _ => null,
@@ -77,6 +78,7 @@ internal sealed class OutcomeWarnings(RowTally tally, Loss loss, Scales scales, 
         string advice = (scales.HasIntercept, hasOffset) switch
         {
             (false, _) => "Without an intercept, nothing makes them agree. Turn FitIntercept on.",
+            _ when loss is NegativeBinomialLoss => "The negative binomial's loss does not make them agree, as Poisson's does.",
             (_, true) => "Tweedie's loss does not make them agree. If the Offset is the logarithm of an exposure, "
                 + "use the amount per unit of exposure as the label and the exposure as the row weight instead.",
             _ => "Tweedie's loss does not make them agree, least of all under a strong penalty or where the "

@@ -5,6 +5,8 @@ using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Proximal.Selection;
+using Microsoft.ML.Proximal.Solvers;
+using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Reports;
 
@@ -47,8 +49,9 @@ internal sealed class Reporter
     /// <param name="solver">The solver that is at it.</param>
     /// <param name="choice">Its penalty.</param>
     /// <param name="fits">The number of fits that the call may make.</param>
+    /// <param name="statistics">Its standard errors, if any.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public FittedModel Describe(Solution solution, ProximalNewton solver, PenaltyChoice choice, int fits)
+    public FittedModel Describe(Solution solution, ProximalNewton solver, PenaltyChoice choice, int fits, CoefficientStatistics[] statistics)
     {
         double[] weights = _data.ToUserColumns(solution.Evaluation.Weights);
         int[] slots = Vectors.Support(weights);
@@ -85,6 +88,11 @@ internal sealed class Reporter
             Standardized = choice.Penalties.Standardize,
             Criteria = criteria,
             Threshold = (_risk.Loss as HuberLoss)?.Threshold,
+            Dispersion = (_risk.Loss as NegativeBinomialLoss)?.Dispersion,
+            BaselineHazards = BaselineHazard.Of(_risk, solution.Evaluation.Point).AsReadOnly(),
+            Statistics = statistics.AsReadOnly(),
+            Options = _data.Settings.Description,
+            DataChecksum = Invariant($"{_data.Census.Checksum:x16}"),
             RowsUsed = _data.Census.Rows,
             RowsSkipped = _data.Tally.Skipped.Count,
             Passes = _data.Passes,

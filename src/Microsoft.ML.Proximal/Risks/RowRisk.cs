@@ -103,11 +103,12 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
             InterceptSlopes = [own.HasIntercept ? slope : 0],
             Imbalance = needsBalancing ? 2 * Math.Abs(slope) / ((sums[k, Total.AbsoluteSlope] * share) + Math.Abs(slope)) : 0,
             MeanPrediction = sums[k, Total.Prediction] * share,
+            SmoothingError = sums[k, Total.SmoothingError] * share,
             SquaredSlope = squaredSlope,
-            Pearson = sums[k, Total.Pearson] * share,
+            Pearson = Loss.IsSmoothed ? double.MaxValue : sums[k, Total.Pearson] * share,
             Curvature = curvature,
             HeldOut = new HeldOutLoss(
-                sums[k, Total.HeldOutTrimmedLoss] * heldOutShare,
+                sums[k, Loss.IsSmoothed ? Total.HeldOutLoss : Total.HeldOutTrimmedLoss] * heldOutShare,
                 sums[k, Total.HeldOutLoss] * heldOutShare,
                 sums[k, Total.HeldOutInlierLoss] * heldOutShare)
             {

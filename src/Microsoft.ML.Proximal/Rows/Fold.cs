@@ -6,6 +6,9 @@ internal readonly record struct RowSubset(double[]? Shares)
 {
     public static RowSubset All => default;
 
+    /// <summary>The draw that gives these rows new weights, if any.</summary>
+    public Resample? Resample { get; init; }
+
     public static RowSubset Of(int piles, Func<int, bool> belongs) =>
         new([.. Enumerable.Range(0, piles).Select(pile => belongs(pile) ? 1.0 : 0)]);
 

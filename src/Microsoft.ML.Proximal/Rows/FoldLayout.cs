@@ -139,5 +139,5 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
     private bool CanTrain(Fold fold) =>
         !hasIntercept || HasFiniteOptimum(Pile.Of(_filled.Where(fold.Training.Holds).Select(pile => piles[pile]), loss.Strata));
 
-    private bool HasFiniteOptimum(Pile rows) => double.IsFinite(loss.Link(rows.LabelSum / rows.Weight));
+    private bool HasFiniteOptimum(Pile rows) => loss.HasNullModel(rows.LabelSum / rows.Weight, rows.Rows);
 }

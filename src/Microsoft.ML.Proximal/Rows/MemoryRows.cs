@@ -40,6 +40,18 @@ internal sealed class MemoryRows : RowSource
 
     public RowBlock this[int index] => _blocks[index];
 
+    /// <summary>The place of each block's first row among all, for values that are kept by row.</summary>
+    public int[] FirstRows()
+    {
+        int[] firstRows = new int[_blocks.Length];
+        for (int b = 1; b < firstRows.Length; b++)
+        {
+            firstRows[b] = checked(firstRows[b - 1] + _blocks[b - 1].Count);
+        }
+
+        return firstRows;
+    }
+
     /// <summary>Every so many blocks.</summary>
     public MemoryRows Sample(int stride) => stride == 1 ? this : new([.. _blocks.Where(block => block.Index % stride == 0)]);
 

@@ -11,14 +11,20 @@ namespace Microsoft.ML.Proximal.Rows;
 /// <param name="Piles">The piles that they were dealt to, or null without cross-validation.</param>
 internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels, float[]? Weights, ushort[]? Piles)
 {
-    /// <summary>A label, the row's place in a narrowed copy, and its curvature.</summary>
-    public const int BytesPerRow = 20;
+    /// <summary>A label, a unit, the row's place in a narrowed copy, and its curvature.</summary>
+    public const int BytesPerRow = 28;
 
     /// <summary>A copy of some of the features, if scores are to be taken from that.</summary>
     public FeatureBlock? Narrowed { get; init; }
 
     /// <summary>What is added to each row's score, if anything.</summary>
     public float[]? Offsets { get; init; }
+
+    /// <summary>What each row was sampled as: its sampling key if there are any, and else a number of its own.</summary>
+    public ulong[] Units { get; init; } = [];
+
+    /// <summary>Each row's <see cref="Row.Stratum"/>, if there are any.</summary>
+    public string[]? Strata { get; init; }
 
     public int Count => Labels.Length;
 
@@ -46,6 +52,8 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
         {
             destination[i] *= Simd.Widen(weights[i]);
         }
+
+        subset.Resample?.Draw(Units, destination);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

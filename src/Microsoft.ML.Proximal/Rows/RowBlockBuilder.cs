@@ -9,6 +9,8 @@ internal sealed class RowBlockBuilder(FeatureBlockBuilder features)
 {
     private readonly float[] _labels = new float[FeatureBlock.MaximumRows];
     private readonly float[] _weights = new float[FeatureBlock.MaximumRows];
+    private readonly ulong[] _units = new ulong[FeatureBlock.MaximumRows];
+    private string[]? _strata;
     private float[]? _offsets;
     private ushort[]? _piles;
     private int _blocks;
@@ -17,13 +19,19 @@ internal sealed class RowBlockBuilder(FeatureBlockBuilder features)
 
     public bool IsEmpty => features.RowCount == 0;
 
-    /// <summary>Adds a row with so many values that are not 0. Either all rows have an offset or none, and likewise a pile.</summary>
+    /// <summary>Adds a row with so many values that are not 0, whose key is its unit. All rows have an offset or none, and likewise the rest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in Row row, int nonZeros, float? offset, int? pile)
     {
         int place = features.RowCount;
         _labels[place] = row.Label;
         _weights[place] = row.Weight;
+        _units[place] = row.Key;
+        if (row.Stratum is not null)
+        {
+            (_strata ??= new string[FeatureBlock.MaximumRows])[place] = row.Stratum;
+        }
+
         if (offset is not null)
         {
             (_offsets ??= new float[FeatureBlock.MaximumRows])[place] = offset.Value;
@@ -42,7 +50,12 @@ internal sealed class RowBlockBuilder(FeatureBlockBuilder features)
     {
         int count = features.RowCount;
         float[]? weights = _weights.AsSpan(0, count).ContainsAnyExcept(1f) ? _weights[..count] : null;
-        return new RowBlock(_blocks++, features.Build(), _labels[..count], weights, _piles?[..count]) { Offsets = _offsets?[..count] };
+        return new RowBlock(_blocks++, features.Build(), _labels[..count], weights, _piles?[..count])
+        {
+            Offsets = _offsets?[..count],
+            Units = _units[..count],
+            Strata = _strata?[..count],
+        };
     }
 
     /// <summary>Takes back the storage of a block that is no longer in use.</summary>

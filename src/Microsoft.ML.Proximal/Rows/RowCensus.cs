@@ -5,7 +5,7 @@ namespace Microsoft.ML.Proximal.Rows;
 
 /// <summary>A few facts about the usable rows, gathered while reading.</summary>
 /// <param name="countsLabels">Whether to gather the <see cref="Labels"/>.</param>
-/// <param name="width">The number of features to look for <see cref="SingleRows"/> in: all, or none.</param>
+/// <param name="width">The number of features to <see cref="Inspect"/>: all, or none.</param>
 internal sealed class RowCensus(bool countsLabels, int width) : IPortableSums
 {
     /// <summary>A product of weights within this factor of 1 has room for one more.</summary>
@@ -33,6 +33,9 @@ internal sealed class RowCensus(bool countsLabels, int width) : IPortableSums
 
     /// <summary>The sum of the weights' logarithms.</summary>
     public double LogWeights => _logWeights + Math.Log(_weightProduct);
+
+    /// <summary>A checksum of the rows that does not depend on their order.</summary>
+    public ulong Checksum { get; private set; }
 
     public SingleRowFeatures SingleRows { get; } = new(width);
 
@@ -64,8 +67,20 @@ internal sealed class RowCensus(bool countsLabels, int width) : IPortableSums
         }
     }
 
+    /// <summary>Notes a row as the user gave it, unless no features are to be looked at.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Inspect(in Row row)
+    {
+        if (width > 0)
+        {
+            SingleRows.Add(row);
+            Checksum += row.Checksum();
+        }
+    }
+
     public void Exchange(SumChannel channel)
     {
+        Checksum += channel.Others([(uint)Checksum, Checksum >> 32]) is [double low, double high] ? (ulong)low + ((ulong)high << 32) : 0;
         _labels?.Exchange(channel);
         Rows = (long)channel.Sum(Rows);
         NonZeros = (long)channel.Sum(NonZeros);

@@ -21,6 +21,7 @@ internal sealed class RowReader(
     private readonly IRowCursor _cursor = source.Open();
     private readonly RowBlockBuilder _builder = new(new FeatureBlockBuilder(source.Names.Count, slabs) { Models = loss.Scores, Spares = spares ?? new() });
     private readonly int? _offsetSlot = source.Names.Offset;
+    private readonly double[]? _classWeights = loss.ClassWeights;
     private readonly Queue<RowBlock> _ready = [];
     private bool _hasEnded;
 
@@ -30,6 +31,9 @@ internal sealed class RowReader(
     public RowCensus Census { get; init; } = new(loss.NeedsLabelCounts, source.Names.Count);
 
     public SkippedRows Skipped { get; } = new(source.Names);
+
+    /// <summary>The number of the next row without a sampling key. Parts of the same data must start far apart.</summary>
+    public ulong NextUnit { get; set; }
 
     public int Width => source.Names.Count;
 
@@ -103,11 +107,12 @@ internal sealed class RowReader(
         }
 
         (float label, float offset) = _offsetSlot is { } slot ? LabelAndOffset(row.Label, row.ValueAt(slot)) : (row.Label, 0);
-        Census.Add(label, row.Weight, nonZeros);
-        Census.SingleRows.Add(row);
+        float weight = _classWeights is null ? row.Weight : (float)(_classWeights[(int)label] * row.Weight);
+        Census.Add(label, weight, nonZeros);
+        Census.Inspect(row);
         if (Dealer is not { SplitsRows: true })
         {
-            Store(row, nonZeros, label, offset, row.Weight, Dealer?.Deal(RowsRead, label, row.Weight, row.Key));
+            Store(row, nonZeros, label, offset, weight, Dealer?.Deal(RowsRead, label, weight, row.Key));
             return;
         }
 
@@ -135,7 +140,9 @@ internal sealed class RowReader(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Store(in Row row, int nonZeros, float label, float offset, float weight, int? pile)
     {
-        _builder.Add(new Row(row.Values, row.Columns, label, weight, row.Key), nonZeros, _offsetSlot is null ? null : offset, pile);
+        ulong unit = source.HasSamplingKeys ? row.Key : NextUnit++;
+        var stored = new Row(row.Values, row.Columns, label, weight, unit) { Stratum = row.Stratum };
+        _builder.Add(stored, nonZeros, _offsetSlot is null ? null : offset, pile);
         if (_builder.IsFull)
         {
             FinishBlock();

@@ -1,4 +1,6 @@
 using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Selection;
 
 namespace Microsoft.ML.Proximal;
 
@@ -21,7 +23,10 @@ public sealed class CrossValidationPoint
     /// <summary>Whether the penalties are on standardized weights.</summary>
     public bool Standardized => Penalties.Standardize;
 
-    /// <summary>The weighted mean loss of the held-out rows, each scored by the model that was fitted without its fold.</summary>
+    /// <summary>
+    /// The weighted mean loss of the held-out rows, each scored by the model that was fitted without its fold. Under another
+    /// <see cref="CrossValidationMetric"/> it is 1 less the area or the accuracy, or the mean absolute error, so lower is always better.
+    /// </summary>
     public double Loss { get; }
 
     /// <summary>The standard error of that mean, from its spread between the folds.</summary>
@@ -68,6 +73,9 @@ public sealed class CrossValidationResult
 
     /// <summary>The number of folds used, which is less than asked for if a class is rare.</summary>
     public int NumberOfFolds { get; }
+
+    /// <summary>What the points' <see cref="CrossValidationPoint.Loss"/> measures.</summary>
+    public CrossValidationMetric Metric { get; internal init; }
 
     /// <summary>The rule that made the choice.</summary>
     public SelectionRule Rule { get; }

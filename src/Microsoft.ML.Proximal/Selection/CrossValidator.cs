@@ -1,6 +1,7 @@
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
+using Microsoft.ML.Proximal.Passes;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
@@ -43,12 +44,15 @@ internal static class CrossValidator
     }
 
     /// <summary>Applies the user's rule to finished searches, given the fits that count as the best.</summary>
-    public static (FoldFits Chosen, CrossValidationResult Validation) Conclude(PenaltySearch[] searches, FoldFits lowest, SelectionRule rule)
+    public static (FoldFits Chosen, CrossValidationResult Validation) Conclude(PenaltySearch[] searches, FoldFits lowest, FitSettings settings)
     {
         FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros) ?? lowest;
         CrossValidationCandidate[] curves = Array.ConvertAll(searches, search => search.Describe());
-        var validation = new CrossValidationResult(curves, lowest.Points.Length, rule, lowest.Summary, simplest.Summary);
-        return (rule == SelectionRule.LowestLoss ? lowest : simplest, validation);
+        var validation = new CrossValidationResult(curves, lowest.Points.Length, settings.Rule, lowest.Summary, simplest.Summary)
+        {
+            Metric = settings.Metric,
+        };
+        return (settings.Rule == SelectionRule.LowestLoss ? lowest : simplest, validation);
     }
 
     public static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.Loss)!;
@@ -100,7 +104,7 @@ internal static class CrossValidator
             searches = [.. searches, .. Search(wanted, whole, folds, data, monitor)];
         }
 
-        (FoldFits chosen, CrossValidationResult validation) = Conclude(searches, Lowest(searches), settings.Rule);
+        (FoldFits chosen, CrossValidationResult validation) = Conclude(searches, Lowest(searches), settings);
         return new PenaltyChoice(chosen.Summary.Penalties)
         {
             Validation = validation,
@@ -108,7 +112,7 @@ internal static class CrossValidator
             Warnings =
             [
                 .. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], leavesOutRidge),
-                .. ExtremeValues.Warnings(data, folds, chosen),
+                .. ExtremeValues.Warnings(data, folds, chosen.ByLoss),
             ],
         };
     }

@@ -1,4 +1,5 @@
 using Microsoft.ML.Proximal.Inputs;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
 using Microsoft.ML.Proximal.Rows;
@@ -14,6 +15,9 @@ internal sealed record FoldFit(Point Point, FitStopReason? Failure, HeldOutLoss 
 {
     /// <summary>What a <see cref="ScoreLimit"/> took off the held-out loss.</summary>
     public double ForgivenLoss { get; init; }
+
+    /// <summary>Its <see cref="HeldOutMetric"/>, if that is to judge it in place of the loss.</summary>
+    public double? Error { get; init; }
 }
 
 /// <summary>What the folds found at one penalty.</summary>
@@ -24,6 +28,12 @@ internal sealed class FoldFits
 
     public FoldFits(Penalties penalties, Fold[] folds, FoldFit[] fits)
     {
+        if (fits[0].Error is not null)
+        {
+            ByLoss = new FoldFits(penalties, folds, Array.ConvertAll(fits, fit => fit with { Error = null }));
+            fits = Array.ConvertAll(fits, fit => fit with { Loss = new HeldOutLoss(fit.Error!.Value, fit.Error.Value, fit.Error.Value) });
+        }
+
         double total = folds.Sum(fold => fold.HeldOutWeight);
         double[] scales = Array.ConvertAll(fits, fit => fit.Loss.Scale);
         _shares = Array.ConvertAll(folds, fold => fold.HeldOutWeight / total);
@@ -39,6 +49,9 @@ internal sealed class FoldFits
     }
 
     public CrossValidationPoint Summary { get; }
+
+    /// <summary>The same fits as the loss judges them. Its curve is smooth, where that of accuracy has flat stretches.</summary>
+    public FoldFits ByLoss { get => field ?? this; private init; }
 
     /// <summary>The <see cref="HeldOutLoss.Mean"/> of all folds, by which penalties are compared.</summary>
     public double Loss { get; }

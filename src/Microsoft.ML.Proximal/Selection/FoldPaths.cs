@@ -2,7 +2,7 @@ using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Optimization;
-using Microsoft.ML.Proximal.Regularizers;
+using Microsoft.ML.Proximal.Passes;
 using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
@@ -96,8 +96,10 @@ internal sealed class FoldPaths
         Dictionary<int, Job> jobOf = models.Select(model => model.Index).Zip(jobs).ToDictionary();
         (ModelState, double)[] goals = [.. models.Zip(jobs, (model, job) => (model, job.Trial.Penalties.L1))];
         Solution[] solutions = solver.Solve(goals, _accuracy, (model, step) => Report(jobOf[model], step));
-        HeldOutLoss[] losses = HeldOutLosses(solver.Risk, models, jobs);
-        return [.. solutions.Select((solution, k) => Conclude(solution, models[k], losses[k]))];
+        Point?[] even = EvenPoints(models, jobs);
+        HeldOutLoss[] losses = HeldOutLosses(solver.Risk, models, even);
+        double[]? errors = _data.Settings.Metric == CrossValidationMetric.Loss ? null : HeldOutErrors(models, jobs, even);
+        return [.. solutions.Select((solution, k) => Conclude(solution, models[k], losses[k]) with { Error = errors?[k] })];
     }
 
     private FoldFit Conclude(Solution solution, ModelState model, HeldOutLoss loss)
@@ -132,12 +134,22 @@ internal sealed class FoldPaths
 
     // Columns that agree in a fold's training rows may differ in its held-out ones, so it matters how they share their weight.
     // They must do so evenly, as duplicates do in the final model. L2 sees to that by itself.
-    private HeldOutLoss[] HeldOutLosses(Risk risk, ModelState[] models, Job[] jobs)
+    private Point?[] EvenPoints(ModelState[] models, Job[] jobs)
     {
         Lazy<DuplicateColumns?>?[] duplicates = [.. jobs.Zip(models, (job, model) => job.Trial.Penalties.L2 == 0 ? DuplicatesOf(job, model) : null)];
         var even = new Point?[models.Length];
         _data.Rows.Sharing(_data.Workers).For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
+        return even;
+    }
 
+    private double[] HeldOutErrors(ModelState[] models, Job[] jobs, Point?[] even)
+    {
+        (LinearModel, Fold)[] judged = [.. models.Select((model, k) => (LinearModel.Of(even[k] ?? model.Current.Point, model.Scales), _folds[jobs[k].Fold]))];
+        return HeldOutMetric.Of(_data.Rows, _loss, _data.Settings.Metric, judged, _data.Workers);
+    }
+
+    private static HeldOutLoss[] HeldOutLosses(Risk risk, ModelState[] models, Point?[] even)
+    {
         HeldOutLoss[] losses = Array.ConvertAll(models, model => model.Current.HeldOut);
         int[] again = Array.FindAll(Vectors.Range(models.Length), k => even[k] is not null || losses[k].NeededLimit is not null);
         Point[] points = Array.ConvertAll(again, k => (even[k] ?? models[k].Current.Point) with { Limit = losses[k].NeededLimit });

@@ -116,14 +116,14 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
             return true;
         }
 
-        if (index > candidate.LeadIn && candidate.LeastFall is { } leastFall && IsLevellingOff(index, leastFall * last.Scale))
+        if (index > candidate.LeadIn && candidate.LeastFall is { } leastFall && IsLevellingOff(index, leastFall * last.ByLoss.Scale))
         {
             return true;
         }
 
         if (index >= _grid.Length - 1)
         {
-            return last != lowest || !(FallTo(index) > NoticeableFall * last.Scale) || Strength(index) < Deepest * _grid[^1];
+            return last != lowest || !(FallTo(index) > NoticeableFall * last.ByLoss.Scale) || Strength(index) < Deepest * _grid[^1];
         }
 
         double rise = last.Loss - lowest.Loss;
@@ -142,7 +142,7 @@ internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
     }
 
     /// <summary>What the stride to a point has taken off the loss.</summary>
-    private double FallTo(int index) => _tried[index - Stride].Loss - _tried[index].Loss;
+    private double FallTo(int index) => _tried[index - Stride].ByLoss.Loss - _tried[index].ByLoss.Loss;
 
     /// <summary>Whether the rule would choose the strongest penalty so far, and a stronger one would give another model.</summary>
     private bool ShouldClimb()

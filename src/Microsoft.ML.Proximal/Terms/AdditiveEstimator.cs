@@ -1,5 +1,7 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Additive;
+using Microsoft.ML.Proximal.Losses;
+using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Rows;
 using Microsoft.ML.Proximal.Terms;
 using Microsoft.ML.Proximal.Trainers;
@@ -13,7 +15,7 @@ namespace Microsoft.ML.Proximal;
 public sealed class AdditiveEstimator : IEstimator<AdditiveTransformer>
 {
     /// <summary>The column that the model's last step, a linear one, takes as its features.</summary>
-    private const string VectorColumn = "AdditiveFeatures";
+    internal const string VectorColumn = "AdditiveFeatures";
 
     private readonly TrainerParts _trainer;
     private readonly AdditiveRequest _request;
@@ -46,7 +48,21 @@ public sealed class AdditiveEstimator : IEstimator<AdditiveTransformer>
     /// <summary>Finds the model. It reads the data twice, and keeps two bytes for each row and column.</summary>
     /// <param name="input">The training data.</param>
     /// <exception cref="InsufficientMemoryException">The rows do not fit into memory.</exception>
-    public AdditiveTransformer Fit(IDataView input)
+    public AdditiveTransformer Fit(IDataView input) => Fit(input, Core).Transformer;
+
+    /// <summary>
+    /// Finds the model, and fits it again to resamples of the rows, which gives a band around each term. The resamples follow from
+    /// <c>CrossValidation.Seed</c>. Rows with one sampling key are drawn together.
+    /// </summary>
+    /// <param name="data">The training data.</param>
+    /// <param name="numberOfResamples">The number of resamples.</param>
+    public AdditiveBootstrapResult Bootstrap(IDataView data, int numberOfResamples = 200)
+    {
+        (AdditiveTransformer model, AdditiveTerms[] resamples) = Fit(Ensure.NotNull(data), Core.WithResamples(numberOfResamples));
+        return new AdditiveBootstrapResult(model, numberOfResamples, resamples);
+    }
+
+    private (AdditiveTransformer Transformer, AdditiveTerms[] Resamples) Fit(IDataView input, TrainerCore core)
     {
         ArgumentNullException.ThrowIfNull(input);
         if (input is IRemoteView)
@@ -55,20 +71,21 @@ public sealed class AdditiveEstimator : IEstimator<AdditiveTransformer>
         }
 
         string[] names = _request.InputsAmong(input.Schema.Where(column => !column.IsHidden).Select(column => column.Name));
-        Core.Columns.CheckRaw(input.Schema, names, Core.Offset);
+        core.Columns.CheckRaw(input.Schema, names, core.Offset);
         RawInput[] inputs = RawInput.Of(input.Schema, names);
-        AdditiveProblem problem = _request.ProblemFor(inputs, Core.ClassesOf(input.Schema));
-
+        AdditiveProblem problem = _request.ProblemFor(inputs, core.ClassesOf(input.Schema));
         TransformsCatalog catalog = new MLContext().Transforms;
-        RawRows rows = RawCursor.RowsOf(input, catalog, Core.Columns, inputs, Core.Offset);
-        (AdditiveTerms terms, FitReport report) = Core.Run(
+        RawRows rows = RawCursor.RowsOf(input, catalog, core.Columns, inputs, core.Offset);
+        Loss loss = _trainer.LossFor(problem.Classes.Length);
+        AdditiveModel model = core.Run(
             $"an additive model of {inputs.Length} columns",
-            (settings, monitor) => AdditiveFitter.Fit(rows, problem, _trainer.LossFor(problem.Classes.Length), settings, monitor),
+            (settings, monitor) => AdditiveFitter.Fit(rows, problem, loss, settings with { Description = _request.Describe(names) }, monitor),
             result => [result.Report]);
 
-        var steps = new ScoringSteps(catalog, input, inputs, Core.Offset, terms, VectorColumn);
-        float[] biases = [.. terms.Intercepts.Select(intercept => (float)intercept)];
+        var steps = new ScoringSteps(catalog, input, inputs, core.Offset, model.Terms, VectorColumn);
+        float[] biases = [.. model.Terms.Intercepts.Select(intercept => (float)intercept)];
         ITransformer linear = _trainer.Factory(steps.Weights, biases, steps.OutputSchema, LinearColumns);
-        return new AdditiveTransformer(new TransformerChain<ITransformer>([.. steps.Steps, linear]), terms, report);
+        ProximalModelExtensions.Attach(((IPredictionTransformer<object>)linear).Model, model.Report);
+        return (new AdditiveTransformer(new TransformerChain<ITransformer>([.. steps.Steps, linear]), model.Terms, model.Report), model.Resamples);
     }
 }

@@ -11,6 +11,7 @@ internal sealed class AdditiveRequest
 {
     private const int UsualMostPairs = 50;
 
+    private readonly IReadOnlyDictionary<string, string> _ofTrainer;
     private readonly string[] _columns;
     private readonly string[] _taken;
     private readonly int _mostPairs;
@@ -23,7 +24,8 @@ internal sealed class AdditiveRequest
     {
         ArgumentNullException.ThrowIfNull(options);
         CheckTrainer(trainer.Settings);
-        _taken = [.. new[] { trainer.Columns.Label, trainer.Columns.Weight, trainer.KeyColumn, trainer.Offset }.OfType<string>()];
+        _ofTrainer = trainer.Settings.Description;
+        _taken = [.. trainer.Columns.AllButFeatures.Append(trainer.KeyColumn).Append(trainer.Offset).OfType<string>()];
         _columns = Names(options.Columns, nameof(options.Columns));
         _increasing = Names(options.Increasing, nameof(options.Increasing));
         _decreasing = Names(options.Decreasing, nameof(options.Decreasing));
@@ -42,6 +44,18 @@ internal sealed class AdditiveRequest
         Ensure.That(options.Knots is not null, "must not be null", nameof(options.Knots));
         _knots = [.. options.Knots.Select(given => (given.Key, Knots(given.Key, given.Value)))];
     }
+
+    /// <summary>The trainer's options and these, as text.</summary>
+    public IReadOnlyDictionary<string, string> Describe(string[] inputs) => OptionText.Of(
+    [
+        .. _ofTrainer.Select(option => (option.Key, (object?)option.Value)),
+        ("Additive.Columns", inputs),
+        ("Additive.MaximumNumberOfPairs", _mostPairs),
+        ("Additive.Pairs", _pairs.Select(pair => new[] { pair.First, pair.Second })),
+        ("Additive.Increasing", _increasing),
+        ("Additive.Decreasing", _decreasing),
+        ("Additive.Knots", _knots.Select(given => $"{given.Name}: {OptionText.Of(given.Knots)}")),
+    ]);
 
     /// <summary>The input columns, given the names of all in a schema.</summary>
     public string[] InputsAmong(IEnumerable<string> all)
@@ -124,6 +138,10 @@ internal sealed class AdditiveRequest
         Ensure.That(!settings.TuneStandardization, AlwaysScaled, nameof(settings.TuneStandardization));
         Ensure.That(settings.FitIntercept, "= false is not for an additive model, whose terms are centred on its intercept", nameof(settings.FitIntercept));
         Ensure.That(!settings.TuneL2, "is not for an additive model. Give L2Regularization instead", nameof(settings.TuneL2));
+        Ensure.That(
+            settings.StandardErrors == StandardErrorKind.None,
+            "are not for an additive model, whose knots are chosen from the same rows. Use its Bootstrap, which gives a band around each term",
+            nameof(settings.StandardErrors));
         Ensure.That(!settings.Refit, "is not for an additive model, whose chosen knots would then fit the noise", nameof(settings.Refit));
     }
 }

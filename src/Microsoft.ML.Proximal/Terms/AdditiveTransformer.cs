@@ -7,7 +7,7 @@ namespace Microsoft.ML.Proximal;
 /// A fitted additive model. It adds the score columns that its trainer's model has, so ML.NET's evaluators apply. It is saved as
 /// ML.NET's own transformers, so it loads without this library. It does not export to ONNX, as ML.NET's <c>Expression</c> does not.
 /// </summary>
-public sealed class AdditiveTransformer : ITransformer, IReportingTransformer
+public sealed class AdditiveTransformer : ITransformer, IReportingTransformer, IWrappedChain
 {
     private readonly ITransformer _steps;
 
@@ -23,6 +23,8 @@ public sealed class AdditiveTransformer : ITransformer, IReportingTransformer
 
     /// <summary>The report of the lasso. Its features are the steps, ramps and levels that the model could use, each less its mean.</summary>
     public FitReport Report { get; }
+
+    ITransformer IWrappedChain.Steps => _steps;
 
     bool ITransformer.IsRowToRowMapper => _steps.IsRowToRowMapper;
 

@@ -41,7 +41,10 @@ internal sealed class RawCursor : LabelledCursor
 
         // Only an offset can be blamed for a skipped row, so the others need no names.
         var names = new FeatureNames("", all.Length, slot => slot == inputs.Length ? offset! : "");
-        return new RawRows(names.WithOffset(offset), view.GetRowCount(), () => new RawCursor(view, columns, all), Keys(view, columns));
+        return new RawRows(names.WithOffset(offset), view.GetRowCount(), () => new RawCursor(view, columns, all), Keys(view, columns))
+        {
+            HasSamplingKeys = columns.HasSamplingKey,
+        };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,5 +1,7 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Additive;
+using Microsoft.ML.Proximal.Atoms;
+using Microsoft.ML.Proximal.Regularizers;
 using Microsoft.ML.Transforms;
 using static System.FormattableString;
 
@@ -13,6 +15,8 @@ internal sealed class ScoringSteps
 {
     /// <summary>How the name of the column that carries the <see cref="StoredTerms"/> ends. Its one key's value is their text.</summary>
     public const string StoredTermsSuffix = "(terms of the additive model)";
+
+    private const string NumberSuffix = " (number)";
 
     private readonly TransformsCatalog _catalog;
     private readonly Dictionary<string, RawInput> _inputs;
@@ -65,6 +69,19 @@ internal sealed class ScoringSteps
 
     /// <summary>For each score, the weights of the vector's slots.</summary>
     public VBuffer<float>[] Weights => Array.ConvertAll(_weights, own => new VBuffer<float>(own.Count, [.. own]));
+
+    /// <summary>The term that each slot of the vector belongs to. The constant has none, and an offset keeps its slot's name.</summary>
+    public static string?[] TermOfEachSlot(AdditiveTerms terms, FeatureNames slots)
+    {
+        ILookup<bool, AdditiveTerm> byKind = terms.ToLookup(term => term.Bands is [[{ Levels.Count: 0 }, ..]]);
+        int scores = terms.Intercepts.Count;
+        string[] ofTerms =
+        [
+            .. byKind[true].SelectMany(curve => Enumerable.Repeat(curve.Name, scores)),
+            .. byKind[false].SelectMany(table => Enumerable.Repeat(table.Name, table.Table.Count / scores)),
+        ];
+        return slots.Count == ofTerms.Length + 1 ? [null, .. ofTerms] : [null, slots[1].Replace(NumberSuffix, "", StringComparison.Ordinal), .. ofTerms];
+    }
 
     private static IDataView ViewOf<T>(IEnumerable<T> values, string column = nameof(Holder<>.Value), DataViewType? type = null)
     {
@@ -125,12 +142,12 @@ internal sealed class ScoringSteps
             // ML.NET's public way to drop slots keeps those that are not 0 in the data that it is fitted on.
             string whole = NumberOf(new RawInput(column, input.Column, null, null));
             var type = new VectorDataViewType(NumberDataViewType.Single, ((VectorDataViewType)input.Column.Type).Size);
-            column = Temporary($"{input.Name} (number)");
+            column = Temporary(input.Name + NumberSuffix);
             Add(_catalog.FeatureSelection.SelectFeaturesBasedOnCount(column, whole), ViewOf([new VBuffer<float>(type.Size, 1, [1], [slot])], whole, type));
         }
         else if (((input.Column.Type as VectorDataViewType)?.ItemType ?? input.Column.Type) != NumberDataViewType.Single)
         {
-            column = Temporary($"{input.Name} (number)");
+            column = Temporary(input.Name + NumberSuffix);
             Add(_catalog.Conversion.ConvertType(column, input.Column.Name));
         }
 

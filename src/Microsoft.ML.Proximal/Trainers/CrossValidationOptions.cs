@@ -9,10 +9,16 @@ public sealed class CrossValidationOptions
     /// <summary>How to pick a penalty from the curve of held-out losses.</summary>
     public SelectionRule Rule { get; set; }
 
-    /// <summary>A column of text, numbers, keys or dates. Rows with the same value stay in one fold.</summary>
+    /// <summary>What to judge the held-out rows by.</summary>
+    public CrossValidationMetric Metric { get; set; }
+
+    /// <summary>
+    /// A column of text, numbers, keys or dates. Rows with the same value stay in one fold, are one cluster for robust standard
+    /// errors, and are drawn together by a bootstrap.
+    /// </summary>
     public string? SamplingKeyColumnName { get; set; }
 
-    /// <summary>The seed of the folds. The same seed and rows give the same folds.</summary>
+    /// <summary>The seed of the folds, and of a bootstrap. The same seed and rows give the same result.</summary>
     public int Seed { get; set; }
 
     /// <summary>

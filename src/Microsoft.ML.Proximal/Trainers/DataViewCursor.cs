@@ -22,7 +22,7 @@ internal sealed class DataViewCursor : LabelledCursor
     }
 
     public static RawRows RowsOf(IDataView view, InputColumns columns, FeatureNames features) =>
-        new(features, view.GetRowCount(), () => new DataViewCursor(view, columns), Keys(view, columns));
+        new(features, view.GetRowCount(), () => new DataViewCursor(view, columns), Keys(view, columns)) { HasSamplingKeys = columns.HasSamplingKey };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Next(out Row row)

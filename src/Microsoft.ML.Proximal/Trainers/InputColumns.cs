@@ -18,8 +18,18 @@ internal enum LabelKind
 /// <summary>The columns that an estimator reads, and the types that they must have.</summary>
 internal sealed record InputColumns(string Features, string Label, LabelKind LabelKind, string? Weight, string? Key)
 {
-    /// <summary>What the column that decides the folds is called in an error.</summary>
-    public required string KeyRole { get; init; }
+    /// <summary>Whether the key names a row's fold, and not what it was sampled with.</summary>
+    public bool KeyIsFold { get; init; }
+
+    /// <summary>If the label is a time, the column that says whether the row ended then.</summary>
+    public string? Event { get; init; }
+
+    /// <summary>The column of Cox's strata, if any.</summary>
+    public string? Strata { get; init; }
+
+    public bool HasSamplingKey => Key is not null && !KeyIsFold;
+
+    public IEnumerable<string> AllButFeatures => new[] { Label, Weight, Key, Event, Strata }.OfType<string>();
 
     /// <summary>Checks that a column holds one number for each row.</summary>
     public static void ExpectNumber(SchemaShape schema, string name) => ExpectNumber(ShapesIn(schema), name);
@@ -40,6 +50,13 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     }
 
     public void Check(DataViewSchema schema) => Check(ShapesIn(schema));
+
+    /// <summary>Checks the columns of scored rows, which have one number in place of the features.</summary>
+    public void CheckScored(DataViewSchema schema)
+    {
+        ExpectNumber(ShapesIn(schema), Features, "score");
+        CheckAllButFeatures(ShapesIn(schema));
+    }
 
     /// <summary>Checks the columns of an additive model, which has some raw inputs in place of the features.</summary>
     public void CheckRaw(SchemaShape schema, IEnumerable<string> inputs, string? offset) => CheckRaw(ShapesIn(schema), inputs, offset);
@@ -69,6 +86,13 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
     private static void ExpectWeight(Shape[] columns, string? name) =>
         Expect(columns, "weight", name, "Single", shape =>
             shape.Kind == VectorKind.Scalar && shape.Item.RawType == typeof(float));
+
+    private static void ExpectEvent(Shape[] columns, string? name) =>
+        Expect(columns, "event", name, "Boolean, which ConvertType or MapValue makes", shape => shape is { Kind: VectorKind.Scalar, Item: BooleanDataViewType });
+
+    private static void ExpectStrata(Shape[] columns, string? name) =>
+        Expect(columns, "strata", name, "text, a number, a Boolean or a key", shape =>
+            shape.Kind == VectorKind.Scalar && (shape.IsKey || shape.Item is TextDataViewType or NumberDataViewType or BooleanDataViewType));
 
     private static void Expect(Shape[] columns, string role, string? name, string wanted, Func<Shape, bool> fits)
     {
@@ -117,7 +141,9 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         (string wanted, Func<Shape, bool> isLabel) = Labels();
         Expect(columns, "label", Label, wanted, shape => shape.Kind == VectorKind.Scalar && isLabel(shape));
         ExpectWeight(columns, Weight);
-        Expect(columns, KeyRole, Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
+        ExpectEvent(columns, Event);
+        ExpectStrata(columns, Strata);
+        Expect(columns, KeyIsFold ? "fold" : "sampling key", Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
     }
 
     private (string Wanted, Func<Shape, bool> Fits) Labels() => LabelKind switch

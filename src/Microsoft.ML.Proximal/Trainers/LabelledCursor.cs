@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Losses;
 using Microsoft.ML.Proximal.Rows;
+using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Trainers;
 
@@ -21,6 +23,8 @@ internal abstract class LabelledCursor : IRowCursor
     private readonly ValueGetter<float> _getLabel;
     private readonly ValueGetter<float>? _getWeight;
     private readonly ValueGetter<ulong>? _getKey;
+    private readonly ValueGetter<bool>? _getEvent;
+    private readonly Func<string>? _getStratum;
 
     /// <summary>Opens the view.</summary>
     /// <param name="view">The view.</param>
@@ -29,12 +33,13 @@ internal abstract class LabelledCursor : IRowCursor
     protected LabelledCursor(IDataView view, InputColumns columns, IEnumerable<string> inputs)
     {
         DataViewSchema schema = view.Schema;
-        string?[] needed = [.. inputs, columns.Label, columns.Weight, columns.Key];
-        Cursor = view.GetRowCursor(needed.OfType<string>().Distinct().Select(name => schema[name]));
+        Cursor = view.GetRowCursor(inputs.Union(columns.AllButFeatures).Select(name => schema[name]));
         DataViewSchema.Column label = schema[columns.Label];
         _getLabel = label.Type is KeyDataViewType ? ClassLabels.Getter(Cursor, label) : ScalarGetters.Number(Cursor, label);
         _getWeight = columns.Weight is null ? null : Cursor.GetGetter<float>(schema[columns.Weight]);
         _getKey = columns.Key is null ? null : ScalarGetters.Hash(Cursor, schema[columns.Key]);
+        _getEvent = columns.Event is null ? null : Cursor.GetGetter<bool>(schema[columns.Event]);
+        _getStratum = columns.Strata is null ? null : ScalarGetters.Name(Cursor, schema[columns.Strata]);
     }
 
     protected DataViewRowCursor Cursor { get; }
@@ -85,12 +90,26 @@ internal abstract class LabelledCursor : IRowCursor
         _getLabel(ref label);
         _getWeight?.Invoke(ref weight);
         _getKey?.Invoke(ref key);
-        return new Row(values, slots, label, weight, key);
+        return _getEvent is null
+            ? new Row(values, slots, label, weight, key)
+            : new Row(values, slots, LabelOfTime(label, weight), weight, key) { Stratum = _getStratum?.Invoke() };
     }
 
     /// <summary>The error for a vector of the current row that does not have the length of its column's type.</summary>
     protected InvalidOperationException WrongLength(string column, int length, int size) =>
         new($"Row {Cursor.Position} (counting from 0) has {length} values in column '{column}', whose type says {size}.");
+
+    private float LabelOfTime(float time, float weight)
+    {
+        if (time < 0 && float.IsFinite(time) && weight != 0)
+        {
+            throw new InvalidOperationException(Invariant($"Row {Cursor.Position} (counting from 0) has the label {time}, but a time must be at least 0."));
+        }
+
+        bool isEvent = false;
+        _getEvent!(ref isEvent);
+        return CoxLoss.Label(time, isEvent);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool MoveNext(DataViewRowCursor cursor)

@@ -99,6 +99,8 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
         /// deviation is largest. Copies of a feature count as one, with their joint effect.
         /// </summary>
         public int? MaximumNumberOfFeatures { get; set; }
+
+        internal override (string Name, object? Value)[] OwnOptions => [(nameof(MaximumNumberOfFeatures), MaximumNumberOfFeatures)];
     }
 
     private sealed class MaskRow

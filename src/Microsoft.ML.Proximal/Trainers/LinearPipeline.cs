@@ -17,12 +17,34 @@ internal sealed record LinearPipeline(
     Coefficient[] Coefficients,
     (string? Class, double Bias)[] Biases)
 {
+    /// <summary>All steps before the model, even those that cannot run.</summary>
+    private Step[] Before { get; init; } = [];
+
+    /// <summary>The model, and the steps after it.</summary>
+    private Step[] Rest { get; init; } = [];
+
     /// <exception cref="InvalidOperationException">The pipeline holds no linear model.</exception>
     public static LinearPipeline Of(ITransformer model, DataViewSchema inputSchema)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(inputSchema);
-        Step[] steps = [.. StepsOf(model, isScored: true)];
+        return Of([.. StepsOf(model, isScored: true)], inputSchema);
+    }
+
+    /// <summary>The same, where the last model may also be the one inside a fitted additive model.</summary>
+    public static LinearPipeline OfAny(ITransformer model, DataViewSchema inputSchema) => Of(
+        [.. StepsOf(model, isScored: true).SelectMany(step => step.Transformer is IWrappedChain chain ? StepsOf(chain.Steps, step.IsScored) : [step])],
+        inputSchema);
+
+    /// <summary>The whole pipeline, with some more steps just before its linear model.</summary>
+    public TransformerChain<ITransformer> With(IEnumerable<ITransformer> inserted)
+    {
+        Step[] steps = [.. Before, .. inserted.Select(step => new Step(step, IsScored: true)), .. Rest];
+        return new(steps.Select(step => step.Transformer), steps.Select(step => step.IsScored ? TransformerScope.Everything : TransformerScope.TrainTest));
+    }
+
+    private static LinearPipeline Of(Step[] steps, DataViewSchema inputSchema)
+    {
         int last = Array.FindLastIndex(steps, step => ScoresOf(step.Transformer) is not null);
         if (last < 0)
         {
@@ -51,7 +73,7 @@ internal sealed record LinearPipeline(
                 (weight, slot) => new Coefficient(names[slot], weight) { Class = classes.ElementAtOrDefault(k) });
 
         (string?, double)[] biases = [.. scores.Select((score, k) => (classes.ElementAtOrDefault(k), (double)score.Bias))];
-        return new LinearPipeline(before, schema[name], [.. scores.SelectMany(Named)], biases);
+        return new LinearPipeline(before, schema[name], [.. scores.SelectMany(Named)], biases) { Before = steps[..last], Rest = steps[last..] };
     }
 
     /// <summary>The steps of a pipeline that can run, each with its input and its output.</summary>

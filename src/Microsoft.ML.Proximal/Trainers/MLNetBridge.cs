@@ -31,6 +31,7 @@ internal static class MLNetBridge
     private const string Mixing = "Microsoft.ML.Calibrators.ParameterMixingCalibratedModelParameters`2";
     private const string ClassModels = "SubModelParameters";
     private const string PairModels = "_predictors";
+    private const string Concatenations = "Columns";
 
     private static readonly Type Host = typeof(IHostEnvironment);
     private static readonly Type Weights = typeof(VBuffer<float>).MakeByRefType();
@@ -66,6 +67,14 @@ internal static class MLNetBridge
             ?? throw Missing($"{nameof(PairwiseCouplingModelParameters)}.{PairModels}"),
         _ => [],
     };
+
+    /// <summary>The columns that a step joins into one, in their order.</summary>
+    [DynamicDependency(Concatenations, typeof(ColumnConcatenatingTransformer))]
+    public static string[] PartsOf(ColumnConcatenatingTransformer step, string column)
+    {
+        var all = step.GetType().GetProperty(Concatenations, AnyInstance)?.GetValue(step) as IEnumerable<(string Output, string[] Inputs)>;
+        return all?.Last(own => own.Output == column).Inputs ?? throw Missing($"{nameof(ColumnConcatenatingTransformer)}.{Concatenations}");
+    }
 
     /// <summary>The steps of a chain that scoring runs.</summary>
     /// <remarks>The method is public, but cannot be called without naming the type of the chain's last step.</remarks>
@@ -133,6 +142,22 @@ internal static class MLNetBridge
             return Create<MulticlassPredictionTransformer<MaximumEntropyModelParameters>>(
                 transformer, environment, fitted, schema, columns.Features, columns.Label, "Score", "PredictedLabel");
         };
+    }
+
+    /// <summary>A step whose <c>Score</c> is a matrix times the features, plus a vector. The label's keys name its slots.</summary>
+    [DynamicDependency(Constructors, typeof(LinearMulticlassModelParameters))]
+    [DynamicDependency(Constructors, typeof(MulticlassPredictionTransformer<>))]
+    public static ITransformer LinearMap(VBuffer<float>[] rows, float[] biases, DataViewSchema schema, string features, string label)
+    {
+        IHostEnvironment environment = new MLContext();
+        Type parameters = typeof(LinearMulticlassModelParameters);
+        ConstructorInfo model = Constructor(
+            parameters, Host, typeof(VBuffer<float>[]), typeof(float[]), typeof(int), typeof(int), typeof(string[]), typeof(ModelStatisticsBase));
+        ConstructorInfo transformer = Constructor(
+            typeof(MulticlassPredictionTransformer<LinearMulticlassModelParameters>),
+            [Host, parameters, typeof(DataViewSchema), .. Enumerable.Repeat(typeof(string), 4)]);
+        object map = Create<object>(model, environment, rows, biases, rows.Length, rows[0].Length, null, null);
+        return Create<ITransformer>(transformer, environment, map, schema, features, label, "Score", label);
     }
 
     [DynamicDependency(nameof(CheckAlive), Contracts, CoreAssembly)]

@@ -19,6 +19,11 @@ internal static class OptionChecks
         Ensure.AtLeast(options.NumberOfThreads ?? 1, 1, nameof(options.NumberOfThreads));
         Ensure.AtLeast(options.MemoryLimitInBytes ?? 0, 0, nameof(options.MemoryLimitInBytes));
         Ensure.That(Enum.IsDefined(options.Solver), "must be Accelerated or Plain", nameof(options.Solver));
+        Ensure.That(Enum.IsDefined(options.StandardErrors), "must be None, Model or Robust", nameof(options.StandardErrors));
+        Ensure.That(
+            !options.BalanceClasses || options.StandardErrors != StandardErrorKind.Model,
+            "must be Robust under BalanceClasses, whose weights say nothing of a row's precision",
+            nameof(options.StandardErrors));
         Ensure.That(options.Penalty?.IsConvex ?? true, "must be convex, or the optimum could not be found", nameof(options.Penalty));
         Ensure.That(options.Constraints?.All(constraint => constraint is not null) ?? false, "must not be null, or hold null", nameof(options.Constraints));
         CheckLists(options.Groups, "group", nameof(options.Groups));
@@ -48,6 +53,7 @@ internal static class OptionChecks
         int folds = validation.NumberOfFolds;
         Ensure.That(folds is >= 2 and <= Most, $"must be from 2 to {Most}, but is {folds}", nameof(validation.NumberOfFolds));
         Ensure.That(Enum.IsDefined(validation.Rule), "must be LowestLoss or OneStandardError", nameof(validation.Rule));
+        Ensure.That(Enum.IsDefined(validation.Metric), "must be one of CrossValidationMetric's values", nameof(validation.Metric));
         Ensure.That(validation.FoldColumnName != "", "must be null or name a column", nameof(validation.FoldColumnName));
         Ensure.That(validation.L1Values is not null, "must not be null", nameof(validation.L1Values));
         foreach (double l1 in validation.L1Values)
@@ -62,6 +68,7 @@ internal static class OptionChecks
         Exclude(foldColumn, samplingKey, "how rows are put into folds");
         Exclude(timeOrdered, foldColumn, "how rows are put into folds");
         Exclude(timeOrdered, samplingKey, "how rows are put into folds");
+        Exclude((options.BalanceClasses, nameof(options.BalanceClasses)), (validation.WeightsAreCounts, nameof(validation.WeightsAreCounts)), "what a row's weight is");
         Exclude(l1Values, (options.L1Regularization is not null, nameof(options.L1Regularization)), "the L1 penalty");
         Exclude((validation.TuneL2, nameof(validation.TuneL2)), (options.L2Regularization > 0, nameof(options.L2Regularization)), "the L2 penalty");
     }

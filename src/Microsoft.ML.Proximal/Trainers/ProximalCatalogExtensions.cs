@@ -106,6 +106,63 @@ public static class ProximalCatalogExtensions
         this RegressionCatalog.RegressionTrainers catalog, ProximalHuberRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
+    /// <summary>Creates a trainer for sparse regression of the median.</summary>
+    /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
+    public static ProximalQuantileRegressionTrainer ProximalQuantileRegression(
+        this RegressionCatalog.RegressionTrainers catalog,
+        string labelColumnName = "Label",
+        string featureColumnName = "Features",
+        string? exampleWeightColumnName = null,
+        double? l1Regularization = null,
+        double l2Regularization = 0) =>
+        catalog.ProximalQuantileRegression(Options<ProximalQuantileRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+
+    /// <summary>Creates a trainer for sparse quantile regression, with all options.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="options">The options, which are checked and copied.</param>
+    public static ProximalQuantileRegressionTrainer ProximalQuantileRegression(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalQuantileRegressionTrainer.Options options) =>
+        new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
+
+    /// <summary>Creates a trainer for sparse negative binomial regression, for counts.</summary>
+    /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
+    public static ProximalNegativeBinomialRegressionTrainer ProximalNegativeBinomialRegression(
+        this RegressionCatalog.RegressionTrainers catalog,
+        string labelColumnName = "Label",
+        string featureColumnName = "Features",
+        string? exampleWeightColumnName = null,
+        double? l1Regularization = null,
+        double l2Regularization = 0) =>
+        catalog.ProximalNegativeBinomialRegression(Options<ProximalNegativeBinomialRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+
+    /// <summary>Creates a trainer for sparse negative binomial regression, with all options.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="options">The options, which are checked and copied.</param>
+    public static ProximalNegativeBinomialRegressionTrainer ProximalNegativeBinomialRegression(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalNegativeBinomialRegressionTrainer.Options options) =>
+        new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
+
+    /// <summary>Creates a trainer for sparse Cox regression, whose label is a time, and whose events are in the column <c>Event</c>.</summary>
+    /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
+    public static ProximalCoxRegressionTrainer ProximalCoxRegression(
+        this RegressionCatalog.RegressionTrainers catalog,
+        string labelColumnName = "Label",
+        string featureColumnName = "Features",
+        string? exampleWeightColumnName = null,
+        double? l1Regularization = null,
+        double l2Regularization = 0) =>
+        catalog.ProximalCoxRegression(Options<ProximalCoxRegressionTrainer.Options>(
+            labelColumnName, featureColumnName, exampleWeightColumnName, l1Regularization, l2Regularization));
+
+    /// <summary>Creates a trainer for sparse Cox regression, with all options.</summary>
+    /// <param name="catalog">The catalog.</param>
+    /// <param name="options">The options, which are checked and copied.</param>
+    public static ProximalCoxRegressionTrainer ProximalCoxRegression(
+        this RegressionCatalog.RegressionTrainers catalog, ProximalCoxRegressionTrainer.Options options) =>
+        new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
+
     /// <summary>Creates a trainer for sparse multinomial logistic regression, for a key label.</summary>
     /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
     public static ProximalMaximumEntropyTrainer ProximalMaximumEntropy(

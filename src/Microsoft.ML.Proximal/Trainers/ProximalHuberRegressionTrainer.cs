@@ -30,5 +30,7 @@ public sealed class ProximalHuberRegressionTrainer
         /// deviations of the residuals, once for all penalties and folds; <see cref="FitReport.Threshold"/> gives the choice.
         /// </summary>
         public double? Threshold { get; set; }
+
+        internal override (string Name, object? Value)[] OwnOptions => [(nameof(Threshold), Threshold)];
     }
 }

@@ -39,5 +39,7 @@ public sealed class ProximalMaximumEntropyTrainer
     {
         /// <summary>Whether each feature's weights in all classes are one group, so that the classes share their features.</summary>
         public bool GroupClasses { get; set; }
+
+        internal override (string Name, object? Value)[] OwnOptions => [(nameof(GroupClasses), GroupClasses)];
     }
 }

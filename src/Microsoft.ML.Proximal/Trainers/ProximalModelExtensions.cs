@@ -9,7 +9,7 @@ public static class ProximalModelExtensions
 {
     private const string NoReport =
         "No step of this transformer has a fit report, which only the trainers of Microsoft.ML.Proximal make. "
-        + "Reports are not saved with a model, so use GetCoefficients on a loaded one.";
+        + "Reports are not saved with a model, so use GetCoefficients on a loaded one, or keep the report with ToJson.";
 
     // Keyed by the model parameters, which survive ChangeModelThreshold. A report lives as long as its model.
     private static readonly ConditionalWeakTable<object, FitReport> Reports = [];

@@ -1,3 +1,4 @@
+using Microsoft.ML.Proximal.Inference;
 using Microsoft.ML.Proximal.Operators;
 
 namespace Microsoft.ML.Proximal;
@@ -20,6 +21,12 @@ public abstract class ProximalOptions
 
     /// <summary>The column of row weights, or null. A row of weight k counts as k copies of it.</summary>
     public string? ExampleWeightColumnName { get; set; }
+
+    /// <summary>
+    /// Whether to weigh each class alike, in the fit and in cross-validation, for a Boolean or key label. The probabilities are then
+    /// those of equally common classes. It reads the data once more.
+    /// </summary>
+    public bool BalanceClasses { get; set; }
 
     /// <summary>The strength <c>λ₁</c> of the L1 penalty, or null to choose it by cross-validation.</summary>
     public double? L1Regularization { get; set; }
@@ -88,6 +95,9 @@ public abstract class ProximalOptions
     /// <summary>Whether to fit the selected features again without the L1 penalty (the relaxed lasso). Constraints and L2 stay.</summary>
     public bool Refit { get; set; }
 
+    /// <summary>Which standard errors to work out for the report's <see cref="FitReport.Statistics"/>. They do not change the model.</summary>
+    public StandardErrorKind StandardErrors { get; set; }
+
     /// <summary>The kind of proximal gradient step.</summary>
     public SolverKind Solver { get; set; }
 
@@ -102,4 +112,7 @@ public abstract class ProximalOptions
 
     /// <summary>Ends a fit with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
+
+    /// <summary>The options that only one trainer has, for its report.</summary>
+    internal virtual (string Name, object? Value)[] OwnOptions => [];
 }

@@ -20,6 +20,8 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     where TTransformer : ISingleFeaturePredictionTransformer<TModel>
     where TModel : class
 {
+    private const int FewestClasses = 2;
+
     private readonly TrainerCore _core;
     private readonly Func<int, Loss> _lossFor;
     private readonly MLNetBridge.Factory<TTransformer> _factory;
@@ -39,6 +41,7 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     private protected ProximalTrainer(
         TrainerCore core, Func<int, Loss> lossFor, MLNetBridge.Factory<TTransformer> factory, Func<InputColumns, IEstimator<ITransformer>> stockTrainer)
     {
+        core.Settings.CheckFor(lossFor(FewestClasses));
         _core = core;
         _lossFor = lossFor;
         _factory = factory;
@@ -131,6 +134,20 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         double[] grid = Ensure.Vector([.. l1Values], name: nameof(l1Values));
         Ensure.NonNegative(grid.Min(), nameof(l1Values));
         return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, grid, monitor));
+    }
+
+    /// <summary>
+    /// Fits all rows, and then resamples of them at the same penalties, to show how often each weight is selected and how it varies.
+    /// The resamples follow from <c>CrossValidation.Seed</c>. Rows with one sampling key are drawn together.
+    /// </summary>
+    /// <param name="data">The training data.</param>
+    /// <param name="numberOfResamples">The number of resamples.</param>
+    /// <exception cref="InvalidOperationException">Fewer than two resamples have a fit that converges.</exception>
+    public BootstrapResult Bootstrap(IDataView data, int numberOfResamples = 200)
+    {
+        FittedModel fitted = _core.WithResamples(numberOfResamples).Run(
+            data, (source, settings, monitor) => [Fitter.Fit(source, _lossFor(source.Classes.Length), settings, null, monitor)])[0];
+        return new BootstrapResult(fitted.Report, numberOfResamples, fitted.Resamples);
     }
 
     private protected TTransformer FitBySlot(IDataView data, EarlierModel modelParameters) => FitFrom(data, source =>

@@ -28,5 +28,7 @@ public sealed class ProximalTweedieRegressionTrainer
         /// The power of the mean that the label's variance grows with, from 1 (Poisson) to 2 (Gamma). Labels may be 0 unless it is 2.
         /// </summary>
         public double Power { get; set; } = 1.5;
+
+        internal override (string Name, object? Value)[] OwnOptions => [(nameof(Power), Power)];
     }
 }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal.Numerics;
+using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Trainers;
 
@@ -32,6 +33,36 @@ internal static class ScalarGetters
         _ when column.Type.RawType == typeof(double) => Convert<double, ulong>(row, column, value => BitConverter.DoubleToUInt64Bits(value + 0.0)),
         _ => Numeric<ulong>(row, column),
     };
+
+    /// <summary>A column of text, keys, Booleans or numbers as text. Equal values give the same string.</summary>
+    public static Func<string> Name(DataViewRow row, DataViewSchema.Column column)
+    {
+        ValueGetter<ulong> getHash = Hash(row, column);
+        string[] keyValues = ClassLabels.ValuesOf(column);
+        Func<ulong, string> nameOf = column.Type switch
+        {
+            TextDataViewType => _ => Read(row.GetGetter<ReadOnlyMemory<char>>(column)).ToString(),
+            KeyDataViewType => key => key == 0 ? "" : key <= (ulong)keyValues.Length ? keyValues[key - 1] : Invariant($"{key - 1}"),
+            BooleanDataViewType => flag => flag == 0 ? bool.FalseString : bool.TrueString,
+            _ when column.Type.RawType == typeof(float) => bits => Invariant($"{(float)BitConverter.UInt64BitsToDouble(bits)}"),
+            _ when column.Type.RawType == typeof(double) => bits => Invariant($"{BitConverter.UInt64BitsToDouble(bits)}"),
+            _ => whole => column.Type.RawType == typeof(ulong) ? Invariant($"{whole}") : Invariant($"{(long)whole}"),
+        };
+        var names = new Dictionary<ulong, string>();
+        return () =>
+        {
+            ulong hash = Read(getHash);
+            return CollectionsMarshal.GetValueRefOrAddDefault(names, hash, out _) ??= nameOf(hash);
+        };
+    }
+
+    private static T Read<T>(ValueGetter<T> get)
+        where T : struct
+    {
+        T value = default;
+        get(ref value);
+        return value;
+    }
 
     private static ValueGetter<T> Numeric<T>(DataViewRow row, DataViewSchema.Column column)
         where T : INumberBase<T> => Type.GetTypeCode(column.Type.RawType) switch

@@ -23,12 +23,12 @@ internal static class SlotNames
         return new FeatureNames(
             column.Name, count, slot => slot < names.Value.Length ? names.Value.GetItemOrDefault(slot).ToString() : "")
         {
-            IsOneCategory = () => IsOneCategory(column, count),
+            IsOneCategory = () => Categories(column) is [[0, int last]] && last == count - 1,
         };
     }
 
-    // The annotation lists the first and the last slot of each one-hot column within.
-    private static bool IsOneCategory(DataViewSchema.Column column, int count)
+    /// <summary>The first and the last slot of each one-hot column within a column.</summary>
+    public static int[][] Categories(DataViewSchema.Column column)
     {
         const string Ranges = "CategoricalSlotRanges";
         VBuffer<int> ranges = default;
@@ -37,6 +37,6 @@ internal static class SlotNames
             column.Annotations.GetValue(Ranges, ref ranges);
         }
 
-        return ranges.DenseValues().SequenceEqual([0, count - 1]);
+        return [.. ranges.DenseValues().Chunk(2)];
     }
 }

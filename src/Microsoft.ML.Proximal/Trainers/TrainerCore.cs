@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Proximal.Inference;
 using Microsoft.ML.Proximal.Inputs;
 using Microsoft.ML.Proximal.Numerics;
 using Microsoft.ML.Proximal.Operators;
@@ -60,18 +61,25 @@ internal sealed class TrainerCore
             L1Values = [.. validation.L1Values.Distinct().OrderDescending()],
             TuneL2 = validation.TuneL2,
             TuneStandardization = validation.TuneStandardization,
+            Metric = validation.Metric,
+            StandardErrors = options.StandardErrors,
+            BalanceClasses = options.BalanceClasses,
+            Description = OptionText.Of(name, options),
         };
 
-        string? key = Settings.IsCrossValidated ? KeyColumn : null;
+        bool hasClusters = options.StandardErrors == StandardErrorKind.Robust && validation.SamplingKeyColumnName is not null;
+        string? key = Settings.IsCrossValidated || hasClusters ? KeyColumn : null;
         Columns = new InputColumns(options.FeatureColumnName, options.LabelColumnName, label, options.ExampleWeightColumnName, key)
         {
-            KeyRole = validation.FoldColumnName is null ? "sampling key" : "fold",
+            KeyIsFold = validation.FoldColumnName is not null,
+            Event = (options as ProximalCoxRegressionTrainer.Options)?.EventColumnName,
+            Strata = (options as ProximalCoxRegressionTrainer.Options)?.StrataColumnName,
         };
     }
 
-    public InputColumns Columns { get; }
+    public InputColumns Columns { get; private set; }
 
-    public FitSettings Settings { get; }
+    public FitSettings Settings { get; private set; }
 
     /// <summary>The name of the offset, if there is one.</summary>
     public string? Offset { get; }
@@ -79,11 +87,26 @@ internal sealed class TrainerCore
     /// <summary>The column that decides the folds, even if a given penalty leaves it unread.</summary>
     public string? KeyColumn { get; }
 
+    /// <summary>The same trainer, which also fits resamples.</summary>
+    public TrainerCore WithResamples(int numberOfResamples)
+    {
+        Ensure.AtLeast(numberOfResamples, 2);
+        var copy = (TrainerCore)MemberwiseClone();
+        copy.Settings = Settings with { Resamples = numberOfResamples };
+        copy.Columns = Columns.KeyIsFold ? Columns : Columns with { Key = KeyColumn };
+        return copy;
+    }
+
     /// <summary>Checks the columns, fits, and sends what happened to the log.</summary>
     public FittedModel[] Run(IDataView input, Func<DataSource, FitSettings, FitMonitor, FittedModel[]> fit)
     {
         ArgumentNullException.ThrowIfNull(input);
         Columns.Check(input.Schema);
+        if (input is IRemoteView && Columns.Event is not null)
+        {
+            throw new NotSupportedException("Cox regression compares all rows with each other, so it cannot be trained on a cluster's shards.");
+        }
+
         string[] classes = ClassesOf(input.Schema);
         FeatureNames features = FeaturesOf(input.Schema);
         var source = new DataSource(features, classes, (loss, settings, monitor) => input is IRemoteView remote

@@ -149,7 +149,7 @@ public class ConstrainedFitTests
     }
 
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void A_penalty_combines_with_L1_and_constraints_and_may_have_a_domain(LossKind loss)
     {
         Setup setup = Setup.Synthetic(loss) with { Standardize = false, Rules = [Rule.SumTo([0, 1, 2], 1)] };
@@ -169,7 +169,7 @@ public class ConstrainedFitTests
 
     // Too wide for the ellipsoid method. With one multiplier μ, optimality is |gⱼ + μ| ≤ λsⱼ, with equality where wⱼ ≠ 0.
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void A_wide_fit_with_a_sum_meets_the_optimality_conditions(LossKind loss)
     {
         Setup setup = Setup.Synthetic(loss, rows: 80, width: 2000) with { L1 = 0.05, Rules = [Rule.SumTo([.. Enumerable.Range(0, 2000)], 1)] };

@@ -33,7 +33,7 @@ public class CrossValidationTests
     }
 
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void The_curve_is_the_loss_of_separate_fits_under_the_same_constraints(LossKind loss)
     {
         Setup setup = Setup.Synthetic(loss, rows: 90) with { Rules = [Rule.SumTo([0, 1, 2], 0.5)], Groups = [["x3", "x4"]] };

@@ -23,7 +23,7 @@ public class ExtremeValueTests
     private static Table WithTypo(Table table, int row, float value) => table.WithValues((x, i, j) => (i, j) == (row, 0) ? value : x);
 
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(Setup.SmoothLossesStreamedOrNot), MemberType = typeof(Setup))]
     public void One_extreme_value_leaves_the_other_weights_as_an_unpenalized_fit_has_them(LossKind loss, bool streamed)
     {
         foreach ((int row, float value) in new[] { (0, 1000f), (59, -1000f), (21, 300f), (0, 1e9f) })
@@ -104,7 +104,7 @@ public class ExtremeValueTests
     }
 
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(Setup.SmoothLossesStreamedOrNot), MemberType = typeof(Setup))]
     public void A_forecast_is_judged_on_its_trend_but_not_on_a_typo(LossKind loss, bool streamed)
     {
         int day = 0;
@@ -149,7 +149,7 @@ public class ExtremeValueTests
     }
 
     [Theory]
-    [MemberData(nameof(Setup.Losses), MemberType = typeof(Setup))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void Ridge_on_pure_noise_climbs_above_its_first_strength(LossKind loss)
     {
         Setup setup = new Setup(loss, Table.Gaussian(200, 20, (_, random) => random.Label(loss, 0)).WithKeys(row => row % 5)) { L1 = 0 };

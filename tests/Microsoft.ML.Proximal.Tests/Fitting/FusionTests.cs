@@ -9,7 +9,7 @@ public class FusionTests
     public static TheoryData<LossKind, bool> LossesStreamedOrNot => Setup.LossesStreamedOrNot;
 
     [Theory]
-    [MemberData(nameof(LossesStreamedOrNot))]
+    [MemberData(nameof(Setup.SmoothLossesStreamedOrNot), MemberType = typeof(Setup))]
     public void Bands_with_one_effect_merge_at_the_optimum_and_count_as_one_weight(LossKind loss, bool streamed)
     {
         FitReport report = Verify.Optimal(AgeBands(loss) with { Streamed = streamed });

@@ -17,7 +17,7 @@ public class GivenFoldTests
 
     // 243 rows make a first stretch of 63, and three of 60.
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(Setup.SmoothLossesStreamedOrNot), MemberType = typeof(Setup))]
     public void Time_ordered_folds_are_models_of_earlier_rows_alone(LossKind loss, bool streamed)
     {
         Setup setup = new(loss, Drifting(loss, 243));
@@ -49,7 +49,7 @@ public class GivenFoldTests
     }
 
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(Setup.SmoothLossesStreamedOrNot), MemberType = typeof(Setup))]
     public void A_fold_column_matches_folds_fitted_one_by_one(LossKind loss, bool streamed)
     {
         static int FoldOf(int row) => row < 100 ? 70 : row % 7;

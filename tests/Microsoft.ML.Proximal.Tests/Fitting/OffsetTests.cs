@@ -24,7 +24,7 @@ public class OffsetTests
     }
 
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void A_path_starts_at_the_null_model_with_the_offset(LossKind loss)
     {
         Setup setup = Shifted(loss);
@@ -35,7 +35,7 @@ public class OffsetTests
     }
 
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void Held_out_rows_are_scored_with_it(LossKind loss)
     {
         Setup setup = Shifted(loss);

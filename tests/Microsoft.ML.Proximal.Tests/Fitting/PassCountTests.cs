@@ -3,20 +3,7 @@ namespace Microsoft.ML.Proximal.Tests.Fitting;
 /// <summary>A pass over a stream is dear, so the default call takes at most 40, and a single fit at most 10.</summary>
 public class PassCountTests
 {
-    public static TheoryData<LossKind, int> Shapes
-    {
-        get
-        {
-            var shapes = new TheoryData<LossKind, int>();
-            foreach (LossKind loss in Enum.GetValues<LossKind>())
-            {
-                shapes.Add(loss, 20);
-                shapes.Add(loss, 300);
-            }
-
-            return shapes;
-        }
-    }
+    public static TheoryData<LossKind, int> Shapes => Setup.Cross(Setup.Smooth, [20, 300]);
 
     [Theory]
     [MemberData(nameof(Shapes))]

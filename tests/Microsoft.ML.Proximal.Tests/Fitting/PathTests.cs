@@ -21,19 +21,9 @@ public class PathTests
 
     public static TheoryData<LossKind> Losses => Setup.Losses;
 
-    public static TheoryData<LossKind, string> Cases
-    {
-        get
-        {
-            var cases = new TheoryData<LossKind, string>();
-            foreach (LossKind loss in Enum.GetValues<LossKind>())
-            {
-                Variants.Keys.ToList().ForEach(variant => cases.Add(loss, variant));
-            }
+    public static TheoryData<LossKind, string> Cases => Setup.Cross(Enum.GetValues<LossKind>(), Variants.Keys);
 
-            return cases;
-        }
-    }
+    public static TheoryData<LossKind, string> SmoothCases => Setup.Cross(Setup.Smooth, Variants.Keys);
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -48,7 +38,7 @@ public class PathTests
     }
 
     [Theory]
-    [MemberData(nameof(Cases))]
+    [MemberData(nameof(SmoothCases))]
     public void The_path_starts_where_the_solution_stops_changing(LossKind loss, string variant)
     {
         Setup setup = Variants[variant](Setup.Synthetic(loss));
@@ -142,7 +132,7 @@ public class PathTests
     }
 
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void A_warm_start_saves_steps_and_forgets_its_rows(LossKind loss)
     {
         Setup setup = Setup.Synthetic(loss, rows: 100, width: 400) with { Rules = [Rule.NonNegative(1)] };

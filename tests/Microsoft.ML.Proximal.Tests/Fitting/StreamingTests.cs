@@ -11,7 +11,7 @@ public class StreamingTests
 
     // The view does not know its length, so a limit of 300 kB is met part-way through the first pass.
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void Rows_beyond_the_limit_are_streamed_and_the_passes_counted(LossKind loss)
     {
         Setup setup = Setup.Synthetic(loss, rows: 2000, width: 300) with { L1 = 0.05, Rules = [Rule.Increasing(299, 0, 2)] };

@@ -29,7 +29,7 @@ public class MLNetToolsTests
         IEstimator<ITransformer> stock = loss switch
         {
             LossKind.Logistic => _ml.BinaryClassification.Trainers.LbfgsLogisticRegression(),
-            LossKind.Poisson or LossKind.Tweedie => _ml.Regression.Trainers.LbfgsPoissonRegression(),
+            _ when setup.HasLogLink => _ml.Regression.Trainers.LbfgsPoissonRegression(),
             _ => _ml.Regression.Trainers.Sdca(maximumNumberOfIterations: 1),
         };
         ITransformer ours = _ml.Transforms.CopyColumns("Copy", "Weight").Append(setup.Trainer()).Append(_ml.Transforms.CopyColumns("Again", "Score")).Fit(setup.View).ElementAt(1);
@@ -64,7 +64,7 @@ public class MLNetToolsTests
         Setup setup = Setup.Synthetic(loss, rows: 600);
         (ITransformer Model, bool IsGood)[] folds = loss == LossKind.Logistic
             ? [.. _ml.BinaryClassification.CrossValidate(setup.View, setup.Trainer(), 3).Select(fold => (fold.Model, fold.Metrics.AreaUnderRocCurve > 0.6))]
-            : [.. _ml.Regression.CrossValidate(setup.View, setup.Trainer(), 3).Select(fold => (fold.Model, fold.Metrics.RSquared > 0.2))];
+            : [.. _ml.Regression.CrossValidate(setup.View, setup.Trainer(), 3).Select(fold => (fold.Model, fold.Metrics.RSquared > (loss == LossKind.NegativeBinomial ? 0 : 0.2)))];
 
         Assert.All(folds, fold => Assert.True(fold.IsGood));
         Assert.Equal(2 * 600, folds.Sum(fold => fold.Model.GetFitReport().RowsUsed));

@@ -36,7 +36,7 @@ public partial class RepositoryTests
 
         Assert.All(Sources, file =>
         {
-            Assert.True(file.Folder is "Trainers" or "Curves" or "Terms" || !(file.Words.Overlaps(mlNet) || Regex.IsMatch(file.Code, @"Microsoft\.ML\.(?!Proximal)")), $"{file.Name} knows ML.NET.");
+            Assert.True(file.Folder is "Trainers" or "Curves" or "Terms" or "Explanations" or "Metrics" || !(file.Words.Overlaps(mlNet) || Regex.IsMatch(file.Code, @"Microsoft\.ML\.(?!Proximal)")), $"{file.Name} knows ML.NET.");
             Assert.True(file.Folder == "Numerics" || !file.Words.Contains("unsafe"), $"{file.Name} has unsafe code.");
             Assert.True(file.Name is "MLNetBridge.cs" or "Precompiler.cs" || !file.Words.Contains("Reflection"), $"{file.Name} uses reflection.");
         });

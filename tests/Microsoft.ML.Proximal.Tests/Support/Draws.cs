@@ -24,6 +24,7 @@ public static class Draws
     {
         LossKind.Logistic => random.Chance(1 / (1 + Math.Exp(-score))) ? 1 : 0,
         LossKind.Poisson => Poisson.Sample(random, Math.Exp(Math.Min(1 + (score / 2), 8))),
+        LossKind.NegativeBinomial => Poisson.Sample(random, Math.Exp(Math.Min(1 + (score / 2), 8)) * Gamma.Sample(random, 2.5, 2.5)),
         LossKind.Tweedie => random.Label(LossKind.Poisson, score) * (0.8f + (0.4f * random.NextSingle())),
         _ => (float)(score + (0.5 * random.Gaussian())),
     };

@@ -23,6 +23,8 @@ public sealed record Houses(LossKind Loss, House[] Rows)
     public IDataView ClassView => new MLContext(0).Transforms.Conversion
         .MapValueToKey("Label", "Kind", keyOrdinality: Transforms.ValueToKeyMappingEstimator.KeyOrdinality.ByValue).Fit(View).Transform(View);
 
+    private bool HasLogLink => new Setup(Loss, Table.Of([[0]], [0])).HasLogLink;
+
     public static double TrueScore(House house) =>
         (Math.Min(house.Size, 120) / 40) - 2.5
         + (float.IsNaN(house.Age) ? 0.5 : house.Age > 30 ? -0.8 : 0)
@@ -68,12 +70,13 @@ public sealed record Houses(LossKind Loss, House[] Rows)
 
     /// <summary>A model's scores before their link.</summary>
     public double[] LinearScores(ITransformer model) =>
-        [.. model.Transform(View).GetColumn<float>("Score").Select(score => Loss is LossKind.Poisson or LossKind.Tweedie ? Math.Log(score) : score)];
+        [.. model.Transform(View).GetColumn<float>("Score").Select(score => HasLogLink ? Math.Log(score) : score)];
 
     /// <summary>The mean squared distance of a model's scores from the true ones.</summary>
     public double ErrorOf(ITransformer model)
     {
-        double Truth(House house) => Loss is LossKind.Poisson or LossKind.Tweedie ? 1 + (TrueScore(house) / 2) : TrueScore(house);
+        double shift = Loss == LossKind.Quantile ? MathNet.Numerics.Distributions.Normal.InvCDF(0, 0.5, 0.3) : 0;
+        double Truth(House house) => HasLogLink ? 1 + (TrueScore(house) / 2) : TrueScore(house) + shift;
         return LinearScores(model).Zip(Rows, (score, house) => Math.Pow(score - Truth(house), 2)).Average();
     }
 }

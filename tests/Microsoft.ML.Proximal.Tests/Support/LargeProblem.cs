@@ -20,7 +20,8 @@ public sealed class LargeProblem
     public LargeProblem(int seed)
     {
         _random = new Random(seed);
-        LossKind loss = _random.Pick(Enum.GetValues<LossKind>());
+        LossKind loss = _random.Pick(LossKind.Squared, LossKind.Logistic, LossKind.Poisson, LossKind.Huber, LossKind.Tweedie);
+        loss = loss == LossKind.Poisson && seed % 2 == 0 ? LossKind.NegativeBinomial : loss;
         (int rows, int width, double density) = (seed % 3) switch
         {
             0 => (_random.Next(1500, 5000), _random.Next(100, 400), 1),

@@ -125,9 +125,20 @@ public sealed class Objective
             LossKind.Poisson when y > 0 => (y * (double.ExpM1(z - Math.Log(y)) - (z - Math.Log(y))), Math.Exp(z) - y),
             LossKind.Poisson => (Math.Exp(z), Math.Exp(z)),
             LossKind.Tweedie => Tweedie(y, z, _setup.Power),
+            LossKind.Quantile => r < 0 ? (-_setup.Quantile * r, -_setup.Quantile) : ((1 - _setup.Quantile) * r, 1 - _setup.Quantile),
+            LossKind.NegativeBinomial => NegativeBinomial(y, z, 1 / _setup.Dispersion!.Value),
             LossKind.Huber when Math.Abs(r) > delta => (delta * (Math.Abs(r) - (delta / 2)), delta * Math.Sign(r)),
             _ => (r * r / 2, r),
         };
+    }
+
+    // It is the binomial loss of y successes in y + θ trials, at the log-odds z − log θ.
+    private static (double Value, double Slope) NegativeBinomial(double y, double z, double theta)
+    {
+        static double SoftPlus(double t) => Math.Max(t, 0) + MathNet.Numerics.SpecialFunctions.Log1p(Math.Exp(-Math.Abs(t)));
+        double At(double odds) => (y * SoftPlus(-odds)) + (theta * SoftPlus(odds));
+        double logOdds = z - Math.Log(theta);
+        return (At(logOdds) - (y == 0 ? 0 : At(Math.Log(y / theta))), (theta / (1 + Math.Exp(-logOdds))) - (y / (1 + Math.Exp(logOdds))));
     }
 
     // The loss is the integral of its slope from log y. Far out it goes on along its tangent, so that it stays finite.

@@ -28,7 +28,7 @@ public sealed class RandomProblem
         _anchor = [.. _scales.Select(scale => 0.3 * _random.Gaussian() * _labelScale / scale)];
     }
 
-    /// <summary>Half of the seeds also draw Tweedie's loss, offsets and sparse groups.</summary>
+    /// <summary>Half of the seeds also draw Tweedie's and the negative binomial loss, offsets and sparse groups.</summary>
     public static Setup Draw(int seed)
     {
         var problem = new RandomProblem(seed);
@@ -148,6 +148,10 @@ public sealed class RandomProblem
             Table amounts = _data.WithLabels((count, _) => (float)(unit * (count + (power == 2 ? 0.1 : 0)) * _random.PowerOfTen(-0.5, 0.5)));
             double size = Math.Pow(unit, 2 - power);
             setup = setup with { Loss = LossKind.Tweedie, Data = amounts, Power = power, L1 = setup.L1 * size, L2 = setup.L2 * size };
+        }
+        else if (_loss == LossKind.Poisson)
+        {
+            setup = setup with { Loss = LossKind.NegativeBinomial };
         }
 
         double mean = setup.FitIntercept ? _random.Pick(0, 0, 8) : 0, spread = _random.Pick(0.3, 2);

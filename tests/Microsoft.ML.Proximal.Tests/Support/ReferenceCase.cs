@@ -5,13 +5,15 @@ namespace Microsoft.ML.Proximal.Tests;
 /// <summary>A problem on public data whose optimum CVXOPT or glmnet found. Expected/README.md describes the file.</summary>
 public sealed record ReferenceCase(Setup Setup, double Optimum, double NullLoss, Dictionary<string, double> Weights)
 {
-    private static readonly Dictionary<string, JsonNode> Nodes = Read("cases.json"), NodesWithClasses = Read("classes.json");
+    private static readonly Dictionary<string, JsonNode> Nodes = Read("cases.json"), NodesWithClasses = Read("classes.json"), Quantiles = Read("quantiles.json");
 
     public static TheoryData<string> Names => [.. Nodes.Keys];
 
     public static TheoryData<string> NamesWithClasses => [.. NodesWithClasses.Keys];
 
     public static ReferenceCase Named(string name) => Of(Nodes[name], Enum.Parse<LossKind>((string)Nodes[name]["loss"]!, ignoreCase: true));
+
+    public static ReferenceCase OfQuantile(string name) => Of(Quantiles[name], LossKind.Quantile);
 
     public static (ClassSetup Setup, ReferenceCase Reference) WithClasses(string name)
     {
@@ -27,7 +29,7 @@ public sealed record ReferenceCase(Setup Setup, double Optimum, double NullLoss,
         return (setup, reference);
     }
 
-    private static Dictionary<string, JsonNode> Read(string file) =>
+    public static Dictionary<string, JsonNode> Read(string file) =>
         JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Expected", file)))!.AsArray().ToDictionary(node => (string)node!["name"]!, node => node!);
 
     private static ReferenceCase Of(JsonNode node, LossKind loss)
@@ -40,6 +42,7 @@ public sealed record ReferenceCase(Setup Setup, double Optimum, double NullLoss,
             L2 = (double)node["l2"]!,
             Threshold = (double?)node["huberThreshold"],
             Power = (double?)node["power"] ?? 0,
+            Quantile = (double?)node["quantile"] ?? 0.5,
             SparseGroupShare = (double?)node["sparseGroupShare"] ?? 0,
             Standardize = (bool)node["standardize"]!,
             FitIntercept = (bool)node["fitIntercept"]!,

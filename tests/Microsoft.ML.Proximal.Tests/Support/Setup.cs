@@ -10,6 +10,8 @@ public enum LossKind
     Poisson,
     Huber,
     Tweedie,
+    Quantile,
+    NegativeBinomial,
 }
 
 /// <summary>A trainer of any loss with its data, so that one test can run over all.</summary>
@@ -17,19 +19,25 @@ public sealed record Setup(LossKind Loss, Table Data)
 {
     public static TheoryData<LossKind> Losses => [.. Enum.GetValues<LossKind>()];
 
-    public static TheoryData<LossKind, bool> LossesStreamedOrNot
-    {
-        get
-        {
-            var rows = new TheoryData<LossKind, bool>();
-            foreach (LossKind loss in Enum.GetValues<LossKind>())
-            {
-                rows.Add(loss, false);
-                rows.Add(loss, true);
-            }
+    /// <summary>All but the quantile's, whose kink has no gradient and whose folds are smoothed. <c>QuantileTests</c> has its own bounds.</summary>
+    public static LossKind[] Smooth => [.. Enum.GetValues<LossKind>().Except([LossKind.Quantile])];
 
-            return rows;
+    public static TheoryData<LossKind> SmoothLosses => [.. Smooth];
+
+    public static TheoryData<LossKind, bool> LossesStreamedOrNot => Cross(Enum.GetValues<LossKind>(), [false, true]);
+
+    public static TheoryData<LossKind, bool> SmoothLossesStreamedOrNot => Cross(Smooth, [false, true]);
+
+    /// <summary>Each of some losses with each of some values.</summary>
+    public static TheoryData<LossKind, T> Cross<T>(IEnumerable<LossKind> losses, IEnumerable<T> values)
+    {
+        var rows = new TheoryData<LossKind, T>();
+        foreach ((LossKind loss, T value) in losses.SelectMany(loss => values.Select(value => (loss, value))))
+        {
+            rows.Add(loss, value);
         }
+
+        return rows;
     }
 
     public double? L1 { get; init; } = 0.02;
@@ -40,9 +48,13 @@ public sealed record Setup(LossKind Loss, Table Data)
 
     public double Power { get; init; } = 1.5;
 
+    public double Quantile { get; init; } = 0.3;
+
+    public double? Dispersion { get; init; } = 0.4;
+
     public double SparseGroupShare { get; init; }
 
-    public bool HasLogLink => Loss is LossKind.Poisson or LossKind.Tweedie;
+    public bool HasLogLink => Loss is LossKind.Poisson or LossKind.Tweedie or LossKind.NegativeBinomial;
 
     public bool Standardize { get; init; } = true;
 
@@ -106,6 +118,10 @@ public sealed record Setup(LossKind Loss, Table Data)
         LossKind.Logistic => Context.BinaryClassification.Trainers.ProximalLogisticRegression(Fill(new ProximalLogisticRegressionTrainer.Options())),
         LossKind.Poisson => Context.Regression.Trainers.ProximalPoissonRegression(Fill(new ProximalPoissonRegressionTrainer.Options())),
         LossKind.Tweedie => Context.Regression.Trainers.ProximalTweedieRegression(Fill(new ProximalTweedieRegressionTrainer.Options { Power = Power })),
+        LossKind.Quantile => Context.Regression.Trainers.ProximalQuantileRegression(
+            Fill(new ProximalQuantileRegressionTrainer.Options { Quantile = Quantile, Tolerance = 1e-8 })),
+        LossKind.NegativeBinomial => Context.Regression.Trainers.ProximalNegativeBinomialRegression(
+            Fill(new ProximalNegativeBinomialRegressionTrainer.Options { Dispersion = Dispersion })),
         _ => Context.Regression.Trainers.ProximalHuberRegression(Fill(new ProximalHuberRegressionTrainer.Options { Threshold = Threshold })),
     };
 
@@ -125,6 +141,8 @@ public sealed record Setup(LossKind Loss, Table Data)
     /// <summary>Cross-validates given penalties on given folds.</summary>
     public Setup WithFolds(Func<int, int> foldOfRow, params double[] l1Values) =>
         (this with { L1 = null }).With(Data.WithKeys(foldOfRow)).With(options => options.CrossValidation = new() { FoldColumnName = "Key", L1Values = l1Values });
+
+    public BootstrapResult Bootstrap(int resamples = 200) => ((dynamic)Trainer()).Bootstrap(View, resamples);
 
     public FitReport FitFrom(LinearModelParameters start) => ((ITransformer)((dynamic)Trainer()).Fit(View, start)).GetFitReport();
 

@@ -66,6 +66,12 @@ public sealed record Table(string[] Names, float[][] Rows, float[] Labels, float
 
     public Table WithColumn(string name, Func<int, float> value) => this with { Names = [.. Names, name], Rows = [.. Rows.Select((row, i) => (float[])[.. row, value(i)])] };
 
+    /// <summary>Some of the features, in the given order.</summary>
+    public Table Only(params string[] names) =>
+        this with { Names = names, Rows = [.. Rows.Select(row => names.Select(name => row[Array.IndexOf(Names, name)]).ToArray())] };
+
+    public float[] Column(string name) => [.. Only(name).Rows.Select(row => row[0])];
+
     public Table Take(IEnumerable<int> rows)
     {
         int[] kept = [.. rows];

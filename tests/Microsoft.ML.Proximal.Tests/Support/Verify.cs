@@ -32,13 +32,13 @@ public static class Verify
     {
         Feasible(setup, report);
         Assert.Equal(new double[setup.Padding].Concat(setup.Data.Offsets is null ? [] : [1]), report.Weights.Skip(setup.Data.Width));
-        setup = setup with { L1 = setup.L1 ?? report.L1Regularization, Threshold = report.Threshold };
+        setup = setup with { L1 = setup.L1 ?? report.L1Regularization, Threshold = report.Threshold, Dispersion = report.Dispersion };
         var objective = new Objective(setup);
 
         // Equal labels have a null loss of 0, which leaves only the rounding of the labels themselves as a scale.
         float[] labels = [.. setup.Data.Labels.Where((_, row) => setup.Data.Weight(row) > 0).Distinct()];
         double value = objective.At(report), scale = Math.Max(objective.NullLoss, value) + (labels is [var only] ? 1e-6 * only * only : 0);
-        double radius = setup.Loss switch { LossKind.Logistic => 5, LossKind.Poisson or LossKind.Tweedie => 0.5, _ => LabelUnit(setup) };
+        double radius = setup.Loss == LossKind.Logistic ? 5 : setup.HasLogLink ? 0.5 : LabelUnit(setup);
         Assert.True(Math.Abs(value - report.Objective) <= 1e-8 * scale, $"The objective is {value}, but was reported as {report.Objective}.");
 
         (double lower, double upper) = EllipsoidMethod.Bracket(setup, report, 1e-9 * scale, radius);

@@ -8,19 +8,9 @@ public class AwkwardDataTests
     public static TheoryData<LossKind> Losses => Setup.Losses;
 
     /// <summary>Every loss, by each way that its rows can be kept.</summary>
-    public static TheoryData<LossKind, string> Routes
-    {
-        get
-        {
-            var routes = new TheoryData<LossKind, string>();
-            foreach (LossKind loss in Enum.GetValues<LossKind>())
-            {
-                Array.ForEach(["dense", "sparse", "streamed"], route => routes.Add(loss, route));
-            }
+    public static TheoryData<LossKind, string> Routes => Setup.Cross(Enum.GetValues<LossKind>(), ["dense", "sparse", "streamed"]);
 
-            return routes;
-        }
-    }
+    public static TheoryData<LossKind, string> SmoothRoutes => Setup.Cross(Setup.Smooth, ["dense", "sparse", "streamed"]);
 
     [Theory]
     [MemberData(nameof(Routes))]
@@ -32,7 +22,7 @@ public class AwkwardDataTests
     }
 
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(SmoothRoutes))]
     public void A_mean_that_dwarfs_the_spread_gives_the_optimum_and_a_warning(LossKind loss, string route)
     {
         Setup setup = By(loss, route);
@@ -78,7 +68,7 @@ public class AwkwardDataTests
     }
 
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(SmoothRoutes))]
     public void A_constant_feature_serves_a_constraint_or_stands_in_for_the_intercept(LossKind loss, string route)
     {
         Setup setup = By(loss, route);
