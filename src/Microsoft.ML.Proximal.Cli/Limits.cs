@@ -13,4 +13,8 @@ internal static class Limits
     public const int Classes = 1_000;
     public const int Curves = 200;
     public const int RuleDepth = 100;
+
+    /// <summary>An archive may unpack to this many times its size, or to <see cref="FreelyUnpackedBytes"/>.</summary>
+    public const int UnpackingRatio = 200;
+    public const long FreelyUnpackedBytes = 64 << 20;
 }

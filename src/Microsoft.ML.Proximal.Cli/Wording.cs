@@ -39,6 +39,13 @@ internal static class Wording
         _ => $"{Number(value)} {unit}",
     };
 
+    /// <summary>A number with its sign, and with the decimals that show three digits of a typical one.</summary>
+    public static string Signed(double value, double typical)
+    {
+        string digits = $"#,0.{new string('0', typical > SmallestPlain ? Math.Max(0, Decimals(typical) - 1) : 0)}";
+        return value.ToString($"+{digits};-{digits};0", null);
+    }
+
     public static string Share(double? share) => share is null ? "-" : $"{100 * share:0.0}%";
 
     private static int Decimals(double number) => Math.Max(0, SignificantDigits - 1 - (int)Math.Floor(Math.Log10(Math.Abs(number))));

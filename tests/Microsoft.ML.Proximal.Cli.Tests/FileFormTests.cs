@@ -127,7 +127,7 @@ public sealed class FileFormTests : ToolTest
     [InlineData("x,y\n", "a header but no rows")]
     [InlineData("x,y\n1,5\n2,5\n", "only one value, '5'")]
     [InlineData("x,y\n1,2\n1,3\n1,4\n", "No column is left")]
-    [InlineData("x,X,y\n1,2,3\n", "Columns 1 and 2 are both called 'x'")]
+    [InlineData("x,x,y\n1,2,3\n", "Columns 1 and 2 are both called 'x'")]
     [InlineData("x,y\n1,2\n3\n", "Line 3 has 1 field, but the header on line 1 names 2")]
     [InlineData("x,y\n1,2\n3,4,5\n", "Line 3 has 3 fields")]
     [InlineData("x,y\n1,2\n3,\"4\n5,6\n", "A quoted field on line 3 is not closed")]

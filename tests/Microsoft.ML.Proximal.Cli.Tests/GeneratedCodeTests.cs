@@ -27,6 +27,10 @@ public sealed class GeneratedCodeTests : ToolTest
     [InlineData("days", "--weight", "order_id", "--counts", "--ignore", "comment")]
     [InlineData("days", "--task", "tweedie", "--power", "1.3", "--offset", "discount", "--constraint", "* >= 0", "--l1", "0.01")]
     [InlineData("days", "--task", "gamma", "--curves", "amount,placed", "--constraint", "amount >= 0")]
+    [InlineData("days", "--task", "negative-binomial", "--exposure", "discount")]
+    [InlineData("days", "--task", "tweedie", "--exposure", "discount")]
+    [InlineData("days", "--quantile", "0.8")]
+    [InlineData("days", "--event", "returned")]
     public void Compiles_and_trains_the_same_coefficients(string label, params string[] options) => AssertReproduces(Train(Orders, label, options));
 
     [Fact]
@@ -69,6 +73,14 @@ public sealed class GeneratedCodeTests : ToolTest
             name => name[0] == 'n' ? $"Numbers.{name}" : name.Replace(".", " one-hot."));
     }
 
+    [Fact]
+    public void An_additive_model_has_the_same_held_out_metric()
+    {
+        Trained trained = Train(Orders, "days", "--additive", "--bands", "amount=500,1000.5", "--increasing", "discount", "--pairs", "member,city");
+
+        Assert.EndsWith(FormattableString.Invariant($"Held-out RSquared\t{trained.Metrics["RSquared"].Model}"), CompileAndRun().TrimEnd());
+    }
+
     private void AssertReproduces(Trained trained, Func<string, string>? slotName = null)
     {
         Dictionary<string, double> expected = trained.Weights
@@ -81,7 +93,7 @@ public sealed class GeneratedCodeTests : ToolTest
             expected[$"{prefix}(intercept)"] = intercept.GetDouble();
         }
 
-        foreach ((string name, (double value, _)) in trained.Metrics.Take(trained["test"].GetString() is null ? 1 : 0))
+        foreach ((string name, (double value, _)) in trained.Metrics.Take(trained["test"].GetString() is null && trained["weight"].GetString() != "order_id" ? 1 : 0))
         {
             expected[$"Held-out {name}"] = value;
         }

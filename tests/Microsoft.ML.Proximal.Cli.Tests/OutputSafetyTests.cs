@@ -24,6 +24,32 @@ public sealed class OutputSafetyTests : ToolTest
     }
 
     [Fact]
+    public void The_rows_that_a_killed_run_left_are_removed_and_those_of_a_live_one_are_not()
+    {
+        string abandoned = Directory.CreateDirectory(Path.Combine(Output, $".proximal-{Guid.NewGuid():N}")).FullName;
+        File.WriteAllText(Path.Combine(abandoned, ".lock"), "");
+        using var live = new StagedFiles(Output, ["a"]);
+
+        Train(Orders, "days", "--l1", "1");
+
+        Assert.Equal([live.Folder], Directory.GetDirectories(Output));
+    }
+
+    [Fact]
+    public void If_one_file_cannot_be_replaced_none_is()
+    {
+        string earlier = Save("earlier", "a");
+        using var files = new StagedFiles(Folder, ["a", "b", "c"]);
+        Array.ForEach(["a", "b", "c"], name => File.WriteAllText(files.PathOf(name), "later"));
+        Directory.CreateDirectory(Path.Combine(Folder, "c"));
+
+        Assert.ThrowsAny<SystemException>(files.Commit);
+
+        Assert.Equal([earlier], Directory.GetFiles(Folder));
+        Assert.Equal("earlier", File.ReadAllText(earlier));
+    }
+
+    [Fact]
     public void An_input_is_never_replaced()
     {
         string text = File.ReadAllText(Orders), file = Save(text, "coefficients.csv");

@@ -78,7 +78,7 @@ public sealed class PredictTests : ToolTest
     }
 
     [Theory]
-    [InlineData("""{ "version": 3, "columns": "anything" }""", "has format version 3, but this tool reads up to 2")]
+    [InlineData("""{ "version": 4, "columns": "anything" }""", "has format version 4, but this tool reads up to 3")]
     [InlineData("""{ "version": 1 }""", "is damaged")]
     [InlineData("{", "is damaged")]
     [InlineData(null, "was not made by 'proximal train'")]

@@ -14,7 +14,9 @@ public sealed class ReportTests : ToolTest
 
         IDocument page = Report();
 
-        Assert.Equal(["Coefficients", "Rules", "Data", .. parts, "Calibration", "Cross-validation", "Regularization path", "Convergence"], Texts(page, "h2").Skip(1));
+        Assert.Equal(
+            ["Columns, by importance", "Gains, and actual against expected", .. parts, "Calibration", "Coefficients", "Rules", "Data", "Cross-validation", "Regularization path", "Convergence", "Record"],
+            Texts(page, "h2").Skip(1));
         Assert.Equal(5, page.QuerySelectorAll("svg[viewBox]").Length);
         Assert.Equal(["has slack 95", "binds"], Texts(page, ".rules td"));
         Assert.Contains("held-out rows, so they are rough", page.QuerySelector(".warning")!.TextContent);
@@ -52,8 +54,8 @@ public sealed class ReportTests : ToolTest
         Assert.Empty(page.QuerySelectorAll("#x, script, img"));
         Assert.Equivalent(classes.Select(name => $"Class {name}"), Texts(page, "section > h3"), strict: true);
         Assert.Equivalent(classes, Texts(page, ".confusion tbody th"), strict: true);
-        Assert.Equivalent(classes, Texts(page, ".curves .legend span"), strict: true);
-        Assert.Equal(["<u id=x> (€)"], Texts(page, ".curves h3"));
+        Assert.Equivalent(classes, Texts(page, ".terms .legend span"), strict: true);
+        Assert.StartsWith("<u id=x> (€)", Assert.Single(Texts(page, ".terms h3")));
         Assert.Contains("per €", Texts(page, ".coefficients small"));
         Assert.Contains("60 for training, 60 held out in a&amp;b.csv", Texts(page, "dd"));
     }
@@ -65,12 +67,12 @@ public sealed class ReportTests : ToolTest
 
         IDocument page = Report();
 
-        Dictionary<string, IElement> plots = page.QuerySelectorAll(".curves > div").ToDictionary(plot => plot.QuerySelector("h3")!.TextContent);
-        Assert.Equal(["amount", "discount", "placed"], plots.Keys.Order());
+        Dictionary<string, IElement> plots = page.QuerySelectorAll(".terms > div:has(svg)").ToDictionary(plot => plot.QuerySelector("h3")!.FirstChild!.TextContent.Trim());
+        Assert.Equal(["amount", "placed"], plots.Keys.Order());
         Assert.All(plots.Values, plot => Assert.NotNull(plot.QuerySelector("svg polyline")));
         Assert.Matches(@"2024-\d\d-\d\d", plots["placed"].TextContent);
         Assert.Contains(Texts(page, ".coefficients tbody th"), name => name.StartsWith("placed.2024-", StringComparison.Ordinal));
-        Assert.Contains("does not use this column", plots["discount"].TextContent);
+        Assert.Contains("discount", Texts(page, "dd")[Array.IndexOf(Texts(page, "dt"), "Left at 0")]);
         Assert.Distinct(page.QuerySelectorAll("[id]").Select(element => element.Id));
     }
 
@@ -149,7 +151,7 @@ public sealed class ReportTests : ToolTest
     [Fact]
     public void The_ROC_curve_crosses_ties_diagonally() => Assert.Equal(
         [(0, 0), (0, 0.5), (0.5, 1), (1, 1)],
-        OutcomeFigures.RocCurve([new(0, 0.1f), new(1, 0.5f), new(1, 0.9f), new(0, 0.5f)]).Select(point => (point.X, point.Y)));
+        Metrics.RocCurve([new(0, 0.1f), new(1, 0.5f), new(1, 0.9f), new(0, 0.5f)]).Select(point => (point.X, point.Y)));
 
     [Fact]
     public void Calibration_averages_bins_of_rows_and_keeps_ties_together()

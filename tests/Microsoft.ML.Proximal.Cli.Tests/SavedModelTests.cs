@@ -63,7 +63,12 @@ public sealed class SavedModelTests : ToolTest
     [InlineData(2, "days", "--offset", "discount")]
     [InlineData(2, "days", "--task", "gamma")]
     [InlineData(2, "city")]
-    public void A_model_has_version_2_only_if_the_first_release_would_misread_it(int version, string label, params string[] options)
+    [InlineData(3, "days", "--additive")]
+    [InlineData(3, "days", "--exposure", "discount")]
+    [InlineData(3, "days", "--task", "quantile")]
+    [InlineData(3, "days", "--missing-in", "amount=0")]
+    [InlineData(3, "returned", "--threshold", "0.2")]
+    public void A_model_has_the_first_version_that_can_describe_it(int version, string label, params string[] options)
     {
         Train(Orders, label, ["--l1", "1", .. options]);
 

@@ -53,6 +53,9 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
     /// <summary>For a column that is given as yes or no, the first cell that is neither.</summary>
     public Cell? FirstNotYesOrNo { get; private set; }
 
+    /// <summary>The first cell that is not a time of day.</summary>
+    public Cell? FirstNotTime { get; private set; }
+
     public bool AreNumbersWhole { get; private set; } = true;
 
     /// <summary>Whether the numbers count the rows, from 0 or from 1.</summary>
@@ -82,7 +85,8 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
         Present++;
         FirstNotYesOrNo ??= givenKind == ColumnKind.YesNo && CellText.YesOrNo(cell.Text) is null ? cell : null;
         Reading? number = NumberText.Read(cell.Text);
-        Reading? date = number is null ? DateText.Read(cell.Text) : null;
+        Reading? date = number is null ? DateText.Read(cell.Text) : givenKind == ColumnKind.Date ? DateText.ReadSerial(cell.Text) : null;
+        FirstNotTime ??= ClockText.Read(cell.Text) is null ? cell : null;
         Numbers.Add(cell, number);
         Dates.Add(cell, date);
         if (number is { } reading)

@@ -34,6 +34,11 @@ internal static partial class KindInference
         }
 
         DistinctValue[] values = column.Values.Distinct();
+        if (column.FirstNotTime is null && (values.Length > FewCategories || column.Values.HasOverflowed || IsMostlyDistinct(column, values.Length)))
+        {
+            return ColumnKind.Time;
+        }
+
         if (IsMostlyReadable(column, values))
         {
             if (column.Dates.Count > column.Numbers.Count)

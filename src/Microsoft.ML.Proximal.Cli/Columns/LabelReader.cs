@@ -3,7 +3,7 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>Reads the label as its task takes it, and refuses a value that the task cannot.</summary>
 /// <param name="cells">The label's column.</param>
 /// <param name="task">The task.</param>
-/// <param name="power">The Tweedie power, for a task with a log link.</param>
+/// <param name="power">The Tweedie power, if the task has one.</param>
 internal sealed class LabelReader(ColumnReader cells, TaskKind task, double? power)
 {
     public ColumnReader Cells => cells;
@@ -41,13 +41,13 @@ internal sealed class LabelReader(ColumnReader cells, TaskKind task, double? pow
     public float Number(CsvRow row)
     {
         float value = cells.Number(row);
-        return (task, value) switch
+        if (power == Deviance.GammaPower && value <= 0)
         {
-            (TaskKind.Poisson, < 0) => throw cells.Misfit(row, "a count for --task poisson must be a number of at least 0"),
-            (_, <= 0) when power == Deviance.GammaPower =>
-                throw cells.Misfit(row, "a Gamma model needs labels above 0. --task tweedie with a --power below 2 allows 0"),
-            (TaskKind.Tweedie, < 0) => throw cells.Misfit(row, "a label for --task tweedie must be a number of at least 0"),
-            _ => value,
-        };
+            throw cells.Misfit(row, "a Gamma model needs labels above 0. --task tweedie with a --power below 2 allows 0");
+        }
+
+        return value < 0 && task.Describe().NonNegativeLabel is { } noun
+            ? throw cells.Misfit(row, $"{noun} for --task {Flags.NameOf(task)} must be a number of at least 0")
+            : value;
     }
 }

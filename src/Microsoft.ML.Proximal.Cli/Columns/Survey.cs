@@ -13,7 +13,7 @@ internal static class Survey
         {
             foreach (ColumnSurvey column in columns)
             {
-                column.Add(row[column.Index], missing);
+                column.Add(row[column.Index], missing.In(column.Name));
                 if (column.PresentAtOverflow == column.Present && KindInference.NeedsCategories(column))
                 {
                     throw new InputException($"Column {Wording.Quote(column.Name)} {column.Values.BrokenLimit}. Pass it to --text or --ignore.");

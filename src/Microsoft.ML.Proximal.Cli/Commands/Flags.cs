@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using System.Text.Json;
 
 namespace Microsoft.ML.Proximal.Cli;
 
@@ -41,10 +42,37 @@ internal static class Flags
         },
     };
 
+    /// <summary>A share or a probability, which may be neither 0 nor 1.</summary>
+    public static Option<double?> Share(string name, string help) => new(name)
+    {
+        HelpName = "number",
+        Description = help,
+        CustomParser = result => Parse(result.Tokens[0].Value) is > 0 and < 1 and var value
+            ? value
+            : Refuse<double>(result, name, "a number above 0 and below 1, written with a decimal point"),
+    };
+
+    public static Option<double?> Threshold(string byDefault) =>
+        Share("--threshold", $"The probability above which the positive class is predicted. Default: {byDefault}.");
+
+    public static Argument<string> File(string help) => new("file") { Description = $"A CSV file, which may be gzipped, a workbook, or - for standard input. {help}" };
+
+    public static double? Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+
+    /// <summary>Cuts <c>column=value</c> at its last sign of equality.</summary>
+    public static (string Column, string Value) Assignment(string option, string text, string example) => text.LastIndexOf('=') is > 0 and var sign
+        ? (text[..sign], text[(sign + 1)..])
+        : throw new UsageException($"{option} needs a column and a value, as in {option} {example}, but is {Wording.Quote(text)}.");
+
+    /// <summary>How a choice is typed.</summary>
+    public static string NameOf<T>(T choice)
+        where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
+
     public static Option<T?> Choice<T>(string name, string help)
         where T : struct, Enum
     {
-        var choices = Enum.GetValues<T>().ToDictionary(value => value.ToString().ToLowerInvariant(), StringComparer.OrdinalIgnoreCase);
+        var choices = Enum.GetValues<T>().ToDictionary(NameOf, StringComparer.OrdinalIgnoreCase);
         return new(name)
         {
             HelpName = string.Join('|', choices.Keys),

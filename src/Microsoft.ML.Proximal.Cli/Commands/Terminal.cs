@@ -11,6 +11,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, Cancellatio
 {
     private const int PlainWidth = 160;
 
+    /// <summary>Opens standard input.</summary>
+    public Func<Stream> Input { get; init; } = () => Stream.Null;
+
     public bool OutputIsScreen { get; init; }
 
     public bool ErrorIsScreen { get; init; }

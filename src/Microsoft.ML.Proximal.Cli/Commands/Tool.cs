@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 
 namespace Microsoft.ML.Proximal.Cli;
@@ -37,19 +38,20 @@ internal static class Tool
 
     private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal)
     {
-        var root = new RootCommand("Explainable linear models from CSV files, for ML.NET.")
+        var root = new RootCommand("Explainable linear and additive models from CSV files and workbooks, for ML.NET.")
         {
             new TrainCommand(terminal),
             new PredictCommand(terminal),
             new EvaluateCommand(terminal),
+            new ExportCommand(terminal),
         };
 
         // With response files, a column called @home could not be named.
         ParseResult parsed = root.Parse(arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
-            return parsed.Errors.Count > 0
-                ? throw new UsageException(parsed.Errors[0].Message)
+            return Mistake(parsed, arguments) is { } mistake
+                ? throw new UsageException(mistake)
                 : parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
         }
         catch (UsageException error)
@@ -60,10 +62,31 @@ internal static class Tool
         }
     }
 
+    private static string? Mistake(ParseResult parsed, IReadOnlyList<string> arguments)
+    {
+        HashSet<string> names = [.. parsed.CommandResult.Command.Options.Select(option => option.Name)];
+        (string Option, string Value, bool TakesList)[] values =
+        [
+            .. from result in parsed.CommandResult.Children.OfType<OptionResult>()
+               from token in result.Tokens
+               select (result.Option.Name, token.Value, result.Option.Arity.MinimumNumberOfValues == 0),
+        ];
+        if (Array.Find(values, own => names.Contains(own.Value) && arguments.Contains(own.Value)) is ({ } option, var name, _))
+        {
+            return $"{option} needs a value, but is followed by the option {name}. If that is the value, write {option}={name}.";
+        }
+
+        string? error = parsed.Errors.Count > 0 ? parsed.Errors[0].Message : null;
+        return error is not null && Array.Find(values, own => own.TakesList && File.Exists(own.Value)) is ({ } greedy, var file, _)
+            ? $"{error} {greedy} took {Wording.Quote(file)} for a column. Put the file before it."
+            : error;
+    }
+
     // ML.NET wraps what is thrown on its worker threads.
     private static string Explain(Exception error) => error switch
     {
-        InputException or IOException or UnauthorizedAccessException or InsufficientMemoryException => error.Message,
+        InputException or IOException or UnauthorizedAccessException => error.Message,
+        InsufficientMemoryException => LibraryWording.Translate(error.Message),
         OutOfMemoryException => "There is not enough memory. Thousands of columns, or of categories, need the most: pass some to --ignore.",
         { InnerException: { } inner } => Explain(inner),
         _ => $"{error.Message.ReplaceLineEndings(" ")} ({error.GetType().Name})",

@@ -8,6 +8,7 @@ internal sealed class TrainFlags
     private const double DefaultHoldout = 0.2;
     private const double MostHoldout = 0.5;
     private const double DefaultPower = 1.5;
+    private const double DefaultQuantile = 0.5;
     private const double MostMegabytes = 1_000_000;
 
     /// <summary>Streaming is slower. A small machine gives only this share of its own.</summary>
@@ -20,6 +21,14 @@ internal sealed class TrainFlags
     private readonly Option<double?> _power = Flags.Number(
         "--power", Deviance.PoissonPower, Deviance.GammaPower, $"The power of --task tweedie, from 1 (Poisson) to 2 (Gamma). Default: {DefaultPower}.");
 
+    private readonly Option<double?> _quantile = Flags.Share("--quantile", $"The quantile of --task quantile. Default: {DefaultQuantile}.");
+    private readonly Option<string> _event =
+        Flags.Text("--event", "column", "For --task survival, whose label is a time: the yes/no column that says whether the event came then.");
+    private readonly Option<string> _exposure =
+        Flags.Text("--exposure", "column", "The years, policies or the like to which a count or an amount is proportional.");
+    private readonly Option<double?> _threshold = Flags.Threshold("0.5");
+    private readonly Option<bool> _intervals = Flags.Switch("--intervals", "Add 95% intervals, from fits to 200 resamples of the rows.");
+    private readonly AdditiveFlags _additive = new();
     private readonly Option<string> _positive =
         Flags.Text("--positive", "value", "The class whose probability is predicted. Default: yes, the larger number, or the rarer value.");
     private readonly Option<string> _weight = Flags.Text("--weight", "column", "The column of row weights.");
@@ -69,7 +78,8 @@ internal sealed class TrainFlags
 
     public Option[] All =>
     [
-        _label, _task, _power, _positive, _weight, _counts, _offset, .. _kinds.Select(kind => kind.Option), _curves,
+        _label, _task, _power, _quantile, _event, _positive, _threshold, _weight, _counts, _exposure, _offset,
+        .. _kinds.Select(kind => kind.Option), .. _additive.All, _curves, _intervals,
         _constraints, .. _shapes.Select(shape => shape.Option), _l1, _l2, _tune, _simplest,
         _holdout, _test, _time, _group, .. _reading.All, _memory,
     ];
@@ -83,7 +93,13 @@ internal sealed class TrainFlags
             File = file,
             Reading = _reading.Read(given),
             Label = given.GetRequiredValue(_label),
-            Task = given.GetValue(_task),
+            Task = given.GetValue(_task) ?? ImpliedTask(given),
+            Quantile = given.GetValue(_quantile) ?? DefaultQuantile,
+            Event = given.GetValue(_event),
+            Exposure = given.GetValue(_exposure),
+            Threshold = given.GetValue(_threshold),
+            Additive = _additive.Read(given),
+            WantsIntervals = given.GetValue(_intervals),
             Power = given.GetValue(_power) ?? DefaultPower,
             Positive = given.GetValue(_positive),
             Weight = given.GetValue(_weight),
@@ -103,13 +119,27 @@ internal sealed class TrainFlags
             Group = given.GetValue(_group),
             MemoryInBytes = (long)(given.GetValue(_memory) ?? Math.Min(DefaultMegabytes, ShareOfMachine * MachineMegabytes)) << 20,
         };
-        return Conflict(options, hasPower: given.GetValue(_power) is not null) is { } conflict ? throw new UsageException(conflict) : options;
+        return Conflict(options, given) is { } conflict ? throw new UsageException(conflict) : options;
     }
 
+    private TaskKind? ImpliedTask(ParseResult given) =>
+        given.GetValue(_event) is not null ? TaskKind.Survival : given.GetValue(_quantile) is not null ? TaskKind.Quantile : null;
+
     // An option that would be passed over is refused, so that nobody believes that it took effect.
-    private static string? Conflict(TrainOptions options, bool hasPower) => options switch
+    private string? Conflict(TrainOptions options, ParseResult given) => options switch
     {
-        { Task: not TaskKind.Tweedie } when hasPower => "--power applies only to --task tweedie.",
+        { Task: not TaskKind.Tweedie } when given.GetValue(_power) is not null => "--power applies only to --task tweedie.",
+        { Task: not TaskKind.Quantile } when given.GetValue(_quantile) is not null => "--quantile applies only to --task quantile.",
+        { Task: not TaskKind.Survival, Event: not null } => "--event applies only to --task survival.",
+        { Task: TaskKind.Survival, Event: null } => "--task survival needs --event, to name the column that says whether a row's event came.",
+        { Exposure: not null, Offset: not null } => "--exposure and --offset both shift the score. Give one of them.",
+        { Exposure: not null, Task: { } task } when !task.HasLogLink() =>
+            "--exposure needs a prediction that is proportional to it: pass --task poisson, negative-binomial, tweedie or gamma.",
+        { Additive: not null, Curves: not null } => "--additive fits curves by itself, so it cannot go with --curves.",
+        { Additive: not null, Tune: true } => "--tune applies only to a linear model.",
+        { Additive: not null } when options.Constraints.Count + options.Shapes.Count > 0 =>
+            "Rules on weights apply only to a linear model. With --additive, pass --increasing or --decreasing.",
+        { File: DataFiles.StandardInput, TestFile: DataFiles.StandardInput } => "Only one file can come from standard input.",
         { WeightsAreCounts: true, Weight: null } => "--counts needs --weight, to name the column of counts.",
         { Simplest: true, L1: not null, Tune: false } => "--simplest chooses the penalty, so it cannot go with --l1.",
         { TestFile: not null, Holdout: > 0 } => "--test and --holdout both say which rows to hold out. Give one of them.",

@@ -13,11 +13,14 @@ internal sealed partial class CsvFile
     private readonly ILookup<string, int> _columnsByKey;
     private readonly List<string> _notes;
     private int? _totalsLine;
+    private int _headerEnd;
+    private int _emptyAtEnd;
 
     private CsvFile(CsvSource source, CsvRow? header, string[] names, List<string> notes)
     {
         _source = source;
         _header = header;
+        _headerEnd = header?.Line ?? 0;
         _names = names;
         _notes = notes;
         _namedWidth = Array.FindLastIndex(names, name => name.Length > 0) + 1;
@@ -35,35 +38,45 @@ internal sealed partial class CsvFile
     public int FilledWidth { get; private set; }
 
     /// <summary>What was assumed or skipped so far.</summary>
-    public IEnumerable<string> Notes => _totalsLine is { } line ? _notes.Append($"Line {line} is a row of totals, and was skipped.") : _notes;
+    public IEnumerable<string> Notes => _notes
+        .Append(_totalsLine is { } line ? $"Line {line} is a row of totals, and was skipped." : null)
+        .Append(_emptyAtEnd > 0 ? $"Dropped {Wording.Count(_emptyAtEnd, "empty record")} at the end of the file." : null)
+        .OfType<string>();
 
-    /// <param name="path">The file.</param>
+    /// <param name="file">The file.</param>
     /// <param name="encodingName">The name of its encoding, or null to detect it.</param>
     /// <param name="expected">Column names by which to recognize the header.</param>
     /// <param name="job">Where progress goes.</param>
-    public static CsvFile WithHeader(string path, string? encodingName, IEnumerable<string> expected, Job job)
+    public static CsvFile WithHeader(DataFile file, string? encodingName, IEnumerable<string> expected, Job job)
     {
         var notes = new List<string>();
-        Encoding encoding = TextEncodings.Detect(path, encodingName, job, notes);
-        (CsvSource source, CsvRow header, int rowsAbove) = HeaderSearch.Find(path, encoding, expected, job);
+        Encoding encoding = TextEncodings.Detect(file, encodingName, job, notes);
+        (CsvSource source, CsvRow header, int rowsAbove) = HeaderSearch.Find(file, encoding, expected, job);
         if (rowsAbove > 0)
         {
             notes.Add($"The header is on line {header.Line}. What stands above it was skipped.");
         }
 
-        return new CsvFile(WithQuotesSettled(source, header, notes, job), header, Array.ConvertAll(header.Fields, CellText.Clean), notes);
+        var table = new CsvFile(WithQuotesSettled(source, header, notes, job), header, Array.ConvertAll(header.Fields, CellText.Clean), notes);
+        if (table.FirstRows(job) is [var first, .. var rest] && HeaderCheck.IsSecondHeader(first, rest))
+        {
+            table._headerEnd = first.Line;
+            notes.Add($"Line {first.Line} is a second row of headings, and was skipped.");
+        }
+
+        return table;
     }
 
     /// <summary>Opens a file whose columns are named by their positions from 1.</summary>
-    /// <param name="path">The file.</param>
+    /// <param name="file">The file.</param>
     /// <param name="encodingName">The name of its encoding, or null to detect it.</param>
     /// <param name="trained">The columns of the training file, if this file is for a saved model.</param>
     /// <param name="job">Where progress goes.</param>
-    public static CsvFile WithoutHeader(string path, string? encodingName, Positions? trained, Job job)
+    public static CsvFile WithoutHeader(DataFile file, string? encodingName, Positions? trained, Job job)
     {
         var notes = new List<string>();
-        Encoding encoding = TextEncodings.Detect(path, encodingName, job, notes);
-        (CsvSource source, List<CsvRow> rows) = SeparatorSearch.Find(path, encoding, trained, job);
+        Encoding encoding = TextEncodings.Detect(file, encodingName, job, notes);
+        (CsvSource source, List<CsvRow> rows) = SeparatorSearch.Find(file, encoding, trained, job);
         int fields = SeparatorSearch.UsualWidth(rows);
         int filled = rows.Max(row => row.FilledWidth);
         if (rows[0].Fields.Length < Math.Min(fields, filled))
@@ -82,11 +95,12 @@ internal sealed partial class CsvFile
     /// <summary>The first rows below the header, unchecked.</summary>
     public CsvRow[] FirstRows(Job job) => [.. Records(job).Where(row => !row.IsBlank).Take(HeaderCheck.RowsCompared)];
 
-    /// <summary>The column of that name in any letter case, or null.</summary>
+    /// <summary>The column of that name, or null. Letter case counts only where several columns differ in nothing else.</summary>
     public int? Find(string name) => _columnsByKey[CellText.NameKey(name)].ToArray() switch
     {
         [] => null,
         [int column] => column,
+        var several when Array.FindAll(several, column => _names[column] == CellText.Clean(name)) is [int exact] => exact,
         var several => throw new InputException(
             $"Columns {several[0] + 1} and {several[1] + 1} are both called {Wording.Quote(_names[several[0]])}. Rename one."),
     };
@@ -96,11 +110,15 @@ internal sealed partial class CsvFile
         ? $"{option} names {Wording.Quote(name)}, but with --no-header a column's name is its position, from 1 to {_namedWidth}."
         : $"{option} names {Wording.Quote(name)}, but the header on line {_header.Line} has no such column. {Spelling.Suggest(name, Names)}");
 
+    /// <summary>The columns that an option lists. A name may itself hold a comma.</summary>
+    public int[] RequireAll(string names, string option) =>
+        Find(names) is { } column ? [column] : [.. names.Split(',').Select(name => Require(name, option))];
+
     /// <summary>Streams the rows that hold data.</summary>
     public IEnumerable<CsvRow> Rows(Job job) => Checked(Records(job).Where(row => !row.IsBlank));
 
-    /// <summary>Streams those rows and the records whose cells are all empty, such as <c>,,</c>.</summary>
-    public IEnumerable<CsvRow> RowsWithBlanks(Job job) => Checked(WithoutEmptyLines(Records(job)));
+    /// <summary>Streams those rows and the records whose cells are all empty, such as <c>,,</c>, but for those at the end.</summary>
+    public IEnumerable<CsvRow> RowsWithBlanks(Job job) => Checked(WithoutEmptyEnd(Records(job)));
 
     private static CsvSource WithQuotesSettled(CsvSource source, CsvRow? header, List<string> notes, Job job)
     {
@@ -123,15 +141,15 @@ internal sealed partial class CsvFile
     [GeneratedRegex(@"^\s*((grand )?totals?|sum|summe|gesamt):?\s*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex TotalsWord();
 
-    private IEnumerable<CsvRow> Records(Job job) => CsvRecords.Read(_source, job).SkipWhile(row => row.Line <= _header?.Line);
+    private IEnumerable<CsvRow> Records(Job job) => CsvRecords.Read(_source, job).SkipWhile(row => row.Line <= _headerEnd);
 
     // In a table of one column, an empty line above another record is a record too.
-    private IEnumerable<CsvRow> WithoutEmptyLines(IEnumerable<CsvRow> records)
+    private IEnumerable<CsvRow> WithoutEmptyEnd(IEnumerable<CsvRow> records)
     {
         var waiting = new List<CsvRow>();
         foreach (CsvRow row in records)
         {
-            if (!row.IsEmptyLine)
+            if (!row.IsBlank)
             {
                 foreach (CsvRow empty in waiting)
                 {
@@ -141,11 +159,13 @@ internal sealed partial class CsvFile
                 waiting.Clear();
                 yield return row;
             }
-            else if (_names.Length == 1)
+            else if (_names.Length == 1 || !row.IsEmptyLine)
             {
                 waiting.Add(row);
             }
         }
+
+        _emptyAtEnd = waiting.Count(row => !row.IsEmptyLine);
     }
 
     // "Total" marks a row of totals only if no data follows, and only if it is not an ordinary value of the table.

@@ -12,7 +12,7 @@ internal static class CsvRecords
     public static IEnumerable<CsvRow> Read(CsvSource source, Job job)
     {
         bool hasBrokenQuote = false;
-        using var text = new BoundedReader(source.Path, source.Encoding, job);
+        using var text = new BoundedReader(source.File, source.Encoding, job);
         using var parser = new CsvParser(text, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = source.Separator.ToString(),
@@ -61,7 +61,7 @@ internal static class CsvRecords
     }
 
     /// <summary>Stops a row that never ends before the parser has buffered it, and reports progress.</summary>
-    private sealed class BoundedReader(string path, Encoding encoding, Job job) : StreamReader(TextEncodings.Open(path), encoding, false, Chunk)
+    private sealed class BoundedReader(DataFile file, Encoding encoding, Job job) : StreamReader(file.Open(), encoding, false, Chunk)
     {
         public const int Chunk = 1 << 16;
 

@@ -3,11 +3,11 @@ using System.Text;
 namespace Microsoft.ML.Proximal.Cli;
 
 /// <summary>A file, and one way to cut its bytes into fields.</summary>
-/// <param name="Path">The file.</param>
+/// <param name="File">The file.</param>
 /// <param name="Encoding">Its encoding.</param>
 /// <param name="Separator">What stands between fields.</param>
 /// <param name="QuotesAreText">Whether a quote is a character like any other, as in many tab-separated files.</param>
-internal sealed record CsvSource(string Path, Encoding Encoding, char Separator, bool QuotesAreText = false)
+internal sealed record CsvSource(DataFile File, Encoding Encoding, char Separator, bool QuotesAreText = false)
 {
     /// <summary>Streams the records that are not blank.</summary>
     public IEnumerable<CsvRow> FilledRows(Job job) => CsvRecords.Read(this, job).Where(row => !row.IsBlank);

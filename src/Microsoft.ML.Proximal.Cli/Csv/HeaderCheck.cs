@@ -14,7 +14,11 @@ internal static class HeaderCheck
 
     private const int WordsOfFreeText = 3;
 
-    private static readonly MissingValues Missing = new([]);
+    /// <summary>A second header shows above at least this many rows, in columns of at most this many answers.</summary>
+    private const int RowsUnderSecondHeader = 20;
+    private const int MostAnswers = 10;
+
+    private static readonly MissingValues Missing = MissingValues.Usual;
 
     private enum Likeness
     {
@@ -58,6 +62,20 @@ internal static class HeaderCheck
         }
 
         return Count(Likeness.NearValue) > 2 * Count(Likeness.FarValue) && !IsSeries(header);
+    }
+
+    /// <summary>
+    /// Whether a row holds further headings, as in a survey's export: only words, of which none comes again below, and one of
+    /// which stands above several columns of a few answers.
+    /// </summary>
+    public static bool IsSecondHeader(CsvRow row, IReadOnlyList<CsvRow> below)
+    {
+        int[] filled = [.. Enumerable.Range(0, row.Fields.Length).Where(column => !Missing.Contains(row[column]))];
+        HashSet<string> Below(int column) => [.. below.Select(other => CellText.ValueKey(other[column].Text))];
+        bool IsNewWord(int column) => ValueOf(row[column].Text) is null && !Below(column).Contains(CellText.ValueKey(row[column].Text));
+        return below.Count >= RowsUnderSecondHeader
+            && Array.TrueForAll(filled, IsNewWord)
+            && filled.Where(column => Below(column).Count <= MostAnswers).CountBy(column => row[column].Text).Any(word => word.Value > 1);
     }
 
     private static Likeness Compare(string name, string[] cells)

@@ -10,14 +10,14 @@ internal static class HeaderSearch
     private static readonly char[] Separators = [',', ';', '\t', '|'];
 
     /// <summary>Returns the likeliest header even if it has none of the names, so that the caller can say what it has instead.</summary>
-    public static (CsvSource Source, CsvRow Header, int RowsAbove) Find(string path, Encoding encoding, IEnumerable<string> expected, Job job)
+    public static (CsvSource Source, CsvRow Header, int RowsAbove) Find(DataFile file, Encoding encoding, IEnumerable<string> expected, Job job)
     {
         HashSet<string> wanted = [.. expected.Select(CellText.NameKey)];
         var candidates = new List<(CsvSource Source, CsvRow Row, int RowsAbove, (int, bool, int) Merit)>();
         InputException? failure = null;
         foreach (char separator in Separators)
         {
-            var source = new CsvSource(path, encoding, separator);
+            var source = new CsvSource(file, encoding, separator);
             (List<CsvRow> rows, InputException? fault) = source.Peek(RowsSearched, job);
             failure ??= fault;
             candidates.AddRange(rows.Select((row, index) => (source, row, index, Merit(row, rows.ElementAtOrDefault(index + 1), wanted))));
@@ -30,7 +30,7 @@ internal static class HeaderSearch
 
         (CsvSource best, CsvRow header, int above, _) = candidates.Count > 0
             ? candidates.MaxBy(candidate => candidate.Merit)
-            : throw new InputException($"'{path}' is empty.");
+            : throw new InputException($"'{file}' is empty.");
         return (best, header, above);
     }
 

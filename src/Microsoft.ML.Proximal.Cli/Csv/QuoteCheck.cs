@@ -6,7 +6,7 @@ internal static class QuoteCheck
     /// <summary>The first line whose quote cannot be one that encloses a field, or null if all pair up.</summary>
     public static int? FirstUnpairedLine(CsvSource source, Job job)
     {
-        if (!HasQuotes(source.Path, job))
+        if (!HasQuotes(source.File, job))
         {
             return null;
         }
@@ -45,9 +45,9 @@ internal static class QuoteCheck
         return lines.Length > 1 && Array.TrueForAll(lines, line => line.AsSpan().Count('\t') == row.Fields.Length - 1);
     }
 
-    private static bool HasQuotes(string path, Job job)
+    private static bool HasQuotes(DataFile file, Job job)
     {
-        using FileStream stream = TextEncodings.Open(path);
+        using Stream stream = file.Open();
         byte[] buffer = new byte[1 << 16];
         for (int read = stream.Read(buffer); read > 0; read = stream.Read(buffer))
         {

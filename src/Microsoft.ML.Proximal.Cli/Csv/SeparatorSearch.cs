@@ -10,17 +10,17 @@ internal static class SeparatorSearch
     /// <summary>Among equals the first wins. Commas come last, as they also stand in numbers and in text.</summary>
     private static readonly char[] Separators = ['\t', ';', '|', ','];
 
-    /// <param name="path">The file.</param>
+    /// <param name="file">The file.</param>
     /// <param name="encoding">Its encoding.</param>
     /// <param name="trained">The columns of the training file, if this file is for a saved model.</param>
     /// <param name="job">Where progress goes.</param>
-    public static (CsvSource Source, List<CsvRow> FirstRows) Find(string path, Encoding encoding, Positions? trained, Job job)
+    public static (CsvSource Source, List<CsvRow> FirstRows) Find(DataFile file, Encoding encoding, Positions? trained, Job job)
     {
         var candidates = new List<(CsvSource Source, List<CsvRow> Rows)>();
         InputException? failure = null;
         foreach (char separator in Separators)
         {
-            var source = new CsvSource(path, encoding, separator);
+            var source = new CsvSource(file, encoding, separator);
             (List<CsvRow> rows, InputException? fault) = source.Peek(RowsSearched, job);
             if (separator == '\t' && (fault is not null || rows.Exists(row => row.HasBrokenQuote)))
             {
@@ -36,7 +36,7 @@ internal static class SeparatorSearch
 
         if (candidates.Count == 0 || (failure is not null && candidates.TrueForAll(candidate => candidate.Rows[0].Fields.Length == 1)))
         {
-            throw failure ?? new InputException($"'{path}' is empty.");
+            throw failure ?? new InputException($"'{file}' is empty.");
         }
 
         return candidates.MaxBy(candidate => Merit(candidate.Source.Separator, candidate.Rows, trained));

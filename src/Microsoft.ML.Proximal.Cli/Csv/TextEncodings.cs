@@ -19,25 +19,14 @@ internal static class TextEncodings
 
     static TextEncodings() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    /// <summary>Opens a file even while a spreadsheet has it open.</summary>
-    public static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-
     /// <summary>A byte-order mark decides; failing that, the user; failing that, the bytes.</summary>
-    public static Encoding Detect(string path, string? name, Job job, List<string> notes)
+    public static Encoding Detect(DataFile file, string? name, Job job, List<string> notes)
     {
-        using FileStream stream = File.Exists(path) ? Open(path) : throw new InputException($"There is no file '{path}'.");
-        if (!stream.CanSeek)
-        {
-            throw new InputException($"'{path}' is a pipe, but the data is read more than once. Save it to a file first.");
-        }
+        using Stream stream = file.Open();
+        notes.AddRange(file.Notes);
 
         byte[] head = new byte[Math.Min(stream.Length, 4096)];
         stream.ReadExactly(head);
-        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..])
-        {
-            throw new InputException($"'{path}' is a workbook or an archive, not text. Save or unpack it as CSV.");
-        }
-
         stream.Position = 0;
         return Array.Find(Marked, encoding => head.AsSpan().StartsWith(encoding.Preamble))
             ?? (name is null ? UnmarkedUtf32(head) ?? UnmarkedUtf16(head) ?? Utf8OrWestern(stream, job, notes) : Named(name));
@@ -71,7 +60,7 @@ internal static class TextEncodings
         return Math.Max(even, odd) <= Math.Max(head.Length / 8, 4 * Math.Min(even, odd)) ? null : odd > even ? Utf16 : Utf16BigEndian;
     }
 
-    private static Encoding Utf8OrWestern(FileStream stream, Job job, List<string> notes)
+    private static Encoding Utf8OrWestern(Stream stream, Job job, List<string> notes)
     {
         var census = new ByteCensus();
         byte[] buffer = new byte[1 << 16];

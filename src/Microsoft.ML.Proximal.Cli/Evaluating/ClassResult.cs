@@ -6,7 +6,7 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <param name="Precision">The share of the rows that were put in it which belong there, or null if none was.</param>
 /// <param name="Recall">The share of its rows that were put in it, or null if it has none.</param>
 /// <param name="Predicted">How many of its rows were put in each class.</param>
-internal sealed record ClassResult(string Name, int Rows, double? Precision, double? Recall, IReadOnlyList<int> Predicted)
+internal sealed record ClassResult(string Name, long Rows, double? Precision, double? Recall, IReadOnlyList<long> Predicted)
 {
     private const string UnknownName = "(not in training)";
 
@@ -14,19 +14,19 @@ internal sealed record ClassResult(string Name, int Rows, double? Precision, dou
     public static ClassResult[] Of(IReadOnlyList<Outcome> outcomes, IReadOnlyList<string> classes)
     {
         string[] names = outcomes.Any(outcome => outcome.Actual == classes.Count) ? [.. classes, UnknownName] : [.. classes];
-        int[][] counts = Array.ConvertAll(names, _ => new int[classes.Count]);
+        long[][] counts = Array.ConvertAll(names, _ => new long[classes.Count]);
         foreach (Outcome outcome in outcomes)
         {
-            counts[(int)outcome.Actual][outcome.PredictedClass]++;
+            counts[(int)outcome.Actual][outcome.PredictedClass] += (long)Math.Round(outcome.Weight);
         }
 
         return [.. names.Select((name, place) =>
         {
-            int right = counts[place].ElementAtOrDefault(place);
-            int rows = counts[place].Sum();
+            long right = counts[place].ElementAtOrDefault(place);
+            long rows = counts[place].Sum();
             return new ClassResult(name, rows, Share(right, counts.Sum(row => row.ElementAtOrDefault(place))), Share(right, rows), counts[place]);
         })];
     }
 
-    private static double? Share(int part, int whole) => whole == 0 ? null : (double)part / whole;
+    private static double? Share(long part, long whole) => whole == 0 ? null : (double)part / whole;
 }

@@ -18,10 +18,7 @@ internal static class Doubts
     /// <summary>A class with fewer rows than this may be a slip of the pen.</summary>
     private const int RowsOfRareClass = 3;
 
-    /// <summary>Under a log link, an offset with this standard deviation would make predictions differ a hundredfold and more.</summary>
-    private const double WideOffset = 5;
-
-    public static IEnumerable<string> About(TrainedModel trained)
+    public static IEnumerable<string> About(TrainedModel trained, ColumnDoubts ofColumns)
     {
         IEnumerable<string?> doubts =
         [
@@ -31,10 +28,13 @@ internal static class Doubts
             .. FillValues(trained),
             CodesAsNumbers(trained.Table),
             RareClasses(trained.Table.Target),
-            OffsetWithoutLogarithm(trained),
+            trained.Table.LostLabels,
+            .. ofColumns.Warnings,
+            .. trained.Fitted.Warnings,
             AllZero(trained),
             NoMetrics(trained),
             .. trained.Evaluation.Warnings,
+            .. trained.TestWarnings,
             Leak(trained),
         ];
         return doubts.OfType<string>();
@@ -49,7 +49,7 @@ internal static class Doubts
 
     private static string? CodesAsNumbers(TrainingTable table) => table.LabelLooksLikeCodes
         ? $"The label {table.Target.Column.Name} holds only a few whole numbers, which were fitted as quantities. "
-            + "If they are the codes of classes, pass --task multiclass; if not, --task regression."
+            + "If they are the codes of classes, pass --task multiclass; if they are counts, --task poisson; otherwise --task regression."
         : null;
 
     private static string? RareClasses(Target target)
@@ -60,18 +60,10 @@ internal static class Doubts
             : null;
     }
 
-    private static string? OffsetWithoutLogarithm(TrainedModel trained)
+    private static string? AllZero(TrainedModel trained) => (trained.Formula.Terms.Count, trained.Table.Offset) switch
     {
-        bool isWide = trained.Features.Zip(trained.Statistics.Deviations).Any(slot => slot.First.Column == trained.Table.Offset && slot.Second > WideOffset);
-        return isWide && trained.Model.Info.Task.HasLogLink()
-            ? $"The offset {trained.Table.Offset} is added to the logarithm of the prediction, and varies very widely for that. If it is an exposure, give its logarithm."
-            : null;
-    }
-
-    private static string? AllZero(TrainedModel trained) => (trained.Report.NonZeroCoefficients.Count, trained.Table.Offset) switch
-    {
-        (0, _) => "Every coefficient is 0, so the model predicts the same for every row.",
-        (1, not null) => "Every coefficient is 0, so the model's predictions follow the offset alone.",
+        (0, null) => "Every coefficient is 0, so the model predicts the same for every row.",
+        (0, _) => "Every coefficient is 0, so the model's predictions follow the offset alone.",
         _ => null,
     };
 
@@ -87,7 +79,7 @@ internal static class Doubts
         IReadOnlyList<Outcome> outcomes = trained.SomeOutcomes;
         bool hasClasses = trained.Model.Info.Task.HasClasses();
         bool isPerfect = hasClasses ? outcomes.All(outcome => outcome.IsRightClass) : SquaredCorrelation(outcomes) >= PerfectFit;
-        if (!isPerfect || trained.Report.NonZeroCoefficients.Count == 0)
+        if (!isPerfect || trained.Formula.Terms.Count == 0)
         {
             return null;
         }
@@ -105,8 +97,9 @@ internal static class Doubts
 
     private static List<string> LeadingColumns(TrainedModel trained)
     {
-        var effects = Enumerable.Range(0, trained.Report.Weights.Count)
-            .AggregateBy(weight => trained.FeatureOf(weight).Column, 0.0, (sum, weight) => sum + Math.Abs(trained.Effect(trained.Report, weight)))
+        var effects = trained.Formula.Terms
+            .SelectMany(term => term.Axes, (term, axis) => (axis.Column, term.Importance))
+            .AggregateBy(own => own.Column, 0.0, (sum, own) => sum + own.Importance)
             .OrderByDescending(column => column.Value)
             .ToArray();
         var leading = new List<string>();

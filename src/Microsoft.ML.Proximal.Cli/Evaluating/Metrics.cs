@@ -1,70 +1,93 @@
-using Microsoft.ML.Data;
-using Field = Microsoft.ML.Proximal.Cli.Field<Microsoft.ML.Proximal.Cli.Outcome>;
-
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Has ML.NET's evaluators judge some outcomes, and lists the results by their names there.</summary>
-internal static class Metrics
+/// <summary>The metrics. ML.NET's evaluators give those that they have, unless the rows have weights, which they cannot take.</summary>
+internal sealed class Metrics(IReadOnlyList<Outcome> outcomes, ModelInfo info)
 {
-    public static (string Name, double Value)[] Of(IReadOnlyList<Outcome> outcomes, ModelInfo info) => info.Task switch
+    private readonly double _total = outcomes.Sum(outcome => (double)outcome.Weight);
+
+    private Dictionary<string, double> Stock => field ??=
+        outcomes.All(outcome => outcome.Weight == 1) ? StockMetrics.Of(outcomes, info.Task.Link()).ToDictionary() : [];
+
+    public double Of(string name) => name switch
     {
-        TaskKind.Classification => OfTwoClasses(outcomes),
-        TaskKind.Multiclass => OfSeveralClasses(outcomes),
-        _ => OfNumbers(outcomes, Deviance.PowerOf(info.Task, info.Power)),
+        _ when Stock.TryGetValue(name, out double value) => value,
+        "RSquared" => 1 - (MeanSquaredError() / Variance()),
+        "RootMeanSquaredError" => Math.Sqrt(MeanSquaredError()),
+        "MeanAbsoluteError" => Mean(outcome => Math.Abs(outcome.Residual)),
+        "MeanDeviance" or "PinballLoss" => MeanLoss(),
+        "Balance" => Mean(outcome => outcome.Actual) / Mean(outcome => outcome.Predicted),
+        "Coverage" => Share(outcome => outcome.Residual <= 0),
+        "Concordance" => Concordance(),
+        "AreaUnderRocCurve" => AreaUnderRocCurve(),
+        "Accuracy" or "MicroAccuracy" => Share(outcome => outcome.IsRightClass),
+        "MacroAccuracy" => ByClass().Average(own => own.Share(outcome => outcome.IsRightClass)),
+        "F1Score" => 2 * Share(outcome => outcome is { Actual: 1, PredictedClass: 1 }) / Mean(outcome => outcome.Actual + outcome.PredictedClass),
+        "LogLoss" => info.Task.Describe().Loss.Factor * MeanLoss(),
+        "LogLossReduction" => 1 - (MeanLoss() / ByClass().Select(own => own._total / _total).Sum(share => -share * Math.Log(share))),
+        _ => throw new ArgumentOutOfRangeException(nameof(name)),
     };
 
-    private static (string, double)[] OfTwoClasses(IReadOnlyList<Outcome> outcomes)
+    /// <summary>The rates of false and true positives as the threshold falls. Rows that tie make one diagonal step.</summary>
+    public static List<(double X, double Y)> RocCurve(IReadOnlyList<Outcome> outcomes)
     {
-        CalibratedBinaryClassificationMetrics metrics = new MLContext(seed: 0).BinaryClassification.Evaluate(new RowView<Outcome>(
-            outcomes,
-            [
-                Field.Flag("Label", outcome => outcome.Actual == 1),
-                Field.Number("Score", outcome => outcome.LogOdds),
-                Field.Number("Probability", outcome => outcome.Predicted),
-                Field.Flag("PredictedLabel", outcome => outcome.PredictedClass == 1),
-            ]));
-        return
-        [
-            (nameof(metrics.AreaUnderRocCurve), metrics.AreaUnderRocCurve),
-            (nameof(metrics.Accuracy), metrics.Accuracy),
-            (nameof(metrics.F1Score), metrics.F1Score),
-            (nameof(metrics.LogLoss), metrics.LogLoss),
-        ];
+        Outcome[] ranked = [.. outcomes.OrderByDescending(Rank)];
+        double positives = ranked.Sum(outcome => (double)outcome.Weight * outcome.Actual);
+        double negatives = ranked.Sum(outcome => (double)outcome.Weight * (1 - outcome.Actual));
+        (double alarms, double found) = (0, 0);
+        List<(double X, double Y)> curve = [(0, 0)];
+        for (int i = 0; i < ranked.Length; i++)
+        {
+            found += ranked[i].Weight * ranked[i].Actual;
+            alarms += ranked[i].Weight * (1 - ranked[i].Actual);
+            if (i == ranked.Length - 1 || Rank(ranked[i + 1]) != Rank(ranked[i]))
+            {
+                curve.Add((alarms / negatives, found / positives));
+            }
+        }
+
+        return curve;
     }
 
-    private static (string, double)[] OfSeveralClasses(IReadOnlyList<Outcome> outcomes)
-    {
-        // ML.NET would pass over the rows of a class that the model does not know. As one more class, of probability 0, they count as errors.
-        int classes = Math.Max(outcomes[0].Probabilities!.Length, (int)outcomes.Max(outcome => outcome.Actual) + 1);
-        var key = new KeyDataViewType(typeof(uint), classes);
-        VBuffer<float> Scores(Outcome outcome) => new(classes, outcome.Probabilities!.Length == classes ? outcome.Probabilities : [.. outcome.Probabilities, 0]);
+    private static (float, float) Rank(Outcome outcome) => (outcome.Predicted, outcome.Margin);
 
-        MulticlassClassificationMetrics metrics = new MLContext(seed: 0).MulticlassClassification.Evaluate(new RowView<Outcome>(
-            outcomes,
-            [
-                Field.Of("Label", key, outcome => (uint)outcome.Actual + 1),
-                Field.Vector("Score", classes, Scores),
-                Field.Of("PredictedLabel", key, outcome => (uint)outcome.PredictedClass + 1),
-            ]));
-        return
-        [
-            (nameof(metrics.MicroAccuracy), metrics.MicroAccuracy),
-            (nameof(metrics.MacroAccuracy), metrics.MacroAccuracy),
-            (nameof(metrics.LogLoss), metrics.LogLoss),
-            (nameof(metrics.LogLossReduction), metrics.LogLossReduction),
-        ];
+    private double Mean(Func<Outcome, double> value) => outcomes.Sum(outcome => outcome.Weight == 0 ? 0 : outcome.Weight * value(outcome)) / _total;
+
+    private double Share(Func<Outcome, bool> holds) => Mean(outcome => holds(outcome) ? 1 : 0);
+
+    private double MeanSquaredError() => Mean(outcome => outcome.Residual * outcome.Residual);
+
+    private double MeanLoss()
+    {
+        Func<Outcome, ModelInfo, double> loss = info.Task.Describe().RowLoss!;
+        return Mean(outcome => loss(outcome, info));
     }
 
-    private static (string, double)[] OfNumbers(IReadOnlyList<Outcome> outcomes, double? power)
+    private double Variance()
     {
-        RegressionMetrics metrics = new MLContext(seed: 0).Regression.Evaluate(
-            new RowView<Outcome>(outcomes, [Field.Number("Label", outcome => outcome.Actual), Field.Number("Score", outcome => outcome.Predicted)]));
-        (string, double)[] usual =
+        double mean = Mean(outcome => outcome.Actual);
+        return Mean(outcome => Math.Pow(outcome.Actual - mean, 2));
+    }
+
+    private IEnumerable<Metrics> ByClass() =>
+        outcomes.Where(outcome => outcome.Weight > 0).GroupBy(outcome => outcome.Actual).Select(rows => new Metrics([.. rows], info));
+
+    private double AreaUnderRocCurve()
+    {
+        List<(double X, double Y)> curve = RocCurve(outcomes);
+        return curve.Zip(curve.Skip(1), (from, to) => (to.X - from.X) * (from.Y + to.Y) / 2).Sum();
+    }
+
+    private double Concordance()
+    {
+        Field<Outcome>[] fields =
         [
-            (nameof(metrics.RSquared), metrics.RSquared),
-            (nameof(metrics.RootMeanSquaredError), metrics.RootMeanSquaredError),
-            (nameof(metrics.MeanAbsoluteError), metrics.MeanAbsoluteError),
+            Field<Outcome>.Number("Label", outcome => outcome.Actual),
+            Field<Outcome>.Flag("Event", outcome => !outcome.IsCensored),
+            Field<Outcome>.Number("Score", outcome => outcome.Predicted),
+            Field<Outcome>.Number("Weight", outcome => outcome.Weight),
         ];
-        return power is null ? usual : [.. usual, ("MeanDeviance", outcomes.Average(outcome => Deviance.Of(outcome.Actual, outcome.Predicted, power.Value)))];
+        return _total == 0
+            ? double.NaN
+            : new MLContext().Regression.EvaluateSurvival(new RowView<Outcome>(outcomes, fields), exampleWeightColumnName: "Weight").Concordance;
     }
 }

@@ -6,14 +6,14 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <param name="NonZeros">The number of its fitted weights that are not 0.</param>
 internal sealed record SimplerModel(double L1, double L2, int NonZeros)
 {
-    public static SimplerModel? Of(TrainedModel trained)
+    public static SimplerModel? Of(LinearParts? parts)
     {
-        if (trained.WithinOneStandardError is not { } fit)
+        if (parts?.WithinOneStandardError is not { } fit)
         {
             return null;
         }
 
-        int nonZeros = trained.FittedNonZeros(fit).Count();
-        return nonZeros < trained.FittedNonZeros(trained.Report).Count() ? new SimplerModel(fit.L1Regularization, fit.L2Regularization, nonZeros) : null;
+        int nonZeros = parts.FittedNonZeros(fit).Count();
+        return nonZeros < parts.FittedNonZeros(parts.Report).Count() ? new SimplerModel(fit.L1Regularization, fit.L2Regularization, nonZeros) : null;
     }
 }

@@ -5,12 +5,13 @@ using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>An ordinary ML.NET model file with one more entry, which ML.NET ignores and <c>predict</c> reads.</summary>
+/// <summary>An ordinary ML.NET model file with two more entries, which ML.NET ignores and the tool reads.</summary>
 internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
 {
     public const string FileName = "model.zip";
 
     private const string EntryName = "proximal.json";
+    private const string TablesName = "proximal-tables.json";
 
     /// <summary>ML.NET takes 50 KB of memory for each column of an input schema that it saves. A model loads and scores without one.</summary>
     private const int MostColumnsInSchema = 4_000;
@@ -21,6 +22,11 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
     };
+
+    /// <summary>Null for a model of the first two releases.</summary>
+    public ModelTables? Tables { get; init; }
+
+    public DataViewSchema InputSchema => NoRows(Info).Schema;
 
     /// <summary>Wraps a model of the prepared rows so that it takes the user's own columns, and names the class that it predicts.</summary>
     public static SavedModel Of(MLContext ml, TransformerChain<ITransformer> ofPrepared, DataColumns columns, ModelInfo info)
@@ -50,8 +56,13 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
 
         try
         {
-            ModelInfo info = ReadInfo(path);
-            return new SavedModel(new MLContext().Model.Load(path, out _), info);
+            using ZipArchive archive = ZipFile.OpenRead(path);
+            ModelInfo info = ReadInfo(archive, path);
+            using Stream? tables = archive.GetEntry(TablesName)?.Open();
+            return new SavedModel(new MLContext().Model.Load(path, out _), info)
+            {
+                Tables = tables is null ? null : JsonSerializer.Deserialize<ModelTables>(tables, Format),
+            };
         }
         catch (Exception error) when (error is InvalidDataException or JsonException or FormatException or InvalidOperationException or KeyNotFoundException)
         {
@@ -59,24 +70,33 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
         }
     }
 
+    public SavedModel WithThreshold(double? threshold) => this with { Info = Info.WithThreshold(threshold) };
+
+    public ModelTables RequireTables(string purpose) => Tables
+        ?? throw new InputException($"The model was saved by an earlier release, without the tables that {purpose} needs. Train it again.");
+
     public void Save(string path)
     {
-        new MLContext().Model.Save(Transformer, Info.Columns.Count <= MostColumnsInSchema ? NoRows(Info).Schema : null, path);
+        new MLContext().Model.Save(Transformer, Info.Columns.Count <= MostColumnsInSchema ? InputSchema : null, path);
         using ZipArchive archive = ZipFile.Open(path, ZipArchiveMode.Update);
-        using Stream entry = archive.CreateEntry(EntryName).Open();
-        JsonSerializer.Serialize(entry, Info, Format);
+        using (Stream entry = archive.CreateEntry(EntryName).Open())
+        {
+            JsonSerializer.Serialize(entry, Info, Format);
+        }
+
+        using Stream tables = archive.CreateEntry(TablesName).Open();
+        using var compact = new Utf8JsonWriter(tables);
+        JsonSerializer.Serialize(compact, Tables, Format);
     }
 
     /// <summary>The columns that the model takes. The label is not among them.</summary>
     private static RowView<CsvRow> NoRows(ModelInfo info)
     {
-        var missing = new MissingValues([]);
-        return new RowView<CsvRow>([], [.. info.Columns.Select(column => new ColumnReader(column, 0, missing).Field)]);
+        return new RowView<CsvRow>([], [.. info.Columns.Select(column => new ColumnReader(column, 0, MissingValues.Usual).Field)]);
     }
 
-    private static ModelInfo ReadInfo(string path)
+    private static ModelInfo ReadInfo(ZipArchive archive, string path)
     {
-        using ZipArchive archive = ZipFile.OpenRead(path);
         using Stream entry = archive.GetEntry(EntryName)?.Open() ?? throw new InputException(
             $"'{path}' was not made by 'proximal train': it holds no {EntryName}.");
         using var json = JsonDocument.Parse(entry);

@@ -6,54 +6,49 @@ namespace Microsoft.ML.Proximal.Cli;
 internal sealed class Scorer : IDisposable
 {
     private readonly DataViewRow _scored;
-    private readonly Func<Outcome> _predict;
+    private readonly Func<Outcome, Outcome> _predict;
 
-    public Scorer(ITransformer model, TaskKind task, DataViewRow input)
+    public Scorer(ITransformer model, ModelInfo info, DataViewRow input)
     {
         IRowToRowMapper mapper = model.GetRowToRowMapper(input.Schema);
-        string[] outputs = task == TaskKind.Classification ? ["Score", "Probability"] : ["Score"];
+        Link link = info.Task.Link();
+        string[] outputs = link == Link.Logit ? ["Score", "Probability"] : ["Score"];
         _scored = mapper.GetRow(input, outputs.Select(name => mapper.OutputSchema[name]));
-        _predict = task switch
+        _predict = link switch
         {
-            TaskKind.Multiclass => OfSeveralClasses(_scored.Reader<VBuffer<float>>("Score")),
-            TaskKind.Classification => OfTwoClasses(_scored.Number("Score"), _scored.Number("Probability")),
-            _ => OfNumber(_scored.Number("Score")),
+            Link.Softmax => OfSeveralClasses(_scored.Reader<VBuffer<float>>("Score")),
+            Link.Logit => OfTwoClasses(_scored.Number("Score"), _scored.Number("Probability"), (float)info.CutOff),
+            _ => OfNumber(_scored.Number("Score"), isLogarithm: link == Link.LogHazard),
         };
     }
 
-    /// <summary>Scores all rows. The label is a float, a Boolean, or a class's name.</summary>
-    public static List<Outcome> Outcomes(ITransformer model, ModelInfo info, IDataView rows, string label, Job job)
+    /// <summary>Scores all rows.</summary>
+    public static List<Outcome> Outcomes(ITransformer model, ModelInfo info, IDataView rows, OutcomeColumns columns, Job job)
     {
         using DataViewRowCursor cursor = rows.GetRowCursor(rows.Schema);
-        using var scorer = new Scorer(model, info.Task, cursor);
-        Func<float> actual = info.Label.Classes is { } classes ? PlaceOfClass(cursor.Reader<ReadOnlyMemory<char>>(label), classes) : cursor.Number(label);
+        using var scorer = new Scorer(model, info, cursor);
+        Func<Outcome> known = columns.Reader(cursor, info);
         var outcomes = new List<Outcome>();
         while (cursor.MoveNext())
         {
             job.Cancellation.ThrowIfCancellationRequested();
-            outcomes.Add(scorer.Predict() with { Actual = actual() });
+            outcomes.Add(scorer.Predict(known()));
         }
 
         return outcomes;
     }
 
-    /// <summary>An outcome whose actual value is not known.</summary>
-    public Outcome Predict() => _predict();
+    /// <summary>Adds the prediction to what is known of the row.</summary>
+    public Outcome Predict(Outcome known) => _predict(known);
 
     public void Dispose() => _scored.Dispose();
 
-    private static Func<Outcome> OfNumber(Func<float> score) => () => new Outcome(float.NaN, score());
+    private static Func<Outcome, Outcome> OfNumber(Func<float> score, bool isLogarithm) =>
+        known => known with { Predicted = isLogarithm ? MathF.Exp(score()) : score() };
 
-    private static Func<Outcome> OfTwoClasses(Func<float> score, Func<float> probability) =>
-        () => new Outcome(float.NaN, probability()) { LogOdds = score() };
+    private static Func<Outcome, Outcome> OfTwoClasses(Func<float> score, Func<float> probability, float cutOff) =>
+        known => known with { Predicted = probability(), Margin = score() - cutOff };
 
-    private static Func<Outcome> OfSeveralClasses(Func<VBuffer<float>> scores) =>
-        () => Outcome.OfSeveralClasses(float.NaN, [.. scores().DenseValues()]);
-
-    // A class that the model does not know comes after all that it does.
-    private static Func<float> PlaceOfClass(Func<ReadOnlyMemory<char>> name, IReadOnlyList<string> classes)
-    {
-        Dictionary<string, int> places = classes.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        return () => places.GetValueOrDefault(name().ToString(), classes.Count);
-    }
+    private static Func<Outcome, Outcome> OfSeveralClasses(Func<VBuffer<float>> scores) =>
+        known => known.WithProbabilities([.. scores().DenseValues()]);
 }

@@ -14,33 +14,42 @@ internal sealed record CoefficientSummary(string Name, double Weight, double Eff
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Class { get; init; }
 
+    /// <summary>The lower end of the weight's 95% interval, if that was asked for.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Lower { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Upper { get; init; }
+
     /// <summary>The name for a reader, which has the ends of a segment of dates as dates.</summary>
     [JsonIgnore]
     public string Title { get; private init; } = Name;
 
     /// <summary>Every feature, in the file's order. Those of several classes are listed class after class.</summary>
-    public static CoefficientSummary[] Of(TrainedModel trained)
+    public static CoefficientSummary[] Of(LinearParts parts, IReadOnlyList<Column> columns)
     {
-        ILookup<string, int> slots = Enumerable.Range(0, trained.Features.Count).ToLookup(slot => trained.Features[slot].Column);
+        ILookup<string, int> slots = Enumerable.Range(0, parts.Features.Count).ToLookup(slot => parts.Features[slot].Column);
         return
         [
-            .. from score in Enumerable.Range(0, trained.Report.Intercepts.Count)
-               from column in trained.Model.Info.Columns
+            .. from score in Enumerable.Range(0, parts.Report.Intercepts.Count)
+               from column in columns
                from slot in slots[column.Name].Index()
-               select Of(trained, score, column, slot.Item, slot.Index),
+               select Of(parts, score, column, slot.Item, slot.Index),
         ];
     }
 
-    private static CoefficientSummary Of(TrainedModel trained, int score, Column column, int slot, int placeInColumn)
+    private static CoefficientSummary Of(LinearParts parts, int score, Column column, int slot, int placeInColumn)
     {
-        int weight = (score * trained.Features.Count) + slot;
-        string name = trained.Features[slot].Name;
-        Segments? curve = trained.Curves.GetValueOrDefault(column.Name);
-        long rows = curve?.Rows[placeInColumn] ?? trained.Statistics.NonZeroRows[slot];
+        int weight = (score * parts.Features.Count) + slot;
+        string name = parts.Features[slot].Name;
+        Segments? curve = parts.Curves.GetValueOrDefault(column.Name);
+        long rows = curve?.Rows[placeInColumn] ?? parts.Statistics.NonZeroRows[slot];
         IEnumerable<string>? dates = column.Kind == ColumnKind.Date ? curve?.Knots.Skip(placeInColumn).Take(2).Select(knot => DateText.Write(knot)) : null;
-        return new CoefficientSummary(name, trained.Report.Weights[weight], trained.Effect(trained.Report, weight), rows, column)
+        return new CoefficientSummary(name, parts.Report.Weights[weight], parts.Effect(parts.Report, weight), rows, column)
         {
-            Class = trained.Report.Classes.ElementAtOrDefault(score),
+            Class = parts.Report.Classes.ElementAtOrDefault(score),
+            Lower = parts.Bootstrap?.Coefficients[weight].Lower,
+            Upper = parts.Bootstrap?.Coefficients[weight].Upper,
             Title = dates is null ? name : $"{column.Name}.{string.Join(" to ", dates)}",
         };
     }

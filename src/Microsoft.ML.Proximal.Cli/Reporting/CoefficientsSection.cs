@@ -68,10 +68,13 @@ internal sealed class CoefficientsSection(Summary summary, Narrative words)
         int cut = Math.Min(coefficient.Column.Name.Length + 1, coefficient.Title.Length);
         Html name = Html.Of($"{coefficient.Title[..cut]}<wbr>{coefficient.Title[cut..]}");
         Html unit = Narrative.PerUnit(coefficient.Column) is { Length: > 0 } perUnit ? Html.Of($" <small>{perUnit}</small>") : Html.Empty;
+        Html interval = coefficient.Lower is null
+            ? Html.Empty
+            : Html.Of($"<small>{Wording.Number(coefficient.Lower)} to {Wording.Number(coefficient.Upper)}</small>");
         string count = $"{coefficient.Rows:N0}";
         Html rows = RestsOnFewRows(coefficient) ? Html.Of($"<mark>{count}</mark>") : Html.Of($"{count}");
         return Html.Of($"""
-            <tr><th scope="row">{name}</th><td>{Wording.Number(coefficient.Weight)}{unit}</td><td>{Wording.Number(coefficient.Effect)}</td><td>{rows}</td>
+            <tr><th scope="row">{name}</th><td>{Wording.Number(coefficient.Weight)}{unit}{interval}</td><td>{Wording.Number(coefficient.Effect)}</td><td>{rows}</td>
             <td class="bar"><i class="{(coefficient.Weight > 0 ? "up" : "down")}" style="width:{length}%"></i></td></tr>
             """);
     }

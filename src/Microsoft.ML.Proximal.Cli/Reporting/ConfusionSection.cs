@@ -13,7 +13,7 @@ internal static class ConfusionSection
         "The cells count held-out rows. Precision is the share of the rows put in a class that belong there. "
         + "Recall is the share of a class's rows that were put in it.";
 
-    public static Html Render(IReadOnlyList<ClassResult> confusion, LabelInfo label)
+    public static Html Render(IReadOnlyList<ClassResult> confusion, LabelInfo label, double? threshold)
     {
         if (confusion.Count == 0)
         {
@@ -30,7 +30,7 @@ internal static class ConfusionSection
             <td>{Wording.Share(result.Precision)}</td><td>{Wording.Share(result.Recall)}</td>
             {(isMatrix ? Counts(result, place) : [CommonestError(result, place, classes)])}</tr>
             """));
-        string threshold = label.Positive is { } positive ? $"The model predicts {Wording.Quote(positive)} where its probability is above 50%. " : "";
+        string cutOff = label.Positive is { } positive ? $"The model predicts {Wording.Quote(positive)} where its probability is above {100 * (threshold ?? 0.5):0.###}%. " : "";
         return Html.Of($"""
             <section>
             <h2>Confusion matrix</h2>
@@ -41,7 +41,7 @@ internal static class ConfusionSection
             </thead>
             <tbody>{rows}</tbody>
             </table></div>
-            <p class="hint">{threshold}{Meaning}</p>
+            <p class="hint">{cutOff}{Meaning}</p>
             </section>
             """);
     }
@@ -56,7 +56,7 @@ internal static class ConfusionSection
 
     private static Html CommonestError(ClassResult result, int place, IReadOnlyList<string> classes)
     {
-        (int predicted, int count) = result.Predicted.Index().Where(cell => cell.Index != place).MaxBy(cell => cell.Item);
+        (int predicted, long count) = result.Predicted.Index().Where(cell => cell.Index != place).MaxBy(cell => cell.Item);
         return Html.Of($"<td>{(count == 0 ? "" : $"{classes[predicted]} ({count:N0})")}</td>");
     }
 }

@@ -1,5 +1,4 @@
-using OxyPlot;
-using OxyPlot.Axes;
+using Microsoft.ML.Proximal.Plots;
 
 namespace Microsoft.ML.Proximal.Cli;
 
@@ -26,19 +25,17 @@ internal static class FitFigures
             return null;
         }
 
-        (string loss, double factor) = LossOf(trained.Model.Info.Task);
-        IEnumerable<DataPoint> Curve(double errors) => points.Select(point => new DataPoint(Penalty(point), factor * (point.Loss + (errors * point.StandardError))));
-        Chart chart = OverPenalties(variesL1 ? "L1" : "L2", loss).Band(Curve(-1), Curve(1), Chart.Blue).Line(Curve(0), Chart.Blue);
+        (string loss, double factor) = trained.Model.Info.Task.Describe().Loss;
+        Plot chart = ModelPlots.CrossValidation(result, loss, factor);
         string caption = $"The mean over {result.NumberOfFolds} folds, with one standard error.";
         if (points.Contains(result.Selected))
         {
-            chart.DashedAt(Penalty(result.Selected));
             caption += " The dashed line marks the chosen penalty.";
         }
 
         if (flatness is not null && points.Contains(result.OneStandardError))
         {
-            chart.OrangeAt(Penalty(result.OneStandardError));
+            chart.Mark(Penalty(result.OneStandardError), Plot.Colors[1]);
             caption += " The orange one marks the simpler model.";
         }
 
@@ -50,7 +47,7 @@ internal static class FitFigures
         return new Figure("Cross-validation", chart, caption) { Finding = flatness };
     }
 
-    public static Figure? Path(TrainedModel trained)
+    public static Figure? Path(LinearParts trained)
     {
         FitReport[] path = [.. trained.Path.Where(point => point.L1Regularization > 0)];
         if (path.Length < 2 || WeightsThatEnter(trained, path) is not { Length: > 0 } entered)
@@ -58,16 +55,17 @@ internal static class FitFigures
             return null;
         }
 
-        Chart chart = OverPenalties("L1", "Effect")
-            .Lines(entered.Take(MostLines).Select(weight => path.Select(point => new DataPoint(point.L1Regularization, trained.Effect(point, weight)))));
+        IEnumerable<(double, double)> Line(int weight) => path.Select(point => (point.L1Regularization, trained.Effect(point, weight)));
+        var penalties = new PlotAxis("L1 penalty (weaker to the right)") { IsLogarithmic = true, IsReversed = true };
+        Plot chart = new Plot(penalties, new PlotAxis("Effect")).Lines(entered.Take(MostLines).Select(weight => ((string?)null, Line(weight))));
         double l1 = trained.Report.L1Regularization;
         bool isOnPath = l1 <= path[0].L1Regularization && l1 >= path[^1].L1Regularization;
         string drawn = entered.Length > MostLines ? $"; {MostLines} of {entered.Length:N0} weights are drawn" : "";
         string mark = isOnPath ? "The dashed line marks this model." : "This model's penalty lies outside the range.";
         string NameOf(int weight) => (trained.Report.Coefficients[weight].Class is { } name ? $"{name}: " : "") + trained.FeatureOf(weight).Name;
-        return new Figure("Regularization path", isOnPath ? chart.DashedAt(l1) : chart, $"Features enter as the penalty weakens{drawn}. {mark}")
+        return new Figure("Regularization path", isOnPath ? chart.Mark(l1) : chart, $"Features enter as the penalty weakens{drawn}. {mark}")
         {
-            Legend = [.. entered.Take(Chart.Colors.Count).Select(NameOf)],
+            Legend = [.. entered.Take(Plot.Colors.Count).Select(NameOf)],
         };
     }
 
@@ -75,35 +73,34 @@ internal static class FitFigures
     {
         bool hasGap = report.History.All(step => step.OptimalityGap is not null);
         double Distance(FitStep step) => Math.Max(SmallestDistance, hasGap ? step.OptimalityGap!.Value : step.Stationarity);
-        DataPoint[] points = [.. report.History.Select((step, check) => new DataPoint(check, Distance(step)))];
-        var rounds = new LinearAxis { MinimumMajorStep = 1, MinimumRange = 1 };
-        var distance = new LogarithmicAxis
+        (double X, double Y)[] points = [.. report.History.Select((step, check) => ((double)check, Distance(step)))];
+        var rounds = new PlotAxis("Round") { IsWhole = true, Range = points.Length > 1 ? null : (0, 1) };
+        var distance = new PlotAxis(hasGap ? "Optimality gap" : "Stationarity")
         {
-            Minimum = points.Min(point => point.Y) / 10,
-            Maximum = points.Max(point => point.Y) * 10,
-            LabelFormatter = value => $"{value:0.###e0}",
+            IsLogarithmic = true,
+            Range = (points.Min(point => point.Y) / 10, points.Max(point => point.Y) * 10),
+            Format = value => $"{value:0.###e0}",
         };
         string ending = report.OptimalityGap is { } gap
             ? $"The objective, {Wording.Number(report.Objective)}, is proven to be within {Math.Max(SmallestDistance, gap):0.#e0} of the best possible."
             : "Stationarity is 0 at the optimum.";
         return new Figure(
             "Convergence",
-            new Chart(rounds, "Round", distance, hasGap ? "Optimality gap" : "Stationarity").Line(Figure.Thinned(points), Chart.Blue, marked: true),
+            new Plot(rounds, distance).Line(Figure.Thinned(points), Plot.Colors[0], isMarked: true),
             $"The fit {(report.Converged ? "converged" : "did not converge")} in {Wording.Count(points.Length - 1, "round")}. {ending}");
     }
 
-    /// <summary>The name of a task's loss, and the factor that takes the library's value to the metrics' units.</summary>
-    private static (string Name, double Factor) LossOf(TaskKind task) => task switch
+    public static Figure? Intervals(LinearParts trained)
     {
-        TaskKind.Regression => ("Mean squared error", 2),
-        TaskKind.Huber => ("Huber loss", 1),
-        TaskKind.Classification => ("Log loss (bits)", 1 / Math.Log(2)),
-        TaskKind.Multiclass => ("Log loss (nats)", 1),
-        _ => ("Mean deviance", 2),
-    };
+        double[] deviations = [.. Enumerable.Range(0, trained.Report.Weights.Count).Select(weight => trained.Statistics.Deviations[weight % trained.Features.Count])];
+        return trained.Bootstrap is not { } bootstrap ? null : new Figure(
+            "Intervals",
+            ModelPlots.Intervals(bootstrap, deviations),
+            $"The range that holds each effect in 95% of {bootstrap.NumberOfResamples} fits to resampled rows, at this penalty.");
+    }
 
     /// <summary>The weights that are not 0 somewhere on the path, those with the largest effects in the model first.</summary>
-    private static int[] WeightsThatEnter(TrainedModel trained, FitReport[] path) =>
+    private static int[] WeightsThatEnter(LinearParts trained, FitReport[] path) =>
     [
         .. from weight in Enumerable.Range(0, trained.Report.Weights.Count)
            where trained.IsFitted(weight)
@@ -112,7 +109,4 @@ internal static class FitFigures
            orderby Math.Abs(trained.Effect(trained.Report, weight)) descending, peak descending
            select weight,
     ];
-
-    private static Chart OverPenalties(string penalty, string yTitle) =>
-        new(new LogarithmicAxis { StartPosition = 1, EndPosition = 0 }, $"{penalty} penalty (weaker to the right)", new LinearAxis(), yTitle);
 }

@@ -1,25 +1,28 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>The report as one page that needs no script and no other file.</summary>
-internal sealed class HtmlReport(TrainedModel trained, Summary summary)
+/// <summary>A report as one page that needs no script and no other file, and the parts that those of training and evaluating share.</summary>
+internal static class HtmlReport
 {
     public const string FileName = "report.html";
-
-    /// <summary>A longer list of names is folded away, whole.</summary>
-    private const int NamesUnfolded = 40;
 
     /// <summary>A confusion matrix of more classes takes the page's whole width.</summary>
     private const int ClassesInCard = 4;
 
-    private readonly Narrative _words = new(summary);
-    private int _figures;
-
-    public string Render()
+    /// <param name="title">The heading.</param>
+    /// <param name="subtitle">A sentence on the model.</param>
+    /// <param name="warnings">What comes first.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="evaluation">How it does.</param>
+    /// <param name="columns">The section on its columns.</param>
+    /// <param name="cards">Further sections.</param>
+    /// <param name="record">How the report was made.</param>
+    public static string Render(
+        string title, string subtitle, IEnumerable<string> warnings, SavedModel model, Evaluation evaluation, Html columns, IEnumerable<Html> cards, RunRecord record)
     {
-        string title = $"Predicting {(trained.Table.PositionCount is null ? "" : "column ")}{summary.Label.Name} from {Wording.FileName(trained.Options.File)}";
-        Html confusion = ConfusionSection.Render(summary.Confusion, summary.Label);
-        bool isConfusionWide = summary.Label.AllClasses.Count > ClassesInCard;
-        Figure?[] ofFit = [FitFigures.CrossValidation(trained, _words.Flatness), FitFigures.Path(trained)];
+        ModelInfo info = model.Info;
+        Html confusion = ConfusionSection.Render(evaluation.Confusion, info.Label, info.Threshold);
+        bool isConfusionWide = info.Label.AllClasses.Count > ClassesInCard;
+        IEnumerable<Figure?> figures = [.. OutcomeFigures.Of(evaluation, info), OutcomeFigures.Survival(evaluation, model.Tables?.Hazard, info.Label)];
         return Html.Of($"""
             <!DOCTYPE html>
             <html lang="en">
@@ -33,23 +36,21 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
             <body>
             <header>
             <h1>{title}</h1>
-            <p>{_words.Method} that uses {_words.Selection}. {_words.Penalty}.</p>
+            <p>{subtitle}</p>
             </header>
-            {summary.Warnings.Select(warning => Html.Of($"<p class=\"warning\"><b>Warning.</b> {warning}</p>"))}
-            {Metrics()}
+            {warnings.Select(warning => Html.Of($"<p class=\"warning\"><b>Warning.</b> {warning}</p>"))}
+            {Metrics(evaluation, info)}
+            {columns}
             {(isConfusionWide ? confusion : Html.Empty)}
-            {CurvesSection.Render(summary, _words, Plot)}
             <div class="cards">
-            {new CoefficientsSection(summary, _words).Render()}
-            {Rules()}
-            {Data()}
+            {Gains(evaluation.Deciles, info)}
             {(isConfusionWide ? Html.Empty : confusion)}
-            {OutcomeFigures.Of(trained.Evaluation, trained.Model.Info).Concat(ofFit.OfType<Figure>()).Select(Card)}
-            {Convergence()}
+            {figures.OfType<Figure>().Select(figure => figure.Card)}
+            {cards}
+            {Record(record)}
             </div>
             </body>
             </html>
-
             """).Markup;
     }
 
@@ -59,77 +60,46 @@ internal sealed class HtmlReport(TrainedModel trained, Summary summary)
         return new Html(reader.ReadToEnd());
     }
 
-    private static Html Names(string heading, string[] names, string remark)
+    private static Html Metrics(Evaluation evaluation, ModelInfo info)
     {
-        Html all = Html.Of($"{string.Join(", ", names)}");
-        return names.Length <= NamesUnfolded
-            ? Html.Of($"<dt>{heading}</dt><dd>{all}{remark}</dd>")
-            : Html.Of($"<dt>{heading}</dt><dd>{Html.Folded($"{names.Length:N0} names{remark}", all)}</dd>");
-    }
-
-    private Html Card(Figure figure) => Html.Of($"<section><h2>{figure.Title}</h2>{Plot(figure)}</section>");
-
-    private Html Plot(Figure figure) => Html.Of($"""
-        {(figure.Finding is null ? Html.Empty : Html.Of($"<p class=\"finding\">{figure.Finding}</p>"))}
-        {new Html(figure.Chart.ToSvg($"figure{_figures++}-"))}
-        <p class="legend">{figure.Legend.Zip(Chart.Colors, (name, color) => Html.Of($"<span><i style=\"background:{color}\"></i>{name}</span>"))}</p>
-        <p class="hint">{figure.Caption}</p>
-        """);
-
-    private Html Metrics()
-    {
-        var words = new MetricWording(summary.Task, summary.Label);
-        Html Tile(Metric metric) =>
-            Html.Of($"""
-                <div><b>{words.Value(metric, metric.Model)}</b>{words.Title(metric)}<br>
-                <span class="hint">baseline {words.Value(metric, metric.Baseline)}</span></div>
-                """);
-        return summary.Metrics.Count == 0 ? Html.Empty : Html.Of($"""
+        var words = new MetricWording(info.Task, info.Label, info.BaselineScore is not null && info.Offset is not null);
+        Html Tile(Metric metric) => Html.Of($"""
+            <div><b>{words.Value(metric, metric.Model)}</b>{words.Title(metric)}<br>
+            <span class="hint">baseline {words.Value(metric, metric.Baseline)}</span></div>
+            """);
+        return evaluation.Metrics.Count == 0 ? Html.Empty : Html.Of($"""
             <section>
-            <h2>On {Wording.Count(summary.HeldOutRows, "held-out row")}</h2>
-            <div class="metrics">{summary.Metrics.Select(Tile)}</div>
+            <h2>On {Wording.Count(evaluation.Outcomes.Count, "held-out row")}</h2>
+            <div class="metrics">{words.ForReader(evaluation.Metrics).Select(Tile)}</div>
             <p class="hint">{words.Baseline}</p>
             </section>
             """);
     }
 
-    private Html Rules() => summary.Constraints.Count == 0 ? Html.Empty : Html.Of($"""
-        <section>
-        <h2>Rules</h2>
-        <table class="rules">{summary.Constraints.Select(rule => Html.Of(
-            $"<tr><th scope=\"row\"><code>{rule.Rule}</code></th><td><span class=\"{(rule.Binds ? "binds" : "hint")}\">{Narrative.State(rule)}</span></td></tr>"))}</table>
-        <p class="hint">A rule binds when the weights sit on its limit. Slack is the room that is left.</p>
+    private static Html Gains(IReadOnlyList<Decile> deciles, ModelInfo info)
+    {
+        Html Row(string[] cells) => Html.Of($"<tr><th scope=\"row\">{cells[0]}</th>{cells.Skip(1).Select(cell => Html.Of($"<td>{cell}</td>"))}</tr>");
+        return deciles.Count == 0 ? Html.Empty : Html.Of($"""
+            <section>
+            <h2>Gains, and actual against expected</h2>
+            <div class="scrolls" tabindex="0"><table class="gains">
+            <thead><tr>{GainsTable.Headings.Select(heading => Html.Of($"<th>{heading}</th>"))}</tr></thead>
+            <tbody>{GainsTable.Rows(deciles).Select(Row)}</tbody>
+            </table></div>
+            <p class="hint">{GainsTable.Meaning(info.Label, info.HasExposure)}</p>
+            </section>
+            """);
+    }
+
+    private static Html Record(RunRecord record) => Html.Of($"""
+        <section class="record">
+        <h2>Record</h2>
+        <dl>
+        <dt>Date</dt><dd>{record.Time.ToString("yyyy-MM-dd HH:mm", null)} UTC</dd>
+        <dt>Version</dt><dd>proximal {RunRecord.Version}</dd>
+        <dt>Command</dt><dd><code>{record.Command}</code></dd>
+        {record.Files.Select(file => Html.Of($"<dt>SHA-256</dt><dd><code>{file.Checksum}</code> of {file.Name}</dd>"))}
+        </dl>
         </section>
         """);
-
-    private Html Data()
-    {
-        IEnumerable<string> used = summary.Coefficients.Where(coefficient => coefficient.Weight != 0).Select(coefficient => coefficient.Column.Name);
-        string[] unused = [.. summary.Columns.Select(column => column.Name).Except(used)];
-        return Html.Of($"""
-            <section>
-            <h2>Data</h2>
-            <dl>
-            {_words.Facts.Select(fact => Html.Of($"<dt>{fact.Heading}</dt><dd>{fact.Text}</dd>"))}
-            {_words.Lists.Select(list => Names(list.Heading, list.Names, list.Remark))}
-            {(unused.Length == 0 ? Html.Empty : Names("Left at 0", unused, ""))}
-            </dl>
-            {summary.Notes.Select(note => Html.Of($"<p class=\"hint\">{note}</p>"))}
-            </section>
-            """);
-    }
-
-    private Html Convergence()
-    {
-        string verdict = summary.Converged
-            ? "The solver found the best weights for this penalty."
-            : "The solver stopped short of the best weights, and a warning above says why.";
-        return Html.Of($"""
-            <section>
-            <h2>Convergence</h2>
-            <p class="finding">{verdict}</p>
-            <details><summary>Details</summary>{Plot(FitFigures.Convergence(trained.Report))}</details>
-            </section>
-            """);
-    }
 }

@@ -3,16 +3,13 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>A summary in words. The terminal and the HTML report say the same things, and differ in layout alone.</summary>
 internal sealed class Narrative(Summary summary)
 {
-    public string Method => summary.Task switch
+    public string Method => summary.Task.Describe().Method + summary switch
     {
-        TaskKind.Classification => "Classification (logistic regression)",
-        TaskKind.Multiclass => "Multiclass classification (maximum entropy)",
-        TaskKind.Poisson => "Poisson regression",
-        TaskKind.Tweedie => $"Tweedie regression (power {summary.Power})",
-        TaskKind.Gamma => "Gamma regression",
-        TaskKind.Huber => "Huber regression",
-        _ => "Regression (least squares)",
-    };
+        { Task: TaskKind.Tweedie } => $" (power {summary.Power})",
+        { Quantile: { } quantile } => $" (quantile {quantile})",
+        { Dispersion: { } dispersion } => $" (dispersion {Wording.Number(dispersion)})",
+        _ => "",
+    } + (summary.Additive ? " as an additive model" : "");
 
     public string Penalty
     {
@@ -28,7 +25,9 @@ internal sealed class Narrative(Summary summary)
         }
     }
 
-    public string Selection => $"{summary.FeaturesUsed:N0} of {Wording.Count(summary.FeatureCount, "feature")}";
+    public string Selection => summary.Additive
+        ? $"{summary.FeaturesUsed:N0} of {Wording.Count(summary.FeatureCount, "column")} and {Wording.Count(summary.Terms.Count(term => term.IsPair), "pair")}"
+        : $"{summary.FeaturesUsed:N0} of {Wording.Count(summary.FeatureCount, "feature")}";
 
     /// <summary>What a flat cross-validation curve means for this model, or null if no simpler model is as good.</summary>
     public string? Flatness => summary.Simpler switch
@@ -40,13 +39,7 @@ internal sealed class Narrative(Summary summary)
     };
 
     /// <summary>What the weights add up to.</summary>
-    public string Score => summary.Task switch
-    {
-        TaskKind.Classification => $"the log-odds of {Wording.Quote(summary.Label.Positive!)}",
-        TaskKind.Multiclass => "a class's score",
-        _ when summary.Task.HasLogLink() => $"the logarithm of {summary.Label.Name}",
-        _ => WithUnit(summary.Label.Name, summary.Label.Unit),
-    };
+    public string Score => ScoreOf(summary.Task, summary.Label);
 
     public string RowsMeaning => "Rows counts the training rows in which the feature is not 0, such as those of a category."
         + (summary.Curves.Count > 0 ? " On a curve, the weight is the slope in the named range, and Rows counts the rows there." : "");
@@ -75,6 +68,16 @@ internal sealed class Narrative(Summary summary)
             {
                 yield return ("Offset", $"{offset} is added to {Score} with a weight of 1");
             }
+
+            if (summary.Exposure is { } exposure)
+            {
+                yield return ("Exposure", $"The prediction is proportional to {exposure}");
+            }
+
+            if (summary.Event is { } events)
+            {
+                yield return ("Event", $"{events} says whether it came at that time");
+            }
         }
     }
 
@@ -85,7 +88,7 @@ internal sealed class Narrative(Summary summary)
     [
         ("Classes", [.. summary.Label.Classes ?? []], ""),
         .. from column in summary.Columns
-           where column.Name != summary.Offset
+           where column.Name != (summary.Offset ?? summary.Exposure)
            group WithUnit(column.Name, column.Unit) by column.Kind into kind
            orderby kind.Key
            select (Heading(kind.Key), kind.ToArray(), ""),
@@ -101,7 +104,17 @@ internal sealed class Narrative(Summary summary)
 
     private string Rows => $"{summary.TrainingRows:N0} for training, {summary.HeldOutRows:N0} held out"
         + (summary.Test is null ? "" : $" in {summary.Test}")
-        + (summary.Weight is null ? "" : $"; training is weighted by {summary.Weight}, metrics are not");
+        + (summary.Weight is null ? "" : $"; weighted by {summary.Weight}");
+
+    /// <summary>What the effects add up to.</summary>
+    public static string ScoreOf(TaskKind task, LabelInfo label) => task.Link() switch
+    {
+        Link.Logit => $"the log-odds of {Wording.Quote(label.Positive!)}",
+        Link.Softmax => "a class's score",
+        Link.Log => $"the logarithm of {label.Name}",
+        Link.LogHazard => "the logarithm of the hazard",
+        _ => WithUnit(label.Name, label.Unit),
+    };
 
     public static string State(RuleSummary rule) => rule.Binds ? "binds" : $"has slack {Wording.Number(rule.Slack)}";
 
@@ -109,6 +122,7 @@ internal sealed class Narrative(Summary summary)
     public static string PerUnit(Column column) => column switch
     {
         { Kind: ColumnKind.Date } => "per day",
+        { Kind: ColumnKind.Time } => "per hour",
         { Unit: NumberText.Percent } => "per 100%",
         { Unit: { } unit } => $"per {unit}",
         _ => "",
@@ -128,6 +142,7 @@ internal sealed class Narrative(Summary summary)
     {
         ColumnKind.Number => "Numbers",
         ColumnKind.Date => "Dates (in days)",
+        ColumnKind.Time => "Times of day",
         ColumnKind.YesNo => "Yes/no",
         ColumnKind.Category => "Categories",
         _ => "Free text",

@@ -10,11 +10,23 @@ internal sealed record Summary
     /// <summary>The Tweedie power of a task with a log link.</summary>
     public required double? Power { get; init; }
 
+    public required double? Quantile { get; init; }
+
+    public required double? Dispersion { get; init; }
+
+    public required double? Threshold { get; init; }
+
+    public required bool Additive { get; init; }
+
     public required LabelInfo Label { get; init; }
 
     public required string? Weight { get; init; }
 
     public required string? Offset { get; init; }
+
+    public required string? Exposure { get; init; }
+
+    public required string? Event { get; init; }
 
     public required long TrainingRows { get; init; }
 
@@ -47,13 +59,18 @@ internal sealed record Summary
 
     public required IReadOnlyList<ClassResult> Confusion { get; init; }
 
+    public required IReadOnlyList<Decile> Deciles { get; init; }
+
+    /// <summary>The columns and pairs that have an effect, the most important first.</summary>
+    public required IReadOnlyList<TermSummary> Terms { get; init; }
+
     /// <summary>With several classes it is 0, the mean of their <see cref="Intercepts"/>.</summary>
     public required double Intercept { get; init; }
 
     /// <summary>That of each of several classes, or the only one.</summary>
     public required IReadOnlyList<double> Intercepts { get; init; }
 
-    /// <summary>Every feature, in the file's order. Those of several classes are listed class after class.</summary>
+    /// <summary>Every feature, in the file's order. Those of several classes are listed class after class. An additive model has none.</summary>
     public required IReadOnlyList<CoefficientSummary> Coefficients { get; init; }
 
     public required IReadOnlyList<Curve> Curves { get; init; }
@@ -64,7 +81,7 @@ internal sealed record Summary
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
-    /// <summary>The number of features, without the offset.</summary>
+    /// <summary>The number of features, or of an additive model's columns, without the offset.</summary>
     [JsonIgnore]
     public int FeatureCount { get; private init; }
 
@@ -79,15 +96,24 @@ internal sealed record Summary
     {
         ModelInfo info = trained.Model.Info;
         FitReport report = trained.Report;
-        CoefficientSummary[] coefficients = CoefficientSummary.Of(trained);
+        LinearParts? linear = trained.Fitted.Linear;
+        CoefficientSummary[] coefficients = linear is null ? [] : CoefficientSummary.Of(linear, info.Columns);
+        TermSummary[] terms = [.. trained.Formula.Terms.Select(term => new TermSummary(term.Name, [.. term.Axes.Select(axis => axis.Column)], term.Importance))];
+        var doubts = new ColumnDoubts(trained);
         return new Summary
         {
             Task = info.Task,
             Power = info.Power,
+            Quantile = info.Quantile,
+            Dispersion = info.Dispersion,
+            Threshold = info.Threshold,
+            Additive = info.IsAdditive,
             Label = info.Label,
             Weight = trained.Table.Weight?.Column.Name,
-            Offset = trained.Table.Offset,
-            TrainingRows = trained.Statistics.Count,
+            Offset = info.HasExposure ? null : trained.Table.Offset,
+            Exposure = info.HasExposure ? trained.Table.Offset : null,
+            Event = info.Event,
+            TrainingRows = trained.Sample.AllRows,
             HeldOutRows = trained.Evaluation.Outcomes.Count,
             Test = trained.Options.TestFile is { } test ? Wording.FileName(test) : null,
             Time = trained.Table.Time?.Column.Name,
@@ -98,19 +124,22 @@ internal sealed record Summary
             L2 = report.L2Regularization,
             Standardized = report.Standardized,
             CrossValidated = report.CrossValidation is not null,
-            Simpler = SimplerModel.Of(trained),
+            Simpler = SimplerModel.Of(linear),
             Converged = report.Converged,
             Metrics = trained.Evaluation.Metrics,
             Confusion = trained.Evaluation.Confusion,
-            Intercept = report.Intercept,
-            Intercepts = report.Intercepts,
+            Deciles = trained.Evaluation.Deciles,
+            Terms = terms,
+            Intercept = trained.Fitted.Terms?.Intercept ?? report.Intercept,
+            Intercepts = trained.Formula.Intercepts,
             Coefficients = coefficients,
-            Curves = Curve.Of(coefficients, trained.Curves),
-            Constraints = [.. trained.Rules.Zip(report.Constraints, (rule, status) => new RuleSummary(rule.Text, status.IsBinding, status.Slack))],
-            Notes = trained.Notes,
-            Warnings = [.. Doubts.About(trained)],
-            FeatureCount = trained.Features.Count(feature => feature.Column != trained.Table.Offset),
-            FeaturesUsed = trained.FittedNonZeros(report).DistinctBy(weight => weight % trained.Features.Count).Count(),
+            Curves = linear is null ? [] : Curve.Of(coefficients, linear.Curves),
+            Constraints = [.. (linear?.Rules ?? []).Zip(report.Constraints, (rule, status) => new RuleSummary(rule.Text, status.IsBinding, status.Slack))],
+            Notes = [.. trained.Notes.Append(doubts.AdditiveAdvice()).OfType<string>()],
+            Warnings = [.. Doubts.About(trained, doubts)],
+            FeatureCount = linear?.Features.Count(feature => feature.Column != linear.Offset) ?? info.Columns.Count(column => !column.IsOffset),
+            FeaturesUsed = linear?.FittedNonZeros(report).DistinctBy(weight => weight % linear.Features.Count).Count()
+                ?? terms.SelectMany(term => term.Columns).Distinct().Count(),
             IsSimplest = report.CrossValidation?.Rule == SelectionRule.OneStandardError,
         };
     }
@@ -118,10 +147,16 @@ internal sealed record Summary
     /// <summary>The fitted coefficients that are not 0, the most influential first.</summary>
     public CoefficientSummary[] Ranked() =>
         [.. Coefficients
-            .Where(coefficient => coefficient.Weight != 0 && coefficient.Column.Name != Offset)
+            .Where(coefficient => coefficient.Weight != 0 && !coefficient.Column.IsOffset)
             .OrderByDescending(coefficient => Math.Abs(coefficient.Effect))];
 }
 
 internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit);
+
+internal sealed record TermSummary(string Name, IReadOnlyList<string> Columns, double Importance)
+{
+    [JsonIgnore]
+    public bool IsPair => Columns.Count == 2;
+}
 
 internal sealed record RuleSummary(string Rule, bool Binds, double? Slack);

@@ -19,9 +19,18 @@ internal static class TerminalReport
         IEnumerable<(string, string)> lists = words.Lists.Select(list => (list.Heading, Names(list.Names) + list.Remark));
         Facts(console, [("Task", words.Method), .. words.Facts, .. lists, ("Penalty", words.Penalty)]);
         Notes(console, summary.Notes);
-        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label));
+        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label, (summary.Offset ?? summary.Exposure) is not null));
         Confusion(console, summary.Confusion, summary.Label);
-        Coefficients(console, summary, words);
+        Gains(console, summary.Deciles, summary.Task, summary.Label, summary.Exposure is not null);
+        if (summary.Additive)
+        {
+            Terms(console, summary, words);
+        }
+        else
+        {
+            Coefficients(console, summary, words);
+        }
+
         if (summary.Constraints.Count > 0)
         {
             Table(console, ["Rule", "State"], summary.Constraints.Select(rule => new[] { rule.Rule, Narrative.State(rule) }));
@@ -34,8 +43,9 @@ internal static class TerminalReport
     {
         Facts(console, [("Label", summary.Label.Name), ("Rows", $"{summary.HeldOutRows:N0}")]);
         Notes(console, summary.Notes);
-        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label));
+        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label, summary.Info.BaselineScore is not null && summary.Info.Offset is not null));
         Confusion(console, summary.Confusion, summary.Label);
+        Gains(console, summary.Deciles, summary.Task, summary.Label, summary.Info.HasExposure);
         Warnings(console, summary.Warnings);
     }
 
@@ -61,7 +71,7 @@ internal static class TerminalReport
         }
 
         Table(console, ["Held-out metric", "Model", "Baseline"],
-            metrics.Select(metric => new[] { words.Title(metric), words.Value(metric, metric.Model), words.Value(metric, metric.Baseline) }));
+            words.ForReader(metrics).Select(metric => new[] { words.Title(metric), words.Value(metric, metric.Model), words.Value(metric, metric.Baseline) }));
         console.WriteLine(metrics.Any(metric => metric.Baseline is not null) ? words.Baseline : "The model was saved without a baseline.");
     }
 
@@ -82,6 +92,24 @@ internal static class TerminalReport
             Wording.Share(result.Recall),
         ];
         Table(console, ["Class", "Rows", .. label.AllClasses.Take(shown).Select(name => $"Put in {name}"), "Precision", "Recall"], confusion.Select(Row));
+    }
+
+    // Scorecards and tariffs are read by their deciles. For other models, the page has them.
+    private static void Gains(IAnsiConsole console, IReadOnlyList<Decile> deciles, TaskKind task, LabelInfo label, bool hasExposure)
+    {
+        if (deciles.Count > 1 && task.Link() is Link.Logit or Link.Log)
+        {
+            Table(console, GainsTable.Headings, GainsTable.Rows(deciles));
+            console.WriteLine(GainsTable.Meaning(label, hasExposure));
+        }
+    }
+
+    private static void Terms(IAnsiConsole console, Summary summary, Narrative words)
+    {
+        Table(console, ["Term", "Importance"], summary.Terms.Take(CoefficientsShown).Select(term => new[] { term.Name, Wording.Number(term.Importance) }));
+        string cut = summary.Terms.Count > CoefficientsShown ? $"; these {CoefficientsShown} terms matter most" : "";
+        console.WriteLine($"The model uses {words.Selection}{cut}.");
+        console.WriteLine($"Importance is the mean size of a term's effect on {words.Score}. {CoefficientsFile.FileName} has every band and level.");
     }
 
     private static void Coefficients(IAnsiConsole console, Summary summary, Narrative words)

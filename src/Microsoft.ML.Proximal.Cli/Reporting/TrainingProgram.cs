@@ -7,6 +7,13 @@ internal static class TrainingProgram
 {
     public const string FileName = "Train.cs";
 
+    private const string PrintTerms = """
+        foreach (AdditiveTerm term in model.GetTerms(training.Schema))
+        {
+            Console.WriteLine(term);
+        }
+        """;
+
     private const string PrintOneScore = """
         Console.WriteLine(FormattableString.Invariant($"(intercept)\t{report.Intercept}"));
         foreach (Coefficient coefficient in report.NonZeroCoefficients)
@@ -40,37 +47,33 @@ internal static class TrainingProgram
         var ml = new MLContext(seed: 0);
 
         // These are the rows of the CSV file, cleaned and typed. Any IDataView with the same columns will do: a float for a
-        // number, a yes/no (1 or 0) or a date (DateTime.ToOADate), and a string for a category or free text.
+        // number, a yes/no (1 or 0) or a date (DateTime.ToOADate) or a time of day (in hours), and a string for a category or free text.
         IDataView data = ml.Data.LoadFromBinary(args.Length > 0 ? args[0] : {{Literal(PreparedData.FileName)}});
         IDataView training = ml.Data.FilterRowsByColumn(data, {{Literal(trained.Columns.Split)}}, lowerBound: {{Literal(trained.HeldOutShare)}});
 
-        var pipeline = {{trained.PipelineCode[0]}}{{string.Concat(trained.PipelineCode.Skip(1).Select(step => $"\n    .Append({step})"))}};
+        var pipeline = {{trained.Fitted.Code[0]}}{{string.Concat(trained.Fitted.Code.Skip(1).Select(step => $"\n    .Append({step})"))}};
 
         var model = pipeline.Fit(training);
 
         FitReport report = model.GetFitReport();
-        {{(trained.Model.Info.Task == TaskKind.Multiclass ? PrintSeveralClasses : PrintOneScore)}}
+        {{(trained.Model.Info.IsAdditive ? PrintTerms : trained.Report.Classes.Count > 0 ? PrintSeveralClasses : PrintOneScore)}}
         {{Evaluation(trained)}}
         """;
 
-    // The rows of a test file are not among the prepared ones.
+    // The rows of a test file are not among the prepared ones, and ML.NET's evaluators take no counts.
     private static string Evaluation(TrainedModel trained)
     {
-        if (trained.Options.TestFile is not null || trained.Evaluation.Metrics is not [var metric, ..])
+        if (trained.Options is { TestFile: not null } or { WeightsAreCounts: true } || trained.Evaluation.Metrics is not [var metric, ..])
         {
             return "";
         }
 
-        string catalog = trained.Model.Info.Task switch
-        {
-            TaskKind.Classification => nameof(MLContext.BinaryClassification),
-            TaskKind.Multiclass => nameof(MLContext.MulticlassClassification),
-            _ => nameof(MLContext.Regression),
-        };
+        ModelInfo info = trained.Model.Info;
         return $$"""
 
             IDataView heldOut = ml.Data.FilterRowsByColumn(data, {{Literal(trained.Columns.Split)}}, upperBound: {{Literal(trained.HeldOutShare)}});
-            var metrics = ml.{{catalog}}.Evaluate(model.Transform(heldOut), {{Literal(trained.Columns.Label)}});
+            IDataView scored = model.Transform(heldOut);
+            var metrics = {{info.Task.Describe().Evaluator(info, trained.Columns.Outcomes)}};
             Console.WriteLine(FormattableString.Invariant($"Held-out {{metric.Name}}\t{metrics.{{metric.Name}}}"));
 
             """;

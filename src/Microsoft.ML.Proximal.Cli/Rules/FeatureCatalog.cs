@@ -54,14 +54,14 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     public Feature[] Find(string name)
     {
         string key = CellText.NameKey(name);
-        return _byName.Contains(key) ? [.. _byName[key]]
-            : _byColumn.Contains(key) ? [.. _byColumn[key]]
+        return _byName.Contains(key) ? Closest(_byName[key], feature => feature.Name == name)
+            : _byColumn.Contains(key) ? Closest(_byColumn[key], feature => feature.Column == name)
             : AcceptsAnyCategory && FeaturesOfPrefix(key).Any() ? [new Feature(name, name, name)]
             : [];
     }
 
     /// <summary>Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.</summary>
-    public bool IsAmbiguous(string name) => !AcceptsAnyCategory && _byName[CellText.NameKey(name)].DistinctBy(feature => feature.Column).Count() > 1;
+    public bool IsAmbiguous(string name) => !AcceptsAnyCategory && Find(name).DistinctBy(feature => feature.Column).Count() > 1;
 
     /// <summary>Offers the features of the column that a name starts with; failing that, any column or feature.</summary>
     public string Suggest(string name)
@@ -70,6 +70,9 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
         IEnumerable<string> all = features.Select(feature => feature.Column).Concat(features.Select(feature => feature.Name));
         return Spelling.Suggest(name, ofColumn.Length > 0 ? ofColumn : all);
     }
+
+    // Letter case counts only where it tells columns apart.
+    private static Feature[] Closest(IEnumerable<Feature> alike, Func<Feature, bool> isExact) => [.. alike.Any(isExact) ? alike.Where(isExact) : alike];
 
     private IEnumerable<Feature> FeaturesOfPrefix(string key) =>
         _byColumn.Where(column => key.StartsWith(column.Key + ".", StringComparison.Ordinal)).SelectMany(column => column);

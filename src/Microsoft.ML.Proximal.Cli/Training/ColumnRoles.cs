@@ -11,10 +11,13 @@ internal sealed class ColumnRoles
         _file = file;
         Label = Assign(file.Require(options.Label, "--label"), "--label", null);
         Weight = AssignIfGiven(options.Weight, "--weight", ColumnKind.Number);
-        Offset = AssignIfGiven(options.Offset, "--offset", ColumnKind.Number);
+        IsExposure = options.Exposure is not null;
+        Offset = AssignIfGiven(options.Exposure ?? options.Offset, IsExposure ? "--exposure" : "--offset", ColumnKind.Number);
+        Event = AssignIfGiven(options.Event, "--event", ColumnKind.Text);
+        IsAdditive = options.Additive is not null;
         foreach ((string option, string names, ColumnKind? kind) in options.Kinds)
         {
-            foreach (int column in Listed(names, option))
+            foreach (int column in file.RequireAll(names, option))
             {
                 Assign(column, option, kind);
             }
@@ -29,9 +32,9 @@ internal sealed class ColumnRoles
 
         // These two leave a column's other role as it is.
         Time = options.Time is null ? null : file.Require(options.Time, "--time");
-        Curves = options.Curves?.SelectMany(names => Listed(names, "--curves")).Distinct().ToArray();
+        Curves = options.Curves?.SelectMany(names => file.RequireAll(names, "--curves")).Distinct().ToArray();
 
-        int[] others = [.. Enumerable.Range(0, file.Names.Count).Where(column => column != Label && column != Weight && column != Group)];
+        int[] others = [.. Enumerable.Range(0, file.Names.Count).Where(column => column != Label && column != Weight && column != Event && column != Group)];
         Ignored = Array.FindAll(others, column => _given.ContainsKey(column) && KindOf(column) is null);
 
         // Looking each name up refuses one that stands twice.
@@ -42,7 +45,14 @@ internal sealed class ColumnRoles
 
     public int? Weight { get; }
 
+    /// <summary>The column of offsets or exposures.</summary>
     public int? Offset { get; }
+
+    public bool IsExposure { get; }
+
+    public bool IsAdditive { get; }
+
+    public int? Event { get; }
 
     public int? Group { get; }
 
@@ -57,10 +67,6 @@ internal sealed class ColumnRoles
     public int[] Candidates { get; }
 
     public ColumnKind? KindOf(int column) => _given.GetValueOrDefault(column).Kind;
-
-    // A name may itself hold a comma.
-    private IEnumerable<int> Listed(string names, string option) =>
-        _file.Find(names) is { } column ? [column] : names.Split(',').Select(name => _file.Require(name, option));
 
     private int? AssignIfGiven(string? name, string option, ColumnKind? kind) =>
         name is null ? null : Assign(_file.Require(name, option), option, kind);

@@ -11,18 +11,28 @@ internal sealed class DataColumns
 
     private static readonly string[] ModelOutputs = ["Score", "Probability", "PredictedLabel"];
 
-    public DataColumns(TrainingTable table)
+    public DataColumns(TrainingTable table, bool isAdditive)
     {
         // Features that always move together can share their weight in many ways. In this order, the file's own plays no part.
-        Column[] inputs = [.. table.Features.Readers.Select(reader => reader.Column).OrderBy(column => CellText.NameKey(column.Name), StringComparer.Ordinal)];
+        Column[] inputs = [.. table.Features.Readers.Select(reader => reader.Column).OrderBy(column => CellText.NameKey(column.Name), StringComparer.Ordinal)
+            .ThenBy(column => column.Name, StringComparer.Ordinal)];
         Curves = [.. inputs.Select(column => column.Name).Where(table.Features.Curves.Contains)];
         Column[] numbers = Array.FindAll(inputs, column => !column.IsText && !column.IsOffset && !table.Features.Curves.Contains(column.Name));
-        Packed = numbers.Length > MostSeparateNumbers ? numbers : [];
+        Packed = numbers.Length > MostSeparateNumbers && !isAdditive ? numbers : [];
         Separate = [.. inputs.ExceptBy(Packed.Select(column => column.Name), column => column.Name)];
 
-        var names = new FreeNames(inputs.Select(column => column.Name).Concat(ModelOutputs), StringComparer.Ordinal);
+        string[] calendar = [.. AdditiveFormula.InputsOf(isAdditive ? inputs : []).Select(input => Calendar.NameOf(input.Column.Name, input.Aspect))];
+        if (calendar.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } taken)
+        {
+            throw new InputException($"The model works out {Wording.Quote(taken)} from a date. Rename that column, or pass it to --ignore.");
+        }
+
+        var names = new FreeNames(inputs.Select(column => column.Name).Concat(calendar).Concat(ModelOutputs), StringComparer.Ordinal);
         Label = names.Take(table.Target.Column.Name);
         Weight = table.Weight is null ? null : names.Take(table.Weight.Column.Name);
+        bool exposureWeighs = table.Power > Deviance.PoissonPower && Array.Exists(inputs, column => column.IsExposure);
+        FitWeight = exposureWeighs ? names.Take("Weight") : Weight;
+        Event = table.Event is null ? null : names.Take(table.Event.Column.Name);
         Split = names.Take("Split");
         Features = names.Take("Features");
         Group = table.Group is null ? null : names.Take("Group");
@@ -50,6 +60,13 @@ internal sealed class DataColumns
     public string Label { get; }
 
     public string? Weight { get; }
+
+    /// <summary>The weights for the trainer, which under some losses include a power of the exposure.</summary>
+    public string? FitWeight { get; }
+
+    public string? Event { get; }
+
+    public OutcomeColumns Outcomes => new(Label, Weight, Event);
 
     public string? Group { get; }
 

@@ -9,6 +9,9 @@ internal sealed class FeatureChoice
     private const string Remedy = "Correct it, pass the value to --missing, or pass the column to --categorical or --ignore.";
     private const int SpellingsListed = 3;
 
+    /// <summary>Fewer numbers than this share among categories are categories like any other, and need no note.</summary>
+    private const double ShareOfCodes = 0.1;
+
     private readonly List<ColumnReader> _readers = [];
     private readonly List<SetAside> _setAside = [];
     private readonly List<string> _notes = [];
@@ -40,13 +43,15 @@ internal sealed class FeatureChoice
         foreach (ColumnSurvey survey in categories.UnionBy(candidates, survey => survey.Index).OrderBy(survey => survey.Index))
         {
             ColumnKind kind = kinds[survey.Index];
-            if (KindInference.ReasonToSetAside(survey, kind) is { } reason)
+            string? unfit = roles.IsAdditive && kind == ColumnKind.Text ? "is free text, which only a linear model uses; --categorical keeps it" : null;
+            if ((KindInference.ReasonToSetAside(survey, kind) ?? unfit) is { } reason)
             {
                 _setAside.Add(new SetAside(survey.Name, reason));
                 continue;
             }
 
-            Column column = Describe(survey, kind, conventions) with { IsOffset = survey.Index == roles.Offset };
+            bool isOffset = survey.Index == roles.Offset;
+            Column column = Describe(survey, kind, conventions) with { IsOffset = isOffset, IsExposure = isOffset && roles.IsExposure };
             _readers.Add(new ColumnReader(column, survey.Index, missing));
             if (survey.Missing > 0)
             {
@@ -59,7 +64,7 @@ internal sealed class FeatureChoice
         NoteCodes(Array.FindAll(categories, survey => survey.GivenKind is null));
         if (gaps.Count > 0)
         {
-            _notes.Add(MissingValues.Note(gaps));
+            _notes.Add(MissingValues.Note(gaps, roles.IsAdditive));
         }
     }
 
@@ -77,7 +82,7 @@ internal sealed class FeatureChoice
     {
         if (roles.Offset is { } offset && !_readers.Exists(reader => reader.Column.IsOffset))
         {
-            throw new InputException($"--offset names {Wording.Quote(file.Names[offset])}, which has no values.");
+            throw new InputException($"{(roles.IsExposure ? "--exposure" : "--offset")} names {Wording.Quote(file.Names[offset])}, which has no values.");
         }
 
         if (_readers.TrueForAll(reader => reader.Column.IsOffset))
@@ -99,7 +104,7 @@ internal sealed class FeatureChoice
             return [];
         }
 
-        string CurveOn(int index) => _readers.Find(reader => reader.Index == index)?.Column is { Kind: ColumnKind.Number or ColumnKind.Date, IsOffset: false } column
+        string CurveOn(int index) => _readers.Find(reader => reader.Index == index)?.Column is { Kind: ColumnKind.Number or ColumnKind.Date or ColumnKind.Time, IsOffset: false } column
             ? column.Name
             : throw new InputException(
                 $"--curves names {Wording.Quote(file.Names[index])}, but only a feature that holds numbers or dates can have a curve.");
@@ -123,7 +128,7 @@ internal sealed class FeatureChoice
             _notes.Add($"Read as codes and not as quantities, as they have leading zeros: {padded}. --numeric reads them as numbers.");
         }
 
-        if (Names(survey => survey.Numbers.Stray is not null && survey.Numbers.Count > 0) is { Length: > 0 } mixed)
+        if (Names(survey => survey.Numbers.Stray is not null && survey.Numbers.Count >= ShareOfCodes * survey.Present) is { Length: > 0 } mixed)
         {
             _notes.Add($"Read as codes and not as quantities, as many values are not numbers: {mixed}.");
         }

@@ -8,7 +8,8 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <param name="Label">A number, 1 or 0 for two classes, or a class's place from 0 for several.</param>
 /// <param name="Weight">The row's weight.</param>
 /// <param name="Group">The number of its group.</param>
-internal readonly record struct FeatureRow(VBuffer<float> Features, float Label, float Weight, int Group);
+/// <param name="HasEvent">For a survival model, whether its event came.</param>
+internal readonly record struct FeatureRow(VBuffer<float> Features, float Label, float Weight, int Group, bool HasEvent);
 
 /// <summary>
 /// The featurized training rows, kept raw in a scratch file. ML.NET's transforms then run once, and each of the trainer's passes
@@ -38,15 +39,16 @@ internal sealed class FeatureRows
         using DataViewRow row = mapper.GetRow(cursor, _fields.Select(field => Schema[field.Name]));
         ValueGetter<VBuffer<float>> getFeatures = row.GetGetter<VBuffer<float>>(Schema[columns.Features]);
         Func<float> label = row.Number(columns.Label);
-        Func<float> weight = columns.Weight is null ? () => 1 : row.Number(columns.Weight);
+        Func<float> weight = columns.FitWeight is null ? () => 1 : row.Number(columns.FitWeight);
         Func<int> group = columns.Group is null ? () => 0 : row.Reader<int>(columns.Group);
 
+        Func<bool> hasEvent = columns.Event is null ? () => true : row.Reader<bool>(columns.Event);
         using var file = new FileStream(_path, FileMode.Create, FileAccess.Write, FileShare.None, BufferSize);
         for (VBuffer<float> features = default; cursor.MoveNext(); Count++)
         {
             job.Cancellation.ThrowIfCancellationRequested();
             getFeatures(ref features);
-            var start = new RowStart(features.GetValues().Length, label(), weight(), group());
+            var start = new RowStart(features.GetValues().Length, label(), weight(), group(), hasEvent());
             file.Write(MemoryMarshal.AsBytes([start]));
             file.Write(MemoryMarshal.AsBytes(features.GetValues()));
             file.Write(MemoryMarshal.AsBytes(features.GetIndices()));
@@ -79,10 +81,10 @@ internal sealed class FeatureRows
         for (long row = 0; row < Count; row++)
         {
             file.ReadExactly(MemoryMarshal.AsBytes(start.AsSpan()));
-            (int stored, float label, float weight, int group) = start[0];
+            (int stored, float label, float weight, int group, bool hasEvent) = start[0];
             file.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan(0, stored)));
             file.ReadExactly(MemoryMarshal.AsBytes(indices.AsSpan(0, stored == Width ? 0 : stored)));
-            yield return new FeatureRow(new VBuffer<float>(Width, stored, values, indices), label, weight, group);
+            yield return new FeatureRow(new VBuffer<float>(Width, stored, values, indices), label, weight, group, hasEvent);
         }
     }
 
@@ -108,9 +110,9 @@ internal sealed class FeatureRows
                 _ => Field<FeatureRow>.Number(label.Name, row => row.Label),
             },
         ];
-        if (columns.Weight is not null)
+        if (columns.FitWeight is not null)
         {
-            fields.Add(Field<FeatureRow>.Number(columns.Weight, row => row.Weight));
+            fields.Add(Field<FeatureRow>.Number(columns.FitWeight, row => row.Weight));
         }
 
         if (columns.Group is not null)
@@ -118,9 +120,14 @@ internal sealed class FeatureRows
             fields.Add(Field<FeatureRow>.Of(columns.Group, NumberDataViewType.Int32, row => row.Group));
         }
 
+        if (columns.Event is not null)
+        {
+            fields.Add(Field<FeatureRow>.Flag(columns.Event, row => row.HasEvent));
+        }
+
         return fields;
     }
 
     /// <summary>What precedes a row's values in the file. Their indices follow them, unless all are stored.</summary>
-    private readonly record struct RowStart(int Stored, float Label, float Weight, int Group);
+    private readonly record struct RowStart(int Stored, float Label, float Weight, int Group, bool HasEvent);
 }

@@ -14,7 +14,7 @@ internal sealed record Featurizer(TransformerChain<ITransformer> ForScoring, ITr
 }
 
 /// <summary>
-/// The transforms that turn the columns into one vector. All are saved as ML.NET's own. Each stands beside the C# that makes it,
+/// The transforms that turn the columns into one vector, or into the inputs of an additive model. All are saved as ML.NET's own. Each stands beside the C# that makes it,
 /// so that the two change together. Nothing is normalized: weights and rules stay in the file's own units.
 /// </summary>
 internal sealed class Featurization
@@ -22,12 +22,12 @@ internal sealed class Featurization
     private const int SegmentsPerCurve = 10;
     private const int WordsPerColumn = 10_000;
     private const int RowsPerWord = 2;
-    private const string WordSeparators = " .,;:!?\"()[]{}<>/";
+    public const string WordSeparators = " .,;:!?\"()[]{}<>/";
 
     private readonly List<(IEstimator<ITransformer> Estimator, string Code)> _steps = [];
     private readonly int _labelSteps;
 
-    public Featurization(MLContext ml, DataColumns columns, TaskKind task)
+    public Featurization(MLContext ml, DataColumns columns, TaskKind task, bool isAdditive)
     {
         if (task == TaskKind.Multiclass)
         {
@@ -37,6 +37,47 @@ internal sealed class Featurization
         }
 
         _labelSteps = _steps.Count;
+        foreach (Column exposure in columns.Separate.Where(column => column.IsExposure))
+        {
+            AddExpression(ml, exposure.Name, "x => log(x)", exposure.Name);
+        }
+
+        if (!isAdditive)
+        {
+            AddVector(ml, columns);
+            return;
+        }
+
+        foreach ((Column date, Aspect aspect) in AdditiveFormula.InputsOf(columns.Separate).Where(input => Calendar.Aspects.Contains(input.Aspect)))
+        {
+            AddExpression(ml, Calendar.NameOf(date.Name, aspect), Calendar.Expression(aspect), date.Name);
+        }
+    }
+
+    public IEnumerable<string> Code => _steps.Select(step => step.Code);
+
+    /// <summary>The words that the transforms find in a text.</summary>
+    public static string[] Words(string text) => text.ToLowerInvariant().Split(WordSeparators.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
+
+    public Featurizer Fit(IDataView rows, Job job)
+    {
+        var chain = new TransformerChain<ITransformer>();
+        foreach ((int index, (IEstimator<ITransformer> estimator, _)) in _steps.Index())
+        {
+            job.Advance((double)index / _steps.Count);
+            chain = chain.Append(estimator.Fit(rows));
+            rows = chain.LastTransformer.Transform(rows);
+        }
+
+        return new Featurizer(new TransformerChain<ITransformer>([.. chain.Skip(_labelSteps)]), chain);
+    }
+
+    private void AddExpression(MLContext ml, string output, string expression, string input) => _steps.Add((
+        ml.Transforms.Expression(output, expression, input),
+        $"ml.Transforms.Expression({Literal(output)}, {Literal(expression)}, {Literal(input)})"));
+
+    private void AddVector(MLContext ml, DataColumns columns)
+    {
         string[] NamesOf(ColumnKind kind) => [.. columns.Separate.Where(column => column.Kind == kind).Select(column => column.Name)];
         if (columns.Renamed.Count > 0)
         {
@@ -55,9 +96,9 @@ internal sealed class Featurization
         if (columns.Curves.Count > 0)
         {
             InputOutputColumnPair[] curves = [.. columns.Curves.Select(name => new InputOutputColumnPair(name))];
-            string weighted = columns.Weight is { } weight ? $", {SegmentsPerCurve}, {Literal(weight)}" : "";
+            string weighted = columns.FitWeight is { } weight ? $", {SegmentsPerCurve}, {Literal(weight)}" : "";
             _steps.Add((
-                ml.Transforms.PiecewiseLinear(curves, SegmentsPerCurve, columns.Weight),
+                ml.Transforms.PiecewiseLinear(curves, SegmentsPerCurve, columns.FitWeight),
                 $"ml.Transforms.PiecewiseLinear(\n        [{List(columns.Curves.Select(name => $"new({Literal(name)})"), indent: 8)}]{weighted})"));
         }
 
@@ -72,21 +113,6 @@ internal sealed class Featurization
         _steps.Add((
             ml.Transforms.ReplaceMissingValues(columns.Features, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean),
             $"ml.Transforms.ReplaceMissingValues({Literal(columns.Features)}, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean)"));
-    }
-
-    public IEnumerable<string> Code => _steps.Select(step => step.Code);
-
-    public Featurizer Fit(IDataView rows, Job job)
-    {
-        var chain = new TransformerChain<ITransformer>();
-        foreach ((int index, (IEstimator<ITransformer> estimator, _)) in _steps.Index())
-        {
-            job.Advance((double)index / _steps.Count);
-            chain = chain.Append(estimator.Fit(rows));
-            rows = chain.LastTransformer.Transform(rows);
-        }
-
-        return new Featurizer(new TransformerChain<ITransformer>([.. chain.Skip(_labelSteps)]), chain);
     }
 
     // These are the two halves of OneHotEncoding, whose second would replace the outputs of its first.

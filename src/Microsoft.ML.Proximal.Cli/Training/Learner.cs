@@ -1,3 +1,5 @@
+using Microsoft.ML.Data;
+
 namespace Microsoft.ML.Proximal.Cli;
 
 /// <summary>The library's trainer for a task, set up with the user's options and rules.</summary>
@@ -14,16 +16,16 @@ internal sealed class Learner
     private const double ShortestPath = 0.1;
 
     private readonly MLContext _ml;
-    private readonly TrainingTable _table;
+    private readonly TaskKind _task;
     private readonly Rule[] _rules;
     private readonly Constraint[] _constraints;
     private readonly TrainerSettings _settings;
     private readonly Job _job;
 
-    public Learner(MLContext ml, TrainingTable table, TrainerSettings settings, Rule[] rules, Job job)
+    public Learner(MLContext ml, TaskKind task, TrainerSettings settings, Rule[] rules, Job job)
     {
         _ml = ml;
-        _table = table;
+        _task = task;
         _rules = rules;
         _constraints = Array.ConvertAll(rules, rule => rule.ToConstraint());
         _settings = settings;
@@ -48,6 +50,46 @@ internal sealed class Learner
     /// <summary>The library's default call, with whatever the user has settled.</summary>
     public ITransformer Fit(IDataView rows) => Explained(() => Trainer(_settings.ForModel).Estimator.Fit(rows));
 
+    /// <summary>The same for the additive model.</summary>
+    public (AdditiveTransformer Model, AdditiveBootstrapResult? Bootstrap) FitAdditive(IDataView rows, AdditiveOptions options, bool wantsIntervals) =>
+        Explained(() =>
+        {
+            AdditiveEstimator estimator = Trainer(_settings.ForModel).Additive(options);
+            AdditiveBootstrapResult? bootstrap = wantsIntervals ? estimator.Bootstrap(rows) : null;
+            return (bootstrap?.Model ?? estimator.Fit(rows), bootstrap);
+        });
+
+    /// <summary>Fits resamples of the rows at a model's penalties.</summary>
+    public BootstrapResult Bootstrap(IDataView rows, FitReport model) => Explained(() => Trainer(options =>
+    {
+        _settings.ForPath(options, model);
+        options.L1Regularization = model.L1Regularization;
+        options.CrossValidation.SamplingKeyColumnName = _settings.Group;
+        options.CrossValidation.WeightsAreCounts = _settings.WeightsAreCounts;
+    }).Bootstrap(rows));
+
+    /// <summary>The intercept of the model that has the offset and nothing else.</summary>
+    public double FitBaseline(RowSample sample, ModelInfo info, FitReport model)
+    {
+        Field<Outcome>[] fields =
+        [
+            Field<Outcome>.Vector("Features", 2, outcome => new VBuffer<float>(2, [outcome.Offset, 0])),
+            _task.HasClasses() ? Field<Outcome>.Flag("Label", outcome => outcome.Actual == 1) : Field<Outcome>.Number("Label", outcome => outcome.Actual),
+            Field<Outcome>.Number("Weight", outcome => outcome.Weight * (float)info.WeightOfExposure(outcome)),
+        ];
+        AnyTrainer trainer = Trainer(options =>
+        {
+            _settings.ForPath(options, model);
+            options.FeatureColumnName = "Features";
+            options.LabelColumnName = "Label";
+            options.ExampleWeightColumnName = "Weight";
+            options.Offset = "Features[0]";
+            options.Constraints = [];
+            options.L1Regularization = 0;
+        });
+        return Explained(() => trainer.Estimator.Fit(new RowView<Outcome>(sample.Outcomes, fields)).GetFitReport().Intercept);
+    }
+
     /// <summary>
     /// Fits the penalties that cross-validation tried, or from the strongest to somewhat below the model's. Weaker ones take longest
     /// and matter least.
@@ -57,7 +99,7 @@ internal sealed class Learner
         AnyTrainer trainer = Trainer(options =>
         {
             _settings.ForPath(options, model);
-            options.Tolerance = PathTolerance;
+            options.Tolerance = Math.Max(options.Tolerance, PathTolerance);
         });
         if (model.CrossValidation?.Curve.Select(point => point.L1Regularization).Distinct().ToArray() is { Length: > 1 } tried)
         {
@@ -84,7 +126,7 @@ internal sealed class Learner
             options.L1Regularization = point.L1Regularization;
             options.L2Regularization = point.L2Regularization;
             options.Standardize = point.Standardized;
-            options.Tolerance = PathTolerance;
+            options.Tolerance = Math.Max(options.Tolerance, PathTolerance);
         }
 
         var penalties = (point.L1Regularization, point.L2Regularization, point.Standardized);
@@ -92,45 +134,13 @@ internal sealed class Learner
             ?? Explained(() => Trainer(Configure).Estimator.Fit(rows).GetFitReport());
     }
 
-    private static AnyTrainer Wrap<TTransformer, TModel>(ProximalTrainer<TTransformer, TModel> trainer, string method)
-        where TTransformer : class, ISingleFeaturePredictionTransformer<TModel>
-        where TModel : class => new(
-            trainer,
-            (rows, penalties) => [.. trainer.FitPath(rows, penalties).Select(point => point.Report)],
-            (rows, count, ratio) => [.. trainer.FitPath(rows, count, ratio).Select(point => point.Report)],
-            $"ml.{method}(new {trainer.GetType().Name}.Options");
-
-    private AnyTrainer Trainer(Action<ProximalOptions> configure)
+    private AnyTrainer Trainer(Action<ProximalOptions> configure) => _task.Describe().Trainer(_ml, options =>
     {
-        T Options<T>()
-            where T : ProximalOptions, new()
-        {
-            var options = new T { Constraints = _constraints, Progress = new PathProgress(_job), CancellationToken = _job.Cancellation };
-            configure(options);
-            return options;
-        }
-
-        RegressionCatalog.RegressionTrainers regression = _ml.Regression.Trainers;
-        return _table.Target.Task switch
-        {
-            TaskKind.Classification => Wrap(
-                _ml.BinaryClassification.Trainers.ProximalLogisticRegression(Options<ProximalLogisticRegressionTrainer.Options>()),
-                "BinaryClassification.Trainers.ProximalLogisticRegression"),
-            TaskKind.Multiclass => Wrap(
-                _ml.MulticlassClassification.Trainers.ProximalMaximumEntropy(Options<ProximalMaximumEntropyTrainer.Options>()),
-                "MulticlassClassification.Trainers.ProximalMaximumEntropy"),
-            TaskKind.Poisson => Wrap(
-                regression.ProximalPoissonRegression(Options<ProximalPoissonRegressionTrainer.Options>()),
-                "Regression.Trainers.ProximalPoissonRegression"),
-            TaskKind.Tweedie or TaskKind.Gamma => Wrap(
-                regression.ProximalTweedieRegression(Options<ProximalTweedieRegressionTrainer.Options>()),
-                "Regression.Trainers.ProximalTweedieRegression"),
-            TaskKind.Huber => Wrap(
-                regression.ProximalHuberRegression(Options<ProximalHuberRegressionTrainer.Options>()),
-                "Regression.Trainers.ProximalHuberRegression"),
-            _ => Wrap(regression.Proximal(Options<ProximalRegressionTrainer.Options>()), "Regression.Trainers.Proximal"),
-        };
-    }
+        options.Constraints = _constraints;
+        options.Progress = new PathProgress(_job);
+        options.CancellationToken = _job.Cancellation;
+        configure(options);
+    });
 
     // The library's messages name its own options and constraints. The user knows theirs.
     private T Explained<T>(Func<T> fit)
@@ -149,10 +159,6 @@ internal sealed class Learner
             throw new InputException(LibraryWording.Translate(error.Message));
         }
     }
-
-    /// <summary>A trainer with its type arguments forgotten, and the start of the call that makes it.</summary>
-    private sealed record AnyTrainer(
-        IEstimator<ITransformer> Estimator, Func<IDataView, double[], FitReport[]> PathAt, Func<IDataView, int, double?, FitReport[]> PathDownTo, string Call);
 
     /// <summary>The share of the path that is done. The folds advance together.</summary>
     private sealed class PathProgress(Job job) : IProgress<FitProgress>

@@ -17,6 +17,7 @@ internal static class LibraryWording
         ("the exposure as the row weight", "the exposure as --weight"),
         ("A Power nearer 1", "A --power nearer 1"),
         ("sampling keys", "groups"),
+        ("MemoryLimitInBytes", "--memory"),
         ("Subtract the mean first, while the values are still doubles", "Subtract a round number near the mean in the file"),
     ];
 

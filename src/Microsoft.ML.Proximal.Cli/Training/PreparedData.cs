@@ -57,9 +57,19 @@ internal sealed class PreparedData : IDisposable
 
         if (table.Weight is { } weight)
         {
-            fields.Add(Field<SplitRow>.Number(
-                columns.Weight!,
-                row => weight.Number(row.Row) is >= 0 and var value ? value : throw weight.Misfit(row.Row, "a weight must be a number of at least 0")));
+            fields.Add(Field<SplitRow>.Number(columns.Weight!, row => weight.Weight(row.Row)));
+        }
+
+        if (columns.FitWeight != columns.Weight)
+        {
+            ColumnReader exposure = readers[table.Offset!];
+            float FitWeight(CsvRow row) => (table.Weight?.Weight(row) ?? 1) * (float)Deviance.WeightOfExposure(exposure.Number(row), table.Power);
+            fields.Add(Field<SplitRow>.Number(columns.FitWeight!, row => FitWeight(row.Row)));
+        }
+
+        if (table.Event is { } events)
+        {
+            fields.Add(Field<SplitRow>.Flag(columns.Event!, row => events.Event(row.Row)));
         }
 
         if (columns.Group is not null)

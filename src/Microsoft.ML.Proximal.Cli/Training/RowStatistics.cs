@@ -1,44 +1,35 @@
 namespace Microsoft.ML.Proximal.Cli;
 
 /// <summary>Weighted moments of the featurized training rows, from one pass.</summary>
-/// <param name="Count">The number of rows.</param>
-/// <param name="Baseline">What the trivial baseline predicts: the mean label, the share of the positive class, or the share of each of several.</param>
+/// <param name="Fillers">Each feature's plain mean, which stands in where it is missing.</param>
 /// <param name="Deviations">Each feature's standard deviation.</param>
 /// <param name="NonZeroRows">For each feature, the number of rows that have some weight and in which it is not 0.</param>
-internal sealed record RowStatistics(long Count, double[] Baseline, double[] Deviations, long[] NonZeroRows)
+internal sealed record RowStatistics(double[] Fillers, double[] Deviations, long[] NonZeroRows)
 {
-    /// <param name="rows">The rows.</param>
-    /// <param name="classes">The number of classes if the task is multiclass, and otherwise 0.</param>
-    /// <param name="job">Where progress goes.</param>
-    public static RowStatistics Measure(FeatureRows rows, int classes, Job job)
+    public static RowStatistics Measure(FeatureRows rows, Job job)
     {
         var moments = new Moments[rows.Width];
-        double[] labelSums = new double[Math.Max(1, classes)];
+        double[] sums = new double[rows.Width];
         double total = 0;
-        foreach (FeatureRow row in rows.Read().Where(row => row.Weight > 0))
+        foreach (FeatureRow row in rows.Read())
         {
             job.Cancellation.ThrowIfCancellationRequested();
             total += row.Weight;
-            if (classes > 0)
-            {
-                labelSums[(int)row.Label] += row.Weight;
-            }
-            else
-            {
-                labelSums[0] += (double)row.Weight * row.Label;
-            }
-
             ReadOnlySpan<float> stored = row.Features.GetValues();
             ReadOnlySpan<int> slots = row.Features.GetIndices();
             for (int i = 0; i < stored.Length; i++)
             {
-                moments[slots.IsEmpty ? i : slots[i]].Add(stored[i], row.Weight);
+                int slot = slots.IsEmpty ? i : slots[i];
+                sums[slot] += stored[i];
+                if (row.Weight > 0)
+                {
+                    moments[slot].Add(stored[i], row.Weight);
+                }
             }
         }
 
         return new RowStatistics(
-            rows.Count,
-            Array.ConvertAll(labelSums, sum => sum / total),
+            Array.ConvertAll(sums, sum => sum / rows.Count),
             Array.ConvertAll(moments, slot => slot.Deviation(total)),
             Array.ConvertAll(moments, slot => slot.NonZeroRows));
     }

@@ -9,9 +9,15 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
     public const string Remedy = "Correct or delete the line, or pass the value to --missing.";
 
     private const int ValuesListed = 4;
+    private const int LargestSmallCount = 20;
 
     public static TaskKind TaskOf(ColumnSurvey label, TrainOptions options)
     {
+        if (options is { Task: null, Exposure: not null })
+        {
+            return label.AreNumbersWhole && Counts(label) ? TaskKind.Poisson : TaskKind.Tweedie;
+        }
+
         bool hasTwoValues = IsCounted(label) && label.Values.Distinct().Length == 2;
         if (options.Task is not null || hasTwoValues || options.Positive is not null)
         {
@@ -62,6 +68,10 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
 
     public static string Describe(DistinctValue value) =>
         $"{Wording.Quote(value.Text)} ({Wording.Count(value.Count, "row")}, from line {value.FirstLine})";
+
+    /// <summary>Counts of events are mostly small, so a small one is among the first values that are met. Whole amounts of money are not.</summary>
+    private static bool Counts(ColumnSurvey label) =>
+        label.Values.Distinct().Any(value => NumberText.Read(value.Text) is { Unit: null, Either: > 0 and < LargestSmallCount });
 
     private static bool IsCounted(ColumnSurvey label) => !label.HasUncountedValues && !label.Values.HasOverflowed;
 

@@ -14,6 +14,20 @@ internal sealed record TrainOptions
     /// <summary>Tweedie's power, which the other tasks ignore.</summary>
     public required double Power { get; init; }
 
+    /// <summary>The quantile, which the other tasks ignore.</summary>
+    public required double Quantile { get; init; }
+
+    public required string? Event { get; init; }
+
+    public required string? Exposure { get; init; }
+
+    public required double? Threshold { get; init; }
+
+    /// <summary>Null for a linear model.</summary>
+    public required AdditiveWishes? Additive { get; init; }
+
+    public required bool WantsIntervals { get; init; }
+
     public required string? Positive { get; init; }
 
     public required string? Weight { get; init; }

@@ -11,24 +11,13 @@ internal sealed record TrainedModel
 
     public required SavedModel Model { get; init; }
 
-    /// <summary>In slot order.</summary>
-    public required IReadOnlyList<Feature> Features { get; init; }
+    public required FittedPipeline Fitted { get; init; }
 
-    /// <summary>The columns that have a curve.</summary>
-    public required IReadOnlyDictionary<string, Segments> Curves { get; init; }
+    /// <summary>The training file, and any test file.</summary>
+    public required IReadOnlyList<DataFile> Files { get; init; }
 
-    public required RowStatistics Statistics { get; init; }
-
-    /// <summary>In the order of the report's constraints.</summary>
-    public required IReadOnlyList<Rule> Rules { get; init; }
-
-    public required FitReport Report { get; init; }
-
-    /// <summary>From the strongest penalty to the weakest.</summary>
-    public required IReadOnlyList<FitReport> Path { get; init; }
-
-    /// <summary>The fit that the one-standard-error rule would have chosen, if it is another.</summary>
-    public required FitReport? WithinOneStandardError { get; init; }
+    /// <summary>Some or all of the training rows.</summary>
+    public required RowSample Sample { get; init; }
 
     /// <summary>Rows with a split number below this were held out.</summary>
     public required double HeldOutShare { get; init; }
@@ -41,21 +30,11 @@ internal sealed record TrainedModel
     /// <summary>The values that repeat far from the rest of their column.</summary>
     public required IReadOnlyList<(string Column, float Value, long Rows)> FillValues { get; init; }
 
-    /// <summary>The C# for each estimator of the pipeline.</summary>
-    public required IReadOnlyList<string> PipelineCode { get; init; }
-
     public required IReadOnlyList<string> Notes { get; init; }
 
-    /// <summary>The feature that a weight belongs to. Those of several classes are listed class after class.</summary>
-    public Feature FeatureOf(int weight) => Features[weight % Features.Count];
+    public required IReadOnlyList<string> TestWarnings { get; init; }
 
-    /// <summary>Whether a weight was fitted, as all are but the offset's.</summary>
-    public bool IsFitted(int weight) => FeatureOf(weight).Column != Table.Offset;
+    public FitReport Report => Fitted.Report;
 
-    /// <summary>The places of the fitted weights that are not 0.</summary>
-    public IEnumerable<int> FittedNonZeros(FitReport fit) =>
-        Enumerable.Range(0, fit.Weights.Count).Where(weight => fit.Weights[weight] != 0 && IsFitted(weight));
-
-    /// <summary>The change in score for one standard deviation of a weight's feature.</summary>
-    public double Effect(FitReport fit, int weight) => fit.Weights[weight] * Statistics.Deviations[weight % Features.Count];
+    public Formula Formula => Model.Tables!.Formula;
 }

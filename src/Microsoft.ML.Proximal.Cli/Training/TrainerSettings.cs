@@ -11,8 +11,12 @@ internal sealed class TrainerSettings
     public TrainerSettings(TrainOptions given, TrainingTable table, DataColumns columns)
     {
         _problem.Add((options => options.LabelColumnName = columns.Label, $"LabelColumnName = {Literal(columns.Label)},"));
-        _problem.Add((options => options.FeatureColumnName = columns.Features, $"FeatureColumnName = {Literal(columns.Features)},"));
-        if (columns.Weight is { } weight)
+        if (given.Additive is null)
+        {
+            _problem.Add((options => options.FeatureColumnName = columns.Features, $"FeatureColumnName = {Literal(columns.Features)},"));
+        }
+
+        if (columns.FitWeight is { } weight)
         {
             _problem.Add((options => options.ExampleWeightColumnName = weight, $"ExampleWeightColumnName = {Literal(weight)},"));
         }
@@ -27,6 +31,16 @@ internal sealed class TrainerSettings
             _problem.Add((options => ((ProximalTweedieRegressionTrainer.Options)options).Power = power, $"Power = {Literal(power)},"));
         }
 
+        if (table.Target.Task == TaskKind.Quantile)
+        {
+            _problem.Add((options => ((ProximalQuantileRegressionTrainer.Options)options).Quantile = given.Quantile, $"Quantile = {Literal(given.Quantile)},"));
+        }
+
+        if (columns.Event is { } events)
+        {
+            _problem.Add((options => ((ProximalCoxRegressionTrainer.Options)options).EventColumnName = events, $"EventColumnName = {Literal(events)},"));
+        }
+
         string l1 = given.L1 is { } strength ? $"{Literal(strength)}," : "null, // Chosen by cross-validation.";
         _problem.Add((options => options.L1Regularization = given.L1, $"L1Regularization = {l1}"));
         if (given.L2 is > 0 and double l2)
@@ -36,7 +50,13 @@ internal sealed class TrainerSettings
 
         _problem.Add((options => options.MemoryLimitInBytes = given.MemoryInBytes, $"MemoryLimitInBytes = {given.MemoryInBytes >> 20}L << 20,"));
         AddSearch(given, columns);
+        Group = columns.Group;
+        WeightsAreCounts = given.WeightsAreCounts;
     }
+
+    public string? Group { get; }
+
+    public bool WeightsAreCounts { get; }
 
     /// <summary>The lines of the options' initializer.</summary>
     public IEnumerable<string> Code
@@ -64,6 +84,11 @@ internal sealed class TrainerSettings
         if (options is ProximalHuberRegressionTrainer.Options huber)
         {
             huber.Threshold = model.Threshold;
+        }
+
+        if (options is ProximalNegativeBinomialRegressionTrainer.Options counts)
+        {
+            counts.Dispersion = model.Dispersion;
         }
     }
 

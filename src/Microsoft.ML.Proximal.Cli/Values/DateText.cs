@@ -6,6 +6,9 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>Reads dates, with or without a time, as the days since 30 December 1899 that spreadsheets count.</summary>
 internal static partial class DateText
 {
+    /// <summary>The years 1927 to 2119. A year, or a date such as 20240131, lies outside them.</summary>
+    private const double FirstSerial = 10_000, LastSerial = 80_000;
+
     private static readonly DateTime Epoch = new(1899, 12, 30, 0, 0, 0, DateTimeKind.Utc);
     private static readonly DateTimeOffset AnyMidnight = new(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
@@ -26,11 +29,15 @@ internal static partial class DateText
         return Reading.Of(time + (only ?? Days(c, b, a)), time + (only ?? Days(c, a, b)));
     }
 
+    /// <summary>Reads the number that a spreadsheet shows for a date that has lost its format.</summary>
+    public static Reading? ReadSerial(string text) =>
+        NumberText.Read(text) is { Unit: null, Either: >= FirstSerial and <= LastSerial and var days } ? new Reading(days, days) : null;
+
     /// <summary>The date of a number of days, or nothing if the calendar has none.</summary>
-    public static string Write(double days) =>
-        days >= (DateTime.MinValue - Epoch).Days && days <= (DateTime.MaxValue - Epoch).Days
-            ? Epoch.AddDays(days).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture)
-            : "";
+    public static string Write(double days) => DayOf(days)?.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) ?? "";
+
+    public static DateTime? DayOf(double days) =>
+        days >= (DateTime.MinValue - Epoch).Days && days <= (DateTime.MaxValue - Epoch).Days ? Epoch.AddDays(days) : null;
 
     private static double Days(string year, string month, string day)
     {
