@@ -9,7 +9,7 @@ namespace Microsoft.ML.Proximal.Benchmarks;
 /// <param name="Read">Makes or reads its lines, the header first.</param>
 internal sealed partial record RawTable(string Name, string Label, Func<string[][]> Read)
 {
-    private static readonly (string File, string Label)[] Files =
+    public static readonly (string File, string Label)[] Files =
     [
         ("california", "median_house_value"),
         ("diamonds", "price"),

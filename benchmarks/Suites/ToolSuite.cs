@@ -44,6 +44,16 @@ internal static class ToolSuite
             {
                 Compare(job, tool, folder ?? Path.Combine(AppContext.BaseDirectory, "data"), scratch.FullName);
             }
+
+            string tables = Environment.GetEnvironmentVariable("TABLE_FILES") ?? Path.Combine(AppContext.BaseDirectory, "data");
+            Measure.Table("With --additive", "File", "Rows x columns", "Command (s)", "Library's call (s)", "Allowed (s)", "Share of that");
+            foreach ((string name, string label) in RawTable.Files.Where(table => selection.Includes($"additive/{table.File}")))
+            {
+                if (File.Exists(Path.Combine(tables, $"{name}.csv")))
+                {
+                    CompareAdditive(Path.Combine(tables, $"{name}.csv"), label, tool, scratch.FullName);
+                }
+            }
         }
         finally
         {
@@ -70,6 +80,24 @@ internal static class ToolSuite
         double call = Measure.Median(() => trainer.Fit(cached));
         double allowed = (CallsAllowed * call) + SecondsAllowed;
         Measure.Row(job.Name, $"{rows:N0} x {((VectorDataViewType)cached.Schema["Features"].Type).Size:N0}", command, call, allowed, command / allowed);
+        (prepared as IDisposable)?.Dispose();
+    }
+
+    private static void CompareAdditive(string file, string label, string tool, string output)
+    {
+        double command = Measure.Median(() => Dotnet([tool, "train", file, "--label", label, "--additive", "--output", output]));
+
+        MLContext ml = Problem.Context;
+        IDataView prepared = ml.Data.LoadFromBinary(Path.Combine(output, "data.idv"));
+        IDataView cached = ml.Data.Cache(ml.Data.FilterRowsByColumn(prepared, "Split", lowerBound: HeldOutShare));
+        string[] columns = [.. prepared.Schema.Select(column => column.Name).Except([label, "Split"])];
+        AdditiveEstimator estimator = prepared.Schema[label].Type is BooleanDataViewType
+            ? ml.BinaryClassification.Trainers.ProximalLogisticRegression(label).Additive(columns)
+            : ml.Regression.Trainers.Proximal(label).Additive(columns);
+        long rows = 0;
+        double call = Measure.Median(() => rows = estimator.Fit(cached).Report.RowsUsed);
+        double allowed = (CallsAllowed * call) + SecondsAllowed;
+        Measure.Row(Path.GetFileNameWithoutExtension(file), $"{rows:N0} x {columns.Length}", command, call, allowed, command / allowed);
         (prepared as IDisposable)?.Dispose();
     }
 

@@ -13,7 +13,7 @@ IDataView Predict(double quantile)
     var trainer = ml.Regression.Trainers.ProximalQuantileRegression(new ProximalQuantileRegressionTrainer.Options { Quantile = quantile });
     IDataView scored = trainer.Fit(split.TrainSet).Transform(split.TestSet);
     QuantileMetrics metrics = ml.Regression.EvaluateQuantile(scored, quantile);
-    Console.WriteLine($"Quantile {quantile}: {metrics.Coverage:P0} of the held-out days lie below it; pinball loss {metrics.PinballLoss:F3}");
+    Console.WriteLine($"Quantile {quantile}: {metrics.Coverage:0%} of the held-out days lie below it; pinball loss {metrics.PinballLoss:F3}");
     return scored;
 }
 
@@ -28,4 +28,4 @@ for (int day = 0; day < 5; day++)
 }
 
 int inside = actual.Where((riders, day) => low[day] <= riders && riders <= high[day]).Count();
-Console.WriteLine($"\nThe 80% band holds {(double)inside / actual.Length:P0} of {actual.Length:N0} held-out days.");
+Console.WriteLine($"\nThe 80% band holds {(double)inside / actual.Length:0%} of {actual.Length:N0} held-out days.");

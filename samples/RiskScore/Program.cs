@@ -1,4 +1,5 @@
 // A credit risk score that follows the rules a lender would insist on, with all that a reviewer asks for.
+using MathNet.Numerics.Statistics;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Proximal;
@@ -47,6 +48,9 @@ foreach (ScoreReason reason in explained.GetReasons(3).First())
     Console.WriteLine($"{reason.Name,-10} {reason.Contribution:+0.00;-0.00}");
 }
 
-ModelPlots.Coefficients(report).Save("weights.svg");
+// Weights times standard deviations can be compared.
+float[][] rows = [.. explained.GetColumn<float[]>("Features")];
+double[] deviations = [.. report.Weights.Select((_, slot) => rows.Select(row => row[slot]).StandardDeviation())];
+ModelPlots.Coefficients(report, deviations).Save("weights.svg");
 File.WriteAllText("report.json", report.ToJson());
 Console.WriteLine("\nWrote weights.svg and report.json.");

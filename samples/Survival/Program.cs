@@ -23,7 +23,7 @@ BaselineHazard baseline = model.GetFitReport().GetBaselineHazard();
 foreach ((Customer customer, float score) in examples.Zip(scores))
 {
     string median = baseline.GetTime(score) is { } months ? $"half leave within {months} months" : "most are never seen to leave";
-    Console.WriteLine($"{customer.Contract}: {baseline.GetSurvival(score, 12):P0} stay for a year, and {median}.");
+    Console.WriteLine($"{customer.Contract}: {baseline.GetSurvival(score, 12):0%} stay for a year, and {median}.");
 }
 
 IEnumerable<(double, double)> Curve(float score) => baseline.Times.Prepend(0).Select(time => (time, baseline.GetSurvival(score, time)));

@@ -15,7 +15,9 @@ using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel
 using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Cancel);
 
 // Redirected output is UTF-8 whatever the locale, and buffered, as it may be millions of rows.
-using TextWriter output = Console.IsOutputRedirected ? new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16) : Console.Out;
+using TextWriter output = Console.IsOutputRedirected
+    ? new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16)
+    : Console.Out;
 return Tool.Run(args, new Terminal(output, Console.Error, cancellation.Token)
 {
     OutputIsScreen = !Console.IsOutputRedirected,

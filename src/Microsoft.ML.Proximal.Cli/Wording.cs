@@ -27,7 +27,8 @@ internal static class Wording
     {
         null => "-",
         0 => "0",
-        { } number when Math.Abs(number) is >= SmallestPlain and < LargestPlain => number.ToString($"#,0.{new string('#', Decimals(number))}", null),
+        { } number when Math.Abs(number) is >= SmallestPlain and < LargestPlain =>
+            number.ToString($"#,0.{new string('#', Decimals(number))}", null),
         { } number => $"{number:0.###e0}",
     };
 

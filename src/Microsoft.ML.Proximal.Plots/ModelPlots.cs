@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Plots;
 
-/// <summary>The plots that a reviewer of a model asks for. Each draws a bounded number of lines or names, however large the model.</summary>
+/// <summary>
+/// The plots that a reviewer of a model asks for. Each draws a bounded number of lines or names, however large the model.
+/// </summary>
 public static class ModelPlots
 {
     private const int MostLines = 60, MostNames = 30;
@@ -36,7 +38,8 @@ public static class ModelPlots
     public static Plot CrossValidation(CrossValidationResult result, string? title = null, double factor = 1)
     {
         ArgumentNullException.ThrowIfNull(result);
-        bool variesL1 = result.Curve.Any(point => point.L1Regularization != result.Selected.L1Regularization) || result.Selected.L2Regularization == 0;
+        bool variesL1 = result.Curve.Any(point => point.L1Regularization != result.Selected.L1Regularization)
+            || result.Selected.L2Regularization == 0;
         double Penalty(CrossValidationPoint point) => variesL1 ? point.L1Regularization : point.L2Regularization;
         (string name, bool isShare) = result.Metric switch
         {
@@ -67,7 +70,7 @@ public static class ModelPlots
     {
         ArgumentNullException.ThrowIfNull(report);
         ILookup<(string, string?), CoefficientStatistics> statistics = report.Statistics.ToLookup(own => (own.Name, own.Class));
-        Estimate Of(Coefficient own) => statistics[(own.Name, own.Class)].FirstOrDefault() is { } known
+        Estimate Of(Coefficient own) => statistics[(own.Name, own.Class)].FirstOrDefault() is { StandardError: not null } known
             ? new Estimate(NameOf(own.Name, own.Class), known.Estimate, known.Lower, known.Upper)
             : new Estimate(NameOf(own.Name, own.Class), own.Weight, null, null);
         return Intervals(report, slot => report.Weights[slot] != 0 ? Of(report.Coefficients[slot]) : null, scales);
@@ -87,11 +90,16 @@ public static class ModelPlots
     /// <param name="term">The term.</param>
     /// <param name="bootstrap">The bootstrap of its model, for a 95% band around a curve or levels, or null.</param>
     /// <param name="format">Writes the values of a curve's column, such as days as dates, or null.</param>
-    public static Plot Term(AdditiveTerm term, AdditiveBootstrapResult? bootstrap = null, Func<double, string>? format = null)
+    /// <param name="nameOf">Names a band of a pair's first (0) or second (1) column, or null.</param>
+    public static Plot Term(
+        AdditiveTerm term,
+        AdditiveBootstrapResult? bootstrap = null,
+        Func<double, string>? format = null,
+        Func<int, Band, string>? nameOf = null)
     {
         ArgumentNullException.ThrowIfNull(term);
         var plots = new TermPlots(term, bootstrap);
-        return term.Columns.Count == 2 ? plots.HeatMap() : term.Bands[0][0].Levels.Count > 0 ? plots.Levels() : plots.Curve(format);
+        return term.Columns.Count == 2 ? plots.HeatMap(nameOf ?? ((_, band) => band.ToString())) : term.Bands[0][0].Levels.Count > 0 ? plots.Levels() : plots.Curve(format);
     }
 
     private static Plot Intervals(FitReport report, Func<int, Estimate?> estimateOf, IReadOnlyList<double>? scales)
@@ -109,12 +117,14 @@ public static class ModelPlots
         ];
         string title = (scales is null ? "Weight" : "Effect") + (shown.Any(own => own.Lower is not null) ? ", with its 95% interval" : "");
         string[] names = shown.Length == 0 ? ["(all weights are 0)"] : [.. shown.Select(own => own.Name)];
-        return Estimate.Draw(new Plot(new PlotAxis(title), new PlotAxis("") { Names = names, IsReversed = true }), shown, Plot.Colors[0], shift: 0);
+        return Estimate.Draw(
+            new Plot(new PlotAxis(title), new PlotAxis("") { Names = names, IsReversed = true }), shown, Plot.Colors[0], shift: 0);
     }
 
     private static string NameOf(string feature, string? ofClass) => ofClass is null ? feature : $"{ofClass}: {feature}";
 
-    private static PlotAxis Penalties(string penalty) => new($"{penalty} penalty (weaker to the right)") { IsLogarithmic = true, IsReversed = true };
+    private static PlotAxis Penalties(string penalty) =>
+        new($"{penalty} penalty (weaker to the right)") { IsLogarithmic = true, IsReversed = true };
 
     private static void Require(bool holds, string complaint, string name)
     {

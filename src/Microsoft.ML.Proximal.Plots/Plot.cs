@@ -134,7 +134,8 @@ public sealed class Plot
         svg.SetAttributeValue("height", height);
         svg.SetAttributeValue("viewBox", Invariant($"0 0 {Width} {height}"));
         svg.SetAttributeValue("role", "img");
-        svg.SetAttributeValue("aria-label", string.Join(" against ", _model.Axes.Take(2).Select(axis => axis.Title).Reverse().Where(title => title != "")));
+        svg.SetAttributeValue(
+            "aria-label", string.Join(" against ", _model.Axes.Take(2).Select(axis => axis.Title).Reverse().Where(title => title != "")));
         svg.AddFirst(new XElement(svg.Name.Namespace + "rect", new XAttribute("width", Width), new XAttribute("height", height), new XAttribute("fill", "white")));
         svg.Add(_legend.SelectMany((entry, row) => LegendEntry(svg.Name.Namespace, entry.Name, entry.Color, _height + ((row + 1) * LegendHeight) - 4)));
 
@@ -167,7 +168,8 @@ public sealed class Plot
         }
 
         AxisPosition position = isSideways ? AxisPosition.Top : AxisPosition.Right;
-        _model.Axes.Add(new LinearAxis { Key = Key, Position = position, Minimum = 0, Maximum = largest / HistogramShare, IsAxisVisible = false });
+        _model.Axes.Add(
+            new LinearAxis { Key = Key, Position = position, Minimum = 0, Maximum = largest / HistogramShare, IsAxisVisible = false });
         var series = new RectangleBarSeries { FillColor = OxyColor.FromAColor(130, OxyColor.Parse(Grey)), StrokeThickness = 0 };
         (series.XAxisKey, series.YAxisKey) = isSideways ? (Key, null) : ((string?)null, Key);
         foreach ((double from, double to, double size) in bars)
@@ -179,7 +181,8 @@ public sealed class Plot
         return Legend("Share of the training rows", Grey);
     }
 
-    private static DataPoint[] DataPoints(IEnumerable<(double X, double Y)> points) => [.. points.Select(point => new DataPoint(point.X, point.Y))];
+    private static DataPoint[] DataPoints(IEnumerable<(double X, double Y)> points) =>
+        [.. points.Select(point => new DataPoint(point.X, point.Y))];
 
     private static XElement[] LegendEntry(XNamespace space, string name, string color, int y) =>
     [

@@ -14,6 +14,9 @@ public sealed class PlotAxis(string title)
     /// <summary>About the pixels that a character takes.</summary>
     private const double CharacterWidth = 7.2;
 
+    /// <summary>OxyPlot takes names for this much narrower than a browser draws them, and would put the title over them.</summary>
+    private const double Underestimate = 0.3;
+
     /// <summary>What it measures.</summary>
     public string Title { get; } = title ?? throw new ArgumentNullException(nameof(title));
 
@@ -44,7 +47,7 @@ public sealed class PlotAxis(string title)
         Axis axis = IsLogarithmic ? new LogarithmicAxis() : new LinearAxis();
         axis.Position = position;
         axis.Title = SvgText.Of(Title, longest: isLeft ? 36 : 50);
-        axis.AxisTitleDistance = isLeft ? 14 : 9;
+        axis.AxisTitleDistance = Names.Count > 0 ? 8 + (Underestimate * NameWidth) : isLeft ? 22 : 9;
         axis.TickStyle = TickStyle.None;
         axis.MajorGridlineStyle = LineStyle.Solid;
         axis.MajorGridlineColor = OxyColor.Parse("#EEF1F4");

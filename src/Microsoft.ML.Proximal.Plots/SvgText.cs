@@ -12,7 +12,8 @@ internal static class SvgText
 
     public static string Of(string text, int longest)
     {
-        static string Safe(Rune rune) => Rune.IsControl(rune) || (rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value)) ? " " : rune.ToString();
+        static string Safe(Rune rune) =>
+            Rune.IsControl(rune) || (rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value)) ? " " : rune.ToString();
 
         var whole = new StringInfo(string.Concat(text.EnumerateRunes().Select(Safe)));
         int half = longest / 2;

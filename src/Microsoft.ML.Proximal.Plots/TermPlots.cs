@@ -9,8 +9,8 @@ internal sealed class TermPlots(AdditiveTerm term, AdditiveBootstrapResult? boot
     private const string Effect = "Effect on the score";
     private const int CurvePoints = 120, HistogramBars = 24, MostLevels = 30;
 
-    /// <summary>A heat map has room for so many names along each side.</summary>
-    private const int MostBands = 14;
+    /// <summary>A heat map has room for so many names along its side, and along its bottom.</summary>
+    private const int MostRows = 34, MostColumns = 18;
 
     private readonly string?[] _classes = [.. term.Table.Select(row => row.Class).Distinct()];
 
@@ -42,7 +42,7 @@ internal sealed class TermPlots(AdditiveTerm term, AdditiveBootstrapResult? boot
         plot.Lines(_classes.Select((name, k) => (name, places.Zip(effects, (x, own) => ((double)x, own[k])))));
         if (term.Bands[0][^1].IsMissing && _classes.Length == 1)
         {
-            plot.Legend(Invariant($"A missing value: {term.GetEffects(float.NaN)[0]:G3}"), "#FFFFFF");
+            plot.Legend(Invariant($"A missing value: {Math.Round(term.GetEffects(float.NaN)[0], 12) + 0.0:G3}"), "#FFFFFF");
         }
 
         return plot.Histogram(Histogram(least, most), isSideways: false);
@@ -75,12 +75,13 @@ internal sealed class TermPlots(AdditiveTerm term, AdditiveBootstrapResult? boot
     }
 
     /// <summary>With several classes, it shows the one whose score the pair moves most.</summary>
-    public Plot HeatMap()
+    public Plot HeatMap(Func<int, Band, string> nameOf)
     {
         TermRow[] cells = [.. term.Table.GroupBy(row => row.Class).MaxBy(own => own.Sum(row => Math.Abs(row.Effect) * (row.Share ?? 1)))!];
-        int[] rows = Shown(term.Bands[0], band => cells.Where(cell => cell.Bands[0] == band).Sum(cell => cell.Share ?? 0));
-        int[] columns = Shown(term.Bands[1], band => cells.Where(cell => cell.Bands[1] == band).Sum(cell => cell.Share ?? 0));
-        PlotAxis Axis(int axis, int[] places) => new(term.Columns[axis]) { Names = [.. places.Select(place => term.Bands[axis][place].ToString())] };
+        int[] rows = Shown(term.Bands[0], MostRows, band => cells.Where(cell => cell.Bands[0] == band).Sum(cell => cell.Share ?? 0));
+        int[] columns = Shown(term.Bands[1], MostColumns, band => cells.Where(cell => cell.Bands[1] == band).Sum(cell => cell.Share ?? 0));
+        PlotAxis Axis(int axis, int[] places) =>
+            new(term.Columns[axis]) { Names = [.. places.Select(place => nameOf(axis, term.Bands[axis][place]))] };
         (int X, int Y, TermRow Cell)[] drawn =
         [
             .. from row in rows.Index()
@@ -98,15 +99,17 @@ internal sealed class TermPlots(AdditiveTerm term, AdditiveBootstrapResult? boot
             plot.Cell(x, y, OxyColor.Interpolate(OxyColor.Parse("#F3F4F6"), full, Math.Abs(cell.Effect) / largest));
         }
 
+        string size = largest >= 100 ? Invariant($"{largest:N0}") : Invariant($"{largest:G3}");
         string score = cells[0].Class is { } name ? $"the score of {name}" : "the score";
-        plot.Legend(Invariant($"Adds up to {largest:G3} to {score}"), Plot.Colors[0]).Legend(Invariant($"Takes up to {largest:G3} off"), Plot.Colors[1]);
+        plot.Legend($"Adds up to {size} to {score}", Plot.Colors[0])
+            .Legend($"Takes up to {size} off", Plot.Colors[1]);
         bool isWhole = rows.Length * columns.Length == cells.Length;
         return plot.Legend(isWhole ? "A blank cell has no rows." : "A blank cell has no rows. The smallest bands are left out.", "#FFFFFF");
     }
 
     /// <summary>The places of the bands with the most rows, in their own order.</summary>
-    private static int[] Shown(IReadOnlyList<Band> bands, Func<Band, double> shareOf) =>
-        [.. Enumerable.Range(0, bands.Count).OrderByDescending(place => shareOf(bands[place])).Take(MostBands).Order()];
+    private static int[] Shown(IReadOnlyList<Band> bands, int most, Func<Band, double> shareOf) =>
+        [.. Enumerable.Range(0, bands.Count).OrderByDescending(place => shareOf(bands[place])).Take(most).Order()];
 
     private (double From, double To, double Size)[] Histogram(float least, float most)
     {

@@ -59,11 +59,11 @@ public sealed class ReviewTests : ToolTest
     [Fact]
     public void An_interval_is_that_of_least_squares()
     {
-        // The noise has a deviation of 1/√12 and x one of 1/2, so the slope's standard error is 1/√(3 × 1200) = 1/60.
-        Trained trained = TrainExactly(Save(Lines("x,y", 1200, i => $"{i % 2},{(i % 2) + _random.NextDouble()}")), "y", "--intervals");
+        // The noise has a deviation of 1/√12 and each column one of 1/2, so a slope's standard error is 1/√(3 × 1200) = 1/60.
+        Trained trained = TrainExactly(Save(Lines("a,b,c,d,y", 1200, i => $"{i % 2},{i / 2 % 2},{i / 4 % 2},{i / 8 % 2},{(i % 16) + _random.NextDouble()}")), "y", "--intervals");
 
-        var slope = trained["coefficients"][0];
-        Assert.Equal(2 * 1.96 / 60, slope.GetProperty("upper").GetDouble() - slope.GetProperty("lower").GetDouble(), 0.012);
+        var widths = trained["coefficients"].EnumerateArray().Select(slope => slope.GetProperty("upper").GetDouble() - slope.GetProperty("lower").GetDouble());
+        Assert.Equal(2 * 1.96 / 60, widths.Average(), 0.008);
         Assert.Contains("Intervals", Texts(Page(Path.Combine(Output, "report.html")), "h2"));
     }
 

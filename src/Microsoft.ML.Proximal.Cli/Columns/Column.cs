@@ -46,6 +46,8 @@ internal sealed record Column(string Name, ColumnKind Kind)
     {
         ColumnKind.Date => DateText.Write(value),
         ColumnKind.Time => ClockText.Write(value),
-        _ => ((float)value).ToString("#,0.#######", null) is var plain && Math.Abs(value) is 0 or (>= 1e-4 and < 1e12) ? plain : $"{value:G4}",
+        _ => ((float)value).ToString("#,0.#######", null) is var plain && Math.Abs(value) is 0 or (>= 1e-4 and < 1e12)
+            ? plain
+            : $"{value:G4}",
     };
 }

@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Turns one column's cells into the values that the model takes. Training and predicting share it, so they cannot disagree.</summary>
+/// <summary>
+/// Turns one column's cells into the values that the model takes. Training and predicting share it, so they cannot disagree.
+/// </summary>
 internal sealed class ColumnReader(Column column, int index, MissingValues missing)
 {
     private readonly MissingValues _missing = missing.In(column.Name);
@@ -42,10 +44,12 @@ internal sealed class ColumnReader(Column column, int index, MissingValues missi
     public static bool IsZero(Cell cell) => NumberText.Read(cell.Text)?.Either == 0;
 
     /// <summary>The cell as a row's weight.</summary>
-    public float Weight(CsvRow row) => Number(row) is >= 0 and var value ? value : throw Misfit(row, "a weight must be a number of at least 0");
+    public float Weight(CsvRow row) =>
+        Number(row) is >= 0 and var value ? value : throw Misfit(row, "a weight must be a number of at least 0");
 
     /// <summary>The cell as the answer to whether a row's event came.</summary>
-    public bool Event(CsvRow row) => CellText.YesOrNo(row[index].Text) ?? throw Misfit(row, "--event needs yes or no, or 1 or 0, in every row");
+    public bool Event(CsvRow row) =>
+        CellText.YesOrNo(row[index].Text) ?? throw Misfit(row, "--event needs yes or no, or 1 or 0, in every row");
 
     /// <summary>The error for a cell that its role does not allow.</summary>
     /// <param name="row">The cell's row.</param>
@@ -61,7 +65,9 @@ internal sealed class ColumnReader(Column column, int index, MissingValues missi
         Cell cell = row[index];
         if (_missing.Contains(cell, column.DecimalMark))
         {
-            return column.IsOffset ? throw Misfit(row, $"an {(column.IsExposure ? "exposure" : "offset")} must be a number in every row") : double.NaN;
+            return column.IsOffset
+                ? throw Misfit(row, $"an {(column.IsExposure ? "exposure" : "offset")} must be a number in every row")
+                : double.NaN;
         }
 
         double? value = column.Kind switch

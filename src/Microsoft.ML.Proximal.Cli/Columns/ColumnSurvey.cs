@@ -25,7 +25,10 @@ internal sealed class ColumnSurvey(string name, int index, ColumnKind? givenKind
     /// <summary>The decimal mark, if an earlier pass has settled it.</summary>
     public DecimalMark? Mark { get; private init; }
 
-    /// <summary>Whether some cell is a missing value under one decimal mark alone, so that the survey must be repeated with a <see cref="Mark"/>.</summary>
+    /// <summary>
+    /// Whether some cell is a missing value under one decimal mark alone, so that the survey must be repeated with a
+    /// <see cref="Mark"/>.
+    /// </summary>
     public bool NeedsMark { get; private set; }
 
     public long Present { get; private set; }

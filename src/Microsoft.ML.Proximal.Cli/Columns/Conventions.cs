@@ -11,9 +11,11 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
 {
     private static readonly Question Marks =
         new("decimal points and decimal commas", "a decimal point or a decimal comma", "--decimal point or --decimal comma");
-    private static readonly Question Orders = new("day-first and month-first dates", "the day or the month first", "--dates dmy or --dates mdy");
+    private static readonly Question Orders =
+        new("day-first and month-first dates", "the day or the month first", "--dates dmy or --dates mdy");
 
-    private readonly int? _fileMark = Consensus([.. columns.Where(column => column.Numbers.Stray is null).Select(column => column.Numbers)]);
+    private readonly int? _fileMark =
+        Consensus([.. columns.Where(column => column.Numbers.Stray is null).Select(column => column.Numbers)]);
     private readonly int? _fileOrder = Consensus([.. columns.Where(column => column.Dates.Stray is null).Select(column => column.Dates)]);
 
     /// <param name="column">A column of numbers.</param>
@@ -42,8 +44,11 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
     public DecimalMark? MarkOf(ColumnSurvey column, DecimalMark? remembered = null)
     {
         // Between commas, a bare 1.234 is what every program writes for a fraction.
-        int? usual = separator == ',' && column.Numbers.Ambiguous?.Text.Contains('.', StringComparison.Ordinal) == true ? (int)DecimalMark.Point : null;
-        return column.Mark ?? (DecimalMark?)Settle(column, column.Numbers, Marks, (int?)options.DecimalMark, _fileMark ?? (int?)remembered ?? usual);
+        int? usual = separator == ',' && column.Numbers.Ambiguous?.Text.Contains('.', StringComparison.Ordinal) == true
+            ? (int)DecimalMark.Point
+            : null;
+        return column.Mark
+            ?? (DecimalMark?)Settle(column, column.Numbers, Marks, (int?)options.DecimalMark, _fileMark ?? (int?)remembered ?? usual);
     }
 
     /// <param name="column">A column of dates.</param>
@@ -60,7 +65,9 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
     {
         if (evidence.Stray is { } stray)
         {
-            string hint = evidence.OnlyFirstCellStrays && !stray.Text.Any(char.IsAsciiDigit) ? " If that line is a row of units, delete it." : "";
+            string hint = evidence.OnlyFirstCellStrays && !stray.Text.Any(char.IsAsciiDigit)
+                ? " If that line is a row of units, delete it."
+                : "";
             throw new InputException($"Column {Wording.Quote(column.Name)} holds {kind}, but {stray} is not one. {remedy}{hint}");
         }
     }

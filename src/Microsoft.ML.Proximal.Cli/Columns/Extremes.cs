@@ -37,7 +37,8 @@ internal sealed class Extremes
         }
 
         // A fill value at the other end must not count as part of the rest.
-        double RangeWithout(End end, End other) => innerRange > 0 && other.IsFar(innerRange, FarGap) ? innerRange : (double)end.Second + other.First;
+        double RangeWithout(End end, End other) =>
+            innerRange > 0 && other.IsFar(innerRange, FarGap) ? innerRange : (double)end.Second + other.First;
         bool isOnlyNegative = _low.First > 0 && _low.Second <= 0;
         if (_low.IsFar(RangeWithout(_low, _high), isOnlyNegative || IsNines(_low.First) ? FarGapOfCode : FarGap))
         {

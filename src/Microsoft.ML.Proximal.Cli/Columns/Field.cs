@@ -14,7 +14,8 @@ internal sealed record Field<TRow>(string Name, DataViewType Type, Func<IEnumera
 
     public static Field<TRow> Flag(string name, Func<TRow, bool> read) => Of(name, BooleanDataViewType.Instance, read);
 
-    public static Field<TRow> Text(string name, Func<TRow, string> read) => Of(name, TextDataViewType.Instance, row => read(row).AsMemory());
+    public static Field<TRow> Text(string name, Func<TRow, string> read) =>
+        Of(name, TextDataViewType.Instance, row => read(row).AsMemory());
 
     /// <summary>A vector of floats. Each row's is copied, as the caller of a getter owns what it gets.</summary>
     public static Field<TRow> Vector(string name, int length, Func<TRow, VBuffer<float>> read) => new(

@@ -13,7 +13,9 @@ internal static partial class KindInference
     /// <summary>Up to this many different words beside many numbers are taken for ways to write "unknown".</summary>
     private const int MostStrayWords = 2;
 
-    /// <summary>Values that are not numbers are no slips if they fill this share of a column, or if there are this many different ones.</summary>
+    /// <summary>
+    /// Values that are not numbers are no slips if they fill this share of a column, or if there are this many different ones.
+    /// </summary>
     private const double ShareOfCodes = 0.1;
     private const int ManyCodes = 10;
 
@@ -34,7 +36,8 @@ internal static partial class KindInference
         }
 
         DistinctValue[] values = column.Values.Distinct();
-        if (column.FirstNotTime is null && (values.Length > FewCategories || column.Values.HasOverflowed || IsMostlyDistinct(column, values.Length)))
+        if (column.FirstNotTime is null
+            && (values.Length > FewCategories || column.Values.HasOverflowed || IsMostlyDistinct(column, values.Length)))
         {
             return ColumnKind.Time;
         }

@@ -16,7 +16,8 @@ internal static class Survey
                 column.Add(row[column.Index], missing.In(column.Name));
                 if (column.PresentAtOverflow == column.Present && KindInference.NeedsCategories(column))
                 {
-                    throw new InputException($"Column {Wording.Quote(column.Name)} {column.Values.BrokenLimit}. Pass it to --text or --ignore.");
+                    throw new InputException(
+                        $"Column {Wording.Quote(column.Name)} {column.Values.BrokenLimit}. Pass it to --text or --ignore.");
                 }
             }
 
@@ -24,7 +25,8 @@ internal static class Survey
             if (count % RowsBetweenChecks == 0 && columns.Sum(column => column.Values.SpellingCount) > Limits.CategoriesPerFile)
             {
                 throw new InputException(
-                    $"The columns have more than the limit of {Limits.CategoriesPerFile:N0} categories in all by line {row.Line}. Pass some to --ignore.");
+                    $"The columns have more than the limit of {Limits.CategoriesPerFile:N0} categories in all by line {row.Line}. "
+                    + "Pass some to --ignore.");
             }
         }
 

@@ -33,7 +33,9 @@ internal sealed class ValueCounts
         }
 
         _distinct = null;
-        _spellings[cell.Text] = _spellings.TryGetValue(cell.Text, out (long Count, int FirstLine) seen) ? (seen.Count + 1, seen.FirstLine) : (1, cell.Line);
+        _spellings[cell.Text] = _spellings.TryGetValue(cell.Text, out (long Count, int FirstLine) seen)
+            ? (seen.Count + 1, seen.FirstLine)
+            : (1, cell.Line);
         if (_spellings.Count > Limits.CategoriesPerColumn || cell.Text.Length > Limits.CategoryLength)
         {
             BrokenLimit = cell.Text.Length > Limits.CategoryLength

@@ -6,10 +6,12 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>The options of <c>proximal train</c> for the additive model.</summary>
 internal sealed class AdditiveFlags
 {
-    private readonly Option<bool> _additive = Flags.Switch("--additive", "Fit a curve or a table to each column, and tables to some pairs of columns.");
+    private readonly Option<bool> _additive =
+        Flags.Switch("--additive", "Fit a curve or a table to each column, and tables to some pairs of columns.");
     private readonly Option<string[]> _pairs =
         Flags.Repeated("--pairs", "count or a,b", "The most pairs to choose (default: 50), or two columns that may always form one.");
-    private readonly Option<string[]> _increasing = Flags.Repeated("--increasing", "columns", "Columns that never lower the prediction as they grow.");
+    private readonly Option<string[]> _increasing =
+        Flags.Repeated("--increasing", "columns", "Columns that never lower the prediction as they grow.");
     private readonly Option<string[]> _decreasing = Flags.Repeated("--decreasing", "columns", "Columns that never raise it.");
     private readonly Option<string[]> _bands =
         Flags.Repeated("--bands", "column=cuts", "Keep a column's effect constant between these cuts, as in \"Age=25,35,50\".");

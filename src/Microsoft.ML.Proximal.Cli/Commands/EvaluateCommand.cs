@@ -2,12 +2,15 @@ using System.CommandLine;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary><c>proximal evaluate</c>: a saved model's metrics on new rows that have a label, and how those differ from its training rows.</summary>
+/// <summary>
+/// <c>proximal evaluate</c>: a saved model's metrics on new rows that have a label, and how those differ from its training rows.
+/// </summary>
 internal sealed class EvaluateCommand : System.CommandLine.Command
 {
     private readonly Argument<string> _model = Flags.Model();
     private readonly Argument<string> _file = Flags.File("It has the model's columns and its label.");
-    private readonly Option<string> _output = Flags.Text("--output", "path", $"Also write a report: to this .html file, or as {HtmlReport.FileName} in this folder.");
+    private readonly Option<string> _output =
+        Flags.Text("--output", "path", $"Also write a report: to this .html file, or as {HtmlReport.FileName} in this folder.");
     private readonly Option<double?> _threshold = Flags.Threshold("the model's");
     private readonly ReadingFlags _reading = new();
     private readonly Option<bool> _json = Flags.Json();

@@ -38,7 +38,9 @@ internal static class Flags
         {
             bool isNumber = double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
             string range = most == double.MaxValue ? $"of at least {least}" : $"from {least} to {most}";
-            return isNumber && value >= least && value <= most ? value : Refuse<double>(result, name, $"a number {range}, written with a decimal point");
+            return isNumber && value >= least && value <= most
+                ? value
+                : Refuse<double>(result, name, $"a number {range}, written with a decimal point");
         },
     };
 
@@ -55,13 +57,15 @@ internal static class Flags
     public static Option<double?> Threshold(string byDefault) =>
         Share("--threshold", $"The probability above which the positive class is predicted. Default: {byDefault}.");
 
-    public static Argument<string> File(string help) => new("file") { Description = $"A CSV file, which may be gzipped, a workbook, or - for standard input. {help}" };
+    public static Argument<string> File(string help) =>
+        new("file") { Description = $"A CSV file, which may be gzipped, a workbook, or - for standard input. {help}" };
 
     public static double? Parse(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
 
     /// <summary>Cuts <c>column=value</c> at its last sign of equality.</summary>
-    public static (string Column, string Value) Assignment(string option, string text, string example) => text.LastIndexOf('=') is > 0 and var sign
+    public static (string Column, string Value) Assignment(string option, string text, string example) =>
+        text.LastIndexOf('=') is > 0 and var sign
         ? (text[..sign], text[(sign + 1)..])
         : throw new UsageException($"{option} needs a column and a value, as in {option} {example}, but is {Wording.Quote(text)}.");
 

@@ -29,7 +29,9 @@ internal sealed class PredictCommand : System.CommandLine.Command
     }
 
     private static double TimeOf(string text) =>
-        Flags.Parse(text) is >= 0 and var time ? time : throw new UsageException($"--at needs times of at least 0, but has {Wording.Quote(text)}.");
+        Flags.Parse(text) is >= 0 and var time
+            ? time
+            : throw new UsageException($"--at needs times of at least 0, but has {Wording.Quote(text)}.");
 
     private void Run(ParseResult given, Terminal terminal)
     {

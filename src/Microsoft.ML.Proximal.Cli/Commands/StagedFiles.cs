@@ -8,7 +8,9 @@ internal sealed class StagedFiles : IDisposable
 {
     private const string Prefix = ".proximal-", LockName = ".lock";
 
-    /// <summary>A hidden folder without a lock is being made, or is from a release that had none. After this long it is abandoned.</summary>
+    /// <summary>
+    /// A hidden folder without a lock is being made, or is from a release that had none. After this long it is abandoned.
+    /// </summary>
     private static readonly TimeSpan LongestRun = TimeSpan.FromDays(1);
 
     private readonly FileStream _lock;
@@ -30,7 +32,8 @@ internal sealed class StagedFiles : IDisposable
 
         foreach (string target in names.Select(name => Path.Combine(_folder, name)))
         {
-            if (Directory.Exists(target) || inputs.Any(input => File.Exists(target) && Resolved(input).Equals(Resolved(target), StringComparison.OrdinalIgnoreCase)))
+            if (Directory.Exists(target)
+                || inputs.Any(input => File.Exists(target) && Resolved(input).Equals(Resolved(target), StringComparison.OrdinalIgnoreCase)))
             {
                 throw new InputException(
                     $"Writing '{target}' would replace {(Directory.Exists(target) ? "a folder" : "an input file")}. Choose another --output.");
@@ -57,7 +60,9 @@ internal sealed class StagedFiles : IDisposable
     public static void WriteOne(string path, Action<TextWriter> write, params string[] inputs)
     {
         path = Path.GetFullPath(path);
-        string name = Path.EndsInDirectorySeparator(path) ? throw new InputException("--output must name a file, not a folder.") : Path.GetFileName(path);
+        string name = Path.EndsInDirectorySeparator(path)
+            ? throw new InputException("--output must name a file, not a folder.")
+            : Path.GetFileName(path);
         using var files = new StagedFiles(Path.GetDirectoryName(path)!, [name], inputs);
         using (StreamWriter writer = File.CreateText(files.PathOf(name)))
         {

@@ -3,7 +3,9 @@ using Spectre.Console;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Where a command writes: results to <paramref name="Output"/>, and progress, notes and errors to <paramref name="Error"/>.</summary>
+/// <summary>
+/// Where a command writes: results to <paramref name="Output"/>, and progress, notes and errors to <paramref name="Error"/>.
+/// </summary>
 /// <param name="Output">Standard output.</param>
 /// <param name="Error">Standard error.</param>
 /// <param name="Cancellation">Set by Ctrl+C.</param>

@@ -47,7 +47,8 @@ internal static class Tool
         };
 
         // With response files, a column called @home could not be named.
-        ParseResult parsed = root.Parse(arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed =
+            root.Parse(arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
             return Mistake(parsed, arguments) is { } mistake

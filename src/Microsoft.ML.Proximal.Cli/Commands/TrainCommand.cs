@@ -35,7 +35,8 @@ internal sealed class TrainCommand : System.CommandLine.Command
         trained.Model.Save(files.PathOf(SavedModel.FileName));
         CoefficientsFile.Write(files.PathOf(CoefficientsFile.FileName), summary, trained.Model);
         File.WriteAllText(files.PathOf(TrainingProgram.FileName), TrainingProgram.Of(trained));
-        File.WriteAllText(files.PathOf(HtmlReport.FileName), new TrainingReport(trained, summary).Render(RunRecord.Of(given, trained.Files)));
+        File.WriteAllText(
+            files.PathOf(HtmlReport.FileName), new TrainingReport(trained, summary).Render(RunRecord.Of(given, trained.Files)));
         job.Advance(1);
         files.Commit();
         return summary;

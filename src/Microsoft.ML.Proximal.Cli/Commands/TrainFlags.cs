@@ -17,13 +17,15 @@ internal sealed class TrainFlags
 
     private readonly Option<string> _label = Flags.Text("--label", "column", "The column to predict.", isRequired: true);
     private readonly Option<TaskKind?> _task =
-        Flags.Choice<TaskKind>("--task", "Default: classification for a label with two values, multiclass for other text, else regression.");
+        Flags.Choice<TaskKind>(
+            "--task", "Default: classification for a label with two values, multiclass for other text, else regression.");
     private readonly Option<double?> _power = Flags.Number(
         "--power", Deviance.PoissonPower, Deviance.GammaPower, $"The power of --task tweedie, from 1 (Poisson) to 2 (Gamma). Default: {DefaultPower}.");
 
     private readonly Option<double?> _quantile = Flags.Share("--quantile", $"The quantile of --task quantile. Default: {DefaultQuantile}.");
     private readonly Option<string> _event =
-        Flags.Text("--event", "column", "For --task survival, whose label is a time: the yes/no column that says whether the event came then.");
+        Flags.Text(
+            "--event", "column", "For --task survival, whose label is a time: the yes/no column that says whether the event came then.");
     private readonly Option<string> _exposure =
         Flags.Text("--exposure", "column", "The years, policies or the like to which a count or an amount is proportional.");
     private readonly Option<double?> _threshold = Flags.Threshold("0.5");
@@ -35,7 +37,10 @@ internal sealed class TrainFlags
     private readonly Option<bool> _counts =
         Flags.Switch("--counts", "The weights count identical rows, which cross-validation may then put into different folds.");
     private readonly Option<string> _offset =
-        Flags.Text("--offset", "column", "A column that is added to the score with a weight of 1, such as the logarithm of an exposure for counts.");
+        Flags.Text(
+            "--offset",
+            "column",
+            "A column that is added to the score with a weight of 1, such as the logarithm of an exposure for counts.");
     private readonly Option<string[]> _curves = new("--curves")
     {
         HelpName = "columns",
@@ -49,7 +54,8 @@ internal sealed class TrainFlags
     private readonly Option<double?> _l2 = Flags.Number("--l2", 0, double.MaxValue, "The L2 penalty. Default: 0.");
     private readonly Option<bool> _tune =
         Flags.Switch("--tune", "Let cross-validation also choose the L2 penalty, and whether penalties are on standardized weights.");
-    private readonly Option<bool> _simplest = Flags.Switch("--simplest", "Choose the simplest model within one standard error of the best.");
+    private readonly Option<bool> _simplest =
+        Flags.Switch("--simplest", "Choose the simplest model within one standard error of the best.");
     private readonly Option<double?> _holdout =
         Flags.Number("--holdout", 0, MostHoldout, $"The share of rows kept out of training for the metrics. Default: {DefaultHoldout}.");
     private readonly Option<string> _test =
@@ -62,7 +68,8 @@ internal sealed class TrainFlags
         "--memory",
         1,
         MostMegabytes,
-        $"The megabytes of rows that the trainer keeps in memory. More are streamed from disk. Default: {DefaultMegabytes}, or less on a small machine.");
+        $"The megabytes of rows that the trainer keeps in memory. More are streamed from disk. Default: {DefaultMegabytes}, "
+        + "or less on a small machine.");
 
     private readonly ReadingFlags _reading = new();
     private readonly (Option<string[]> Option, Shape Shape)[] _shapes =
@@ -131,7 +138,8 @@ internal sealed class TrainFlags
         { Task: not TaskKind.Tweedie } when given.GetValue(_power) is not null => "--power applies only to --task tweedie.",
         { Task: not TaskKind.Quantile } when given.GetValue(_quantile) is not null => "--quantile applies only to --task quantile.",
         { Task: not TaskKind.Survival, Event: not null } => "--event applies only to --task survival.",
-        { Task: TaskKind.Survival, Event: null } => "--task survival needs --event, to name the column that says whether a row's event came.",
+        { Task: TaskKind.Survival, Event: null } =>
+            "--task survival needs --event, to name the column that says whether a row's event came.",
         { Exposure: not null, Offset: not null } => "--exposure and --offset both shift the score. Give one of them.",
         { Exposure: not null, Task: { } task } when !task.HasLogLink() =>
             "--exposure needs a prediction that is proportional to it: pass --task poisson, negative-binomial, tweedie or gamma.",

@@ -24,7 +24,9 @@ internal sealed partial class CsvFile
         _names = names;
         _notes = notes;
         _namedWidth = Array.FindLastIndex(names, name => name.Length > 0) + 1;
-        _columnsByKey = Enumerable.Range(0, _namedWidth).Where(column => names[column].Length > 0).ToLookup(column => CellText.NameKey(names[column]));
+        _columnsByKey = Enumerable.Range(0, _namedWidth)
+            .Where(column => names[column].Length > 0)
+            .ToLookup(column => CellText.NameKey(names[column]));
     }
 
     public char Separator => _source.Separator;
@@ -57,7 +59,8 @@ internal sealed partial class CsvFile
             notes.Add($"The header is on line {header.Line}. What stands above it was skipped.");
         }
 
-        var table = new CsvFile(WithQuotesSettled(source, header, notes, job), header, Array.ConvertAll(header.Fields, CellText.Clean), notes);
+        var table =
+            new CsvFile(WithQuotesSettled(source, header, notes, job), header, Array.ConvertAll(header.Fields, CellText.Clean), notes);
         if (table.FirstRows(job) is [var first, .. var rest] && HeaderCheck.IsSecondHeader(first, rest))
         {
             table._headerEnd = first.Line;
@@ -108,7 +111,8 @@ internal sealed partial class CsvFile
     /// <summary>The column that an option names.</summary>
     public int Require(string name, string option) => Find(name) ?? throw new InputException(_header is null
         ? $"{option} names {Wording.Quote(name)}, but with --no-header a column's name is its position, from 1 to {_namedWidth}."
-        : $"{option} names {Wording.Quote(name)}, but the header on line {_header.Line} has no such column. {Spelling.Suggest(name, Names)}");
+        : $"{option} names {Wording.Quote(name)}, but the header on line {_header.Line} has no such column. "
+            + $"{Spelling.Suggest(name, Names)}");
 
     /// <summary>The columns that an option lists. A name may itself hold a comma.</summary>
     public int[] RequireAll(string names, string option) =>
@@ -129,7 +133,8 @@ internal sealed partial class CsvFile
 
         // A file that quotes its header means its quotes, so there the broken one is a fault.
         CsvSource literal = source with { QuotesAreText = true };
-        if (header is not null && literal.FilledRows(job).FirstOrDefault(row => row.Line == header.Line)?.Fields.SequenceEqual(header.Fields) != true)
+        if (header is not null
+            && literal.FilledRows(job).FirstOrDefault(row => row.Line == header.Line)?.Fields.SequenceEqual(header.Fields) != true)
         {
             return source;
         }
@@ -203,7 +208,8 @@ internal sealed partial class CsvFile
     {
         if (row.HasBrokenQuote)
         {
-            throw new InputException($"A quoted field on line {row.Line} is not closed where it ends. Close it, and double any quote inside it.");
+            throw new InputException(
+                $"A quoted field on line {row.Line} is not closed where it ends. Close it, and double any quote inside it.");
         }
 
         int count = row.Fields.Length;
@@ -216,7 +222,9 @@ internal sealed partial class CsvFile
         bool isShort = count < _namedWidth;
         if (isShort || (count > _names.Length && row.FilledWidth > _namedWidth))
         {
-            string expected = _header is null ? $"the first rows have {_namedWidth:N0}" : $"the header on line {_header.Line} names {_namedWidth:N0}";
+            string expected = _header is null
+                ? $"the first rows have {_namedWidth:N0}"
+                : $"the header on line {_header.Line} names {_namedWidth:N0}";
             string remedy = isShort ? "Complete the line or delete it." : "Name every column, and quote values that hold the separator.";
             throw new InputException($"Line {row.Line} has {Wording.Count(count, "field")}, but {expected}. {remedy}");
         }

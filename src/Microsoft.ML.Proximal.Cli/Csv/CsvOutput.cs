@@ -33,7 +33,8 @@ internal sealed class CsvOutput(TextWriter destination, char separator = ',') : 
 
     public void Dispose() => _writer.Dispose();
 
-    private static bool IsFormula(string field) => field.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] && NumberText.Read(field) is null;
+    private static bool IsFormula(string field) =>
+        field.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] && NumberText.Read(field) is null;
 
     private static bool MustQuote(string field, char separator) =>
         field.Contains(separator) || (field.AsSpan().ContainsAny(NeedQuotes) && !IsNumberWithComma(field));

@@ -56,7 +56,8 @@ internal static class CsvRecords
         catch (DecoderFallbackException)
         {
             throw new InputException(
-                $"The file is not valid {text.CurrentEncoding.WebName}, on or after line {line}. Save it as UTF-8, or name its encoding with --encoding.");
+                $"The file is not valid {text.CurrentEncoding.WebName}, on or after line {line}. Save it as UTF-8, "
+                + "or name its encoding with --encoding.");
         }
     }
 

@@ -10,7 +10,8 @@ internal static class HeaderSearch
     private static readonly char[] Separators = [',', ';', '\t', '|'];
 
     /// <summary>Returns the likeliest header even if it has none of the names, so that the caller can say what it has instead.</summary>
-    public static (CsvSource Source, CsvRow Header, int RowsAbove) Find(DataFile file, Encoding encoding, IEnumerable<string> expected, Job job)
+    public static (CsvSource Source, CsvRow Header, int RowsAbove) Find(
+        DataFile file, Encoding encoding, IEnumerable<string> expected, Job job)
     {
         HashSet<string> wanted = [.. expected.Select(CellText.NameKey)];
         var candidates = new List<(CsvSource Source, CsvRow Row, int RowsAbove, (int, bool, int) Merit)>();

@@ -20,7 +20,8 @@ internal sealed record Positions(int Count, string Label, char Separator)
             if (filled == Count - 1 && Label != $"{Count}")
             {
                 notes.Add(
-                    $"Column {Count} is empty, and column {Label} is taken to be the label. If the file has no label, remove the separator that ends its lines.");
+                    $"Column {Count} is empty, and column {Label} is taken to be the label. If the file has no label, "
+                    + "remove the separator that ends its lines.");
             }
 
             return Names(Count);
@@ -33,6 +34,7 @@ internal sealed record Positions(int Count, string Label, char Separator)
         }
 
         throw new InputException(
-            $"The model knows its columns by position, so the file must have the training file's {Count:N0}, or {Count - 1:N0} without the label. It has {fields:N0}.");
+            $"The model knows its columns by position, so the file must have the training file's {Count:N0}, "
+            + $"or {Count - 1:N0} without the label. It has {fields:N0}.");
     }
 }

@@ -53,7 +53,8 @@ internal static class SeparatorSearch
         // One column looks the same under any separator that is not in the file.
         bool fitsTraining = separator == trained?.Separator && (width == trained.Count || width == trained.Count - 1);
         bool holdsOtherSeparator = width == 1 && rows.TrueForAll(row => row.Fields[0].AsSpan().ContainsAny("\t;|"));
-        bool mayBeCommaSeparated = width == 1 && rows.TrueForAll(row => row.Fields[0].Contains(',') && NumberText.Read(row.Fields[0]) is null);
+        bool mayBeCommaSeparated = width == 1
+            && rows.TrueForAll(row => row.Fields[0].Contains(',') && NumberText.Read(row.Fields[0]) is null);
         return (fitsTraining && !holdsOtherSeparator && !mayBeCommaSeparated, evenShare, width == 1 && separator == ',');
     }
 }

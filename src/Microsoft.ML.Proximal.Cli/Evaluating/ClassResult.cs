@@ -24,7 +24,8 @@ internal sealed record ClassResult(string Name, long Rows, double? Precision, do
         {
             long right = counts[place].ElementAtOrDefault(place);
             long rows = counts[place].Sum();
-            return new ClassResult(name, rows, Share(right, counts.Sum(row => row.ElementAtOrDefault(place))), Share(right, rows), counts[place]);
+            return new ClassResult(
+                name, rows, Share(right, counts.Sum(row => row.ElementAtOrDefault(place))), Share(right, rows), counts[place]);
         })];
     }
 

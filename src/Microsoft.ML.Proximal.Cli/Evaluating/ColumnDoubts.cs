@@ -30,11 +30,13 @@ internal sealed partial class ColumnDoubts(TrainedModel trained)
     private readonly Formula _formula = trained.Formula;
 
     /// <summary>The sample as a linear model of means predicts it. It is empty for other models.</summary>
-    private readonly Outcome[] _predicted = trained.Model.Info is { IsAdditive: false } info && info.Task.Describe().PredictsMean && trained.Sample.Count >= FewestRows
+    private readonly Outcome[] _predicted = trained.Model.Info is { IsAdditive: false } info && info.Task.Describe().PredictsMean
+        && trained.Sample.Count >= FewestRows
         ? trained.Formula.Predict(trained.Sample, info.Task.Link())
         : [];
 
-    public IEnumerable<string?> Warnings => [OffsetWithoutLogarithm(), Identifiers(), InformativeGaps(), NegativePredictions(), .. NearCopies()];
+    public IEnumerable<string?> Warnings =>
+        [OffsetWithoutLogarithm(), Identifiers(), InformativeGaps(), NegativePredictions(), .. NearCopies()];
 
     /// <summary>A note, if the additive model would be clearly better.</summary>
     public string? AdditiveAdvice()
@@ -42,7 +44,8 @@ internal sealed partial class ColumnDoubts(TrainedModel trained)
         Dictionary<string, double> importance = _formula.Terms.ToDictionary(term => term.Name, term => term.Importance);
         IEnumerable<Column> columns = _info.Columns.OrderByDescending(column => importance.GetValueOrDefault(column.Name));
         return _predicted.Length > 0 && ResidualProbe.Run(_sample, _predicted, columns) is ( >= ClearGain and var gain, var terms)
-            ? $"Straight lines miss something in {Wording.List(terms, most: 3)}: a quick trial took {Wording.Share(gain)} off the squared error. "
+            ? $"Straight lines miss something in {Wording.List(terms, most: 3)}: "
+                + $"a quick trial took {Wording.Share(gain)} off the squared error. "
                 + "--additive fits such curves and pairs."
             : null;
     }
@@ -92,16 +95,20 @@ internal sealed partial class ColumnDoubts(TrainedModel trained)
                 return PersonalName().IsMatch(column.Name) && column.Categories!.Count >= Math.Min(FewestRows, values.Length / 2);
             }
 
-            bool Rises() => column.Name != trained.Table.Time?.Column.Name && values.Zip(values.Skip(1)).All(pair => pair.First.Number < pair.Second.Number);
+            bool Rises() =>
+                column.Name != trained.Table.Time?.Column.Name
+                    && values.Zip(values.Skip(1)).All(pair => pair.First.Number < pair.Second.Number);
             return column is { Kind: ColumnKind.Number, Unit: null, IsOffset: false }
                 && Array.TrueForAll(values, value => float.IsInteger(value.Number))
                 && values[^1].Number >= values.Length
                 && (NumberName().IsMatch(column.Name) ? values.Distinct().Count() == values.Length : values[^1].Number >= 10 * values.Length && Rises());
         }
 
-        string[] names = [.. _info.Columns.Where(column => _sample.Count >= FewestRows && IsIdentifier(column)).Select(column => column.Name)];
+        string[] names =
+            [.. _info.Columns.Where(column => _sample.Count >= FewestRows && IsIdentifier(column)).Select(column => column.Name)];
         return names.Length == 0 ? null
-            : $"These columns look like identifiers, which say nothing of a new row: {Wording.List(names)}. If they are, pass them to --ignore.";
+            : $"These columns look like identifiers, which say nothing of a new row: {Wording.List(names)}. If they are, "
+                + "pass them to --ignore.";
     }
 
     private string? InformativeGaps()
@@ -111,7 +118,8 @@ internal sealed partial class ColumnDoubts(TrainedModel trained)
         bool IsInformative(Column column)
         {
             Value[] values = _sample[column.Name];
-            double[] residuals = [.. _predicted.Where((_, row) => float.IsNaN(values[row].Number)).Select(outcome => outcome.Residual - mean)];
+            double[] residuals =
+                [.. _predicted.Where((_, row) => float.IsNaN(values[row].Number)).Select(outcome => outcome.Residual - mean)];
             double noise = Math.Max(variance * residuals.Length, residuals.Sum(residual => residual * residual));
             return residuals.Length >= FewestMissing && Math.Abs(residuals.Sum()) > StandardErrors * Math.Sqrt(noise);
         }
@@ -126,7 +134,8 @@ internal sealed partial class ColumnDoubts(TrainedModel trained)
     {
         int negative = _predicted.Count(outcome => outcome.Predicted < 0);
         return negative > 0 && Array.TrueForAll(_predicted, outcome => outcome.Actual >= 0)
-            ? $"The label {_info.Label.Name} is never negative, but the model predicts below 0 for {Wording.Share((double)negative / _predicted.Length)} "
+            ? $"The label {_info.Label.Name} is never negative, "
+                + $"but the model predicts below 0 for {Wording.Share((double)negative / _predicted.Length)} "
                 + "of the training rows. --task poisson (for counts) and --task tweedie (for amounts) never do."
             : null;
     }
@@ -139,7 +148,8 @@ internal sealed partial class ColumnDoubts(TrainedModel trained)
         double[] Thinned(IEnumerable<double> values) => [.. values.Where((_, row) => row % stride == 0)];
         (string Name, double[] Values, double[] Effects)[] numbers =
         [
-            .. from term in _formula.Terms.Where(term => term.Axes is [{ Aspect: Aspect.Number }] && _sample.Count >= FewestRows).Take(MostCompared)
+            .. from term in _formula.Terms.Where(term => term.Axes is [{ Aspect: Aspect.Number }] && _sample.Count >= FewestRows)
+            .Take(MostCompared)
                select (term.Name, Thinned(_sample[term.Name].Select(value => (double)value.Number)), Thinned(term.EffectsOn(_sample, 0))),
         ];
         string[] pairs =

@@ -21,13 +21,17 @@ internal sealed record ColumnProfile(Axis Axis, IReadOnlyList<int> Rows, float? 
         HashSet<string> used = [.. formula.Terms.SelectMany(term => term.Axes).Select(axis => axis.Column)];
         ColumnProfile Measure(Column column)
         {
-            Aspect aspect = column.Kind switch { ColumnKind.Category => Aspect.Level, ColumnKind.YesNo => Aspect.YesNo, _ => Aspect.Number };
+            Aspect aspect =
+                column.Kind switch { ColumnKind.Category => Aspect.Level, ColumnKind.YesNo => Aspect.YesNo, _ => Aspect.Number };
             Axis axis = sample.Summarize(column.Name, aspect, Bins);
-            IEnumerable<float?> numbers = sample[column.Name].Where(value => aspect == Aspect.Number && float.IsFinite(value.Number)).Select(value => (float?)value.Number);
+            IEnumerable<float?> numbers = sample[column.Name]
+                .Where(value => aspect == Aspect.Number && float.IsFinite(value.Number))
+                .Select(value => (float?)value.Number);
             return new ColumnProfile(axis, Count(axis, sample), numbers.Min(), numbers.Max());
         }
 
-        return [.. info.Columns.Where(column => column.Kind != ColumnKind.Text && (column.IsOffset || used.Contains(column.Name))).Select(Measure)];
+        return [.. info.Columns.Where(column => column.Kind != ColumnKind.Text && (column.IsOffset || used.Contains(column.Name)))
+            .Select(Measure)];
     }
 
     public static int[] Count(Axis axis, RowSample sample)
@@ -45,6 +49,7 @@ internal sealed record ColumnProfile(Axis Axis, IReadOnlyList<int> Rows, float? 
         }
 
         double range = (double)most - least;
-        return value > most + (FarGap * range) || value < least - (FarGap * range) || (least > SmallShare * range && value < least / FarFactor);
+        return value > most + (FarGap * range) || value < least - (FarGap * range)
+            || (least > SmallShare * range && value < least / FarFactor);
     }
 }

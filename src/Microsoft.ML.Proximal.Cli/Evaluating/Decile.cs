@@ -18,7 +18,8 @@ internal sealed record Decile(long Rows, double Lowest, double Actual, double Ex
         double Actual(IEnumerable<Outcome> rows) => rows.Sum(outcome => (double)outcome.Weight * outcome.Actual);
 
         // Dividing by the exposure leaves rounding, which must not tell equal rates apart.
-        float Rate(Outcome outcome) => info.HasExposure ? float.Parse($"{outcome.Predicted / Exposure(outcome):G5}", null) : outcome.Predicted;
+        float Rate(Outcome outcome) =>
+            info.HasExposure ? float.Parse($"{outcome.Predicted / Exposure(outcome):G5}", null) : outcome.Predicted;
         Outcome[] usable = [.. outcomes.Where(outcome => outcome.Weight > 0 && float.IsFinite(outcome.Predicted))];
         double size = Size(usable);
         double? total = Actual(usable) is > 0 and var sum && Array.TrueForAll(usable, outcome => outcome.Actual >= 0) ? sum : null;

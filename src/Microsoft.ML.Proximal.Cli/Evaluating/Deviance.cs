@@ -24,6 +24,7 @@ internal static class Deviance
     {
         PoissonPower => (y == 0 ? 0 : y * Math.Log(y / mean)) - y + mean,
         GammaPower => Math.Log(mean / y) + (y / mean) - 1,
-        _ => (Math.Pow(y, 2 - power) / ((1 - power) * (2 - power))) - (y * Math.Pow(mean, 1 - power) / (1 - power)) + (Math.Pow(mean, 2 - power) / (2 - power)),
+        _ => (Math.Pow(y, 2 - power) / ((1 - power) * (2 - power))) - (y * Math.Pow(mean, 1 - power) / (1 - power))
+            + (Math.Pow(mean, 2 - power) / (2 - power)),
     };
 }

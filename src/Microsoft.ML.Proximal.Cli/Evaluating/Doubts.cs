@@ -70,7 +70,8 @@ internal static class Doubts
     private static string? NoMetrics(TrainedModel trained) => (trained.Evaluation.Metrics.Count, trained.Options) switch
     {
         (0, { TestFile: not null }) => "There are no metrics, as the test file has only one row, or only one class.",
-        (0, { Holdout: > 0 }) => "There are no metrics, as too few rows, or too few of a class, could be held out. --holdout 0 trains on all rows.",
+        (0, { Holdout: > 0 }) =>
+            "There are no metrics, as too few rows, or too few of a class, could be held out. --holdout 0 trains on all rows.",
         _ => null,
     };
 

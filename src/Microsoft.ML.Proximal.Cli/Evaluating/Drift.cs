@@ -9,7 +9,9 @@ internal sealed record Drift(string Name, double StabilityIndex, bool HasDrifted
     /// <summary>The index from which lenders commonly look into a column.</summary>
     public const double LargeIndex = 0.1;
 
-    /// <summary>By chance, the index over <c>1/n + 1/m</c> is χ² on up to ten degrees of freedom, which exceeds this once in a thousand times.</summary>
+    /// <summary>
+    /// By chance, the index over <c>1/n + 1/m</c> is χ² on up to ten degrees of freedom, which exceeds this once in a thousand times.
+    /// </summary>
     private const double BeyondChance = 30;
 
     /// <summary>What is added to each bin's rows, so that an empty one has a logarithm.</summary>
@@ -18,7 +20,8 @@ internal sealed record Drift(string Name, double StabilityIndex, bool HasDrifted
     /// <summary>The largest first. Dates are left out, as they always move on.</summary>
     public static Drift[] Of(SavedModel model, RowSample sample)
     {
-        static double[] Shares(IReadOnlyList<int> rows) => [.. rows.Select(count => (count + Smoothing) / (rows.Sum() + (Smoothing * rows.Count)))];
+        static double[] Shares(IReadOnlyList<int> rows) =>
+            [.. rows.Select(count => (count + Smoothing) / (rows.Sum() + (Smoothing * rows.Count)))];
         Drift Measure(ColumnProfile profile)
         {
             double[] now = Shares(ColumnProfile.Count(profile.Axis, sample));
@@ -28,6 +31,8 @@ internal sealed record Drift(string Name, double StabilityIndex, bool HasDrifted
         }
 
         HashSet<string> dates = [.. model.Info.Columns.Where(column => column.Kind == ColumnKind.Date).Select(column => column.Name)];
-        return [.. model.Tables!.Profiles.Where(profile => !dates.Contains(profile.Axis.Column)).Select(Measure).OrderByDescending(drift => drift.StabilityIndex)];
+        return [.. model.Tables!.Profiles.Where(profile => !dates.Contains(profile.Axis.Column))
+            .Select(Measure)
+            .OrderByDescending(drift => drift.StabilityIndex)];
     }
 }

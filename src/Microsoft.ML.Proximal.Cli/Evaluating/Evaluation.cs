@@ -50,7 +50,8 @@ internal sealed record Evaluation(
     {
         var ofModel = new Metrics(outcomes, info);
         Metrics? ofBaseline = Guesses(outcomes, info) is { } guesses ? new Metrics(guesses, info) : null;
-        return info.Task.Describe().Metrics.Select(name => new Metric(prefix + name, Finite(ofModel.Of(name)), Finite(ofBaseline?.Of(name))));
+        return info.Task.Describe().Metrics.Select(
+            name => new Metric(prefix + name, Finite(ofModel.Of(name)), Finite(ofBaseline?.Of(name))));
     }
 
     private static IEnumerable<string> WarningsOf(IReadOnlyList<Outcome> outcomes, ClassResult[] confusion, ModelInfo info)
@@ -120,7 +121,8 @@ internal sealed record Evaluation(
         // Where the model is the baseline but for rounding, the tiny gain has hardly any spread.
         const double Rounding = 1e-5;
         double whole = Mean(row => loss(guesses[row], info));
-        return !IsConstant(outcomes) && mean > Math.Clamp(StandardErrors * standardError, Rounding * Math.Abs(whole), ClearGain * Math.Abs(whole));
+        return !IsConstant(outcomes)
+            && mean > Math.Clamp(StandardErrors * standardError, Rounding * Math.Abs(whole), ClearGain * Math.Abs(whole));
     }
 
     private static bool IsConstant(IReadOnlyList<Outcome> outcomes) => outcomes.All(outcome => outcome.Predicted == outcomes[0].Predicted);

@@ -21,7 +21,8 @@ internal sealed class Metrics(IReadOnlyList<Outcome> outcomes, ModelInfo info)
         "AreaUnderRocCurve" => AreaUnderRocCurve(),
         "Accuracy" or "MicroAccuracy" => Share(outcome => outcome.IsRightClass),
         "MacroAccuracy" => ByClass().Average(own => own.Share(outcome => outcome.IsRightClass)),
-        "F1Score" => 2 * Share(outcome => outcome is { Actual: 1, PredictedClass: 1 }) / Mean(outcome => outcome.Actual + outcome.PredictedClass),
+        "F1Score" =>
+            2 * Share(outcome => outcome is { Actual: 1, PredictedClass: 1 }) / Mean(outcome => outcome.Actual + outcome.PredictedClass),
         "LogLoss" => info.Task.Describe().Loss.Factor * MeanLoss(),
         "LogLossReduction" => 1 - (MeanLoss() / ByClass().Select(own => own._total / _total).Sum(share => -share * Math.Log(share))),
         _ => throw new ArgumentOutOfRangeException(nameof(name)),
@@ -50,7 +51,8 @@ internal sealed class Metrics(IReadOnlyList<Outcome> outcomes, ModelInfo info)
 
     private static (float, float) Rank(Outcome outcome) => (outcome.Predicted, outcome.Margin);
 
-    private double Mean(Func<Outcome, double> value) => outcomes.Sum(outcome => outcome.Weight == 0 ? 0 : outcome.Weight * value(outcome)) / _total;
+    private double Mean(Func<Outcome, double> value) =>
+        outcomes.Sum(outcome => outcome.Weight == 0 ? 0 : outcome.Weight * value(outcome)) / _total;
 
     private double Share(Func<Outcome, bool> holds) => Mean(outcome => holds(outcome) ? 1 : 0);
 
@@ -88,6 +90,7 @@ internal sealed class Metrics(IReadOnlyList<Outcome> outcomes, ModelInfo info)
         ];
         return _total == 0
             ? double.NaN
-            : new MLContext().Regression.EvaluateSurvival(new RowView<Outcome>(outcomes, fields), exampleWeightColumnName: "Weight").Concordance;
+            : new MLContext().Regression.EvaluateSurvival(
+                new RowView<Outcome>(outcomes, fields), exampleWeightColumnName: "Weight").Concordance;
     }
 }

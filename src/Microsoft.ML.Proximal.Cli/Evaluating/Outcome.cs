@@ -5,7 +5,9 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <param name="Predicted">The predicted number, the probability of the positive class, or that of the likeliest of several.</param>
 internal readonly record struct Outcome(float Actual, float Predicted)
 {
-    /// <summary>For two classes, the log-odds above those of the threshold. It tells apart rows whose probabilities both round to 1.</summary>
+    /// <summary>
+    /// For two classes, the log-odds above those of the threshold. It tells apart rows whose probabilities both round to 1.
+    /// </summary>
     public float Margin { get; init; }
 
     public float Weight { get; init; } = 1;

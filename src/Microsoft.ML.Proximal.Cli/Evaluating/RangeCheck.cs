@@ -4,7 +4,8 @@ namespace Microsoft.ML.Proximal.Cli;
 internal sealed class RangeCheck(IEnumerable<ColumnProfile> profiles, IReadOnlyDictionary<string, ColumnReader> readers)
 {
     private readonly (ColumnProfile Profile, ColumnReader Reader, long Rows, Cell? First)[] _columns =
-        [.. profiles.Where(profile => profile.Least is not null).Select(profile => (profile, readers[profile.Axis.Column], 0L, (Cell?)null))];
+        [.. profiles.Where(profile => profile.Least is not null)
+            .Select(profile => (profile, readers[profile.Axis.Column], 0L, (Cell?)null))];
 
     public IEnumerable<string> Warnings =>
         from own in _columns

@@ -22,7 +22,11 @@ internal sealed class ResidualProbe
     {
         // The scattered order keeps a period in the rows from lining up with the halves.
         var numbers = new SplitNumbers(predicted.Length);
-        _rows = [.. Enumerable.Range(0, predicted.Length).Select(row => (row, numbers.Next())).OrderBy(own => own.Item2).Take(MostRows).Select(own => own.row)];
+        _rows = [.. Enumerable.Range(0, predicted.Length)
+            .Select(row => (row, numbers.Next()))
+            .OrderBy(own => own.Item2)
+            .Take(MostRows)
+            .Select(own => own.row)];
         _residuals = [.. _rows.Select(row => predicted[row].Residual)];
     }
 
@@ -49,7 +53,10 @@ internal sealed class ResidualProbe
             select ($"{first.Item.Name} × {second.Name}", first.Item.Cells.Zip(second.Cells, (one, other) => (one * (Bins + 1)) + other).ToArray());
 
         double before = probe.HeldOutSquares;
-        List<string> terms = [.. inputs.Select(input => Binned(input, Bins)).Concat(pairs).Where(table => probe.TryTable(table.Item2)).Select(table => table.Item1)];
+        List<string> terms = [.. inputs.Select(input => Binned(input, Bins))
+            .Concat(pairs)
+            .Where(table => probe.TryTable(table.Item2))
+            .Select(table => table.Item1)];
         return (1 - (probe.HeldOutSquares / before), terms);
     }
 
@@ -72,7 +79,8 @@ internal sealed class ResidualProbe
             squares += own * own;
         }
 
-        bool helps = gain > Math.Max(LeastGain * HeldOutSquares, StandardErrors * Math.Sqrt(squares - (gain * gain / (cells.Length - Half))));
+        bool helps =
+            gain > Math.Max(LeastGain * HeldOutSquares, StandardErrors * Math.Sqrt(squares - (gain * gain / (cells.Length - Half))));
         for (int i = 0; helps && i < cells.Length; i++)
         {
             _residuals[i] -= Fitted(i);

@@ -99,7 +99,8 @@ internal sealed class RowSample
         }
 
         float[] sorted = Sorted(column);
-        IEnumerable<float> quantiles = Enumerable.Range(1, sorted.Length == 0 ? 0 : bins - 1).Select(bin => sorted[(sorted.Length - 1) * bin / bins]);
+        IEnumerable<float> quantiles = Enumerable.Range(1, sorted.Length == 0 ? 0 : bins - 1)
+            .Select(bin => sorted[(sorted.Length - 1) * bin / bins]);
         return Axis.OfCuts(column, [.. quantiles.Distinct().Where(cut => cut < sorted[^1])]);
     }
 

@@ -34,10 +34,12 @@ internal static class StockMetrics
 
     private static (string, double)[] OfSeveralClasses(IReadOnlyList<Outcome> outcomes)
     {
-        // ML.NET would pass over the rows of a class that the model does not know. As one more class, of probability 0, they count as errors.
+        // ML.NET would pass over the rows of a class that the model does not know. As one more class, of probability 0, they count as
+        // errors.
         int classes = Math.Max(outcomes[0].Probabilities!.Length, (int)outcomes.Max(outcome => outcome.Actual) + 1);
         var key = new KeyDataViewType(typeof(uint), classes);
-        VBuffer<float> Scores(Outcome outcome) => new(classes, outcome.Probabilities!.Length == classes ? outcome.Probabilities : [.. outcome.Probabilities, 0]);
+        VBuffer<float> Scores(Outcome outcome) =>
+            new(classes, outcome.Probabilities!.Length == classes ? outcome.Probabilities : [.. outcome.Probabilities, 0]);
 
         MulticlassClassificationMetrics metrics = new MLContext(seed: 0).MulticlassClassification.Evaluate(new RowView<Outcome>(
             outcomes,
@@ -58,7 +60,8 @@ internal static class StockMetrics
     private static (string, double)[] OfNumbers(IReadOnlyList<Outcome> outcomes)
     {
         RegressionMetrics metrics = new MLContext(seed: 0).Regression.Evaluate(
-            new RowView<Outcome>(outcomes, [Field.Number("Label", outcome => outcome.Actual), Field.Number("Score", outcome => outcome.Predicted)]));
+            new RowView<Outcome>(
+                outcomes, [Field.Number("Label", outcome => outcome.Actual), Field.Number("Score", outcome => outcome.Predicted)]));
         return
         [
             (nameof(metrics.RSquared), metrics.RSquared),

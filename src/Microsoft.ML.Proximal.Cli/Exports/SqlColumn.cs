@@ -22,7 +22,8 @@ internal sealed class SqlColumn(Column column, MissingValues missing, FreeNames 
     public string? Helper => column.Kind switch
     {
         ColumnKind.Date => $"CASE WHEN {IsGivenAsMissing} THEN NULL WHEN {AsText} LIKE '____-__-__%' THEN {Days} END AS {_helper}",
-        ColumnKind.Time => $"CASE WHEN {IsGivenAsMissing} THEN NULL WHEN {AsText} LIKE '_:__%' THEN {Hours(1, 1)} ELSE {Hours(1, 2)} END AS {_helper}",
+        ColumnKind.Time =>
+            $"CASE WHEN {IsGivenAsMissing} THEN NULL WHEN {AsText} LIKE '_:__%' THEN {Hours(1, 1)} ELSE {Hours(1, 2)} END AS {_helper}",
         ColumnKind.Text => $"{SpacedWords} AS {_helper}",
         _ => null,
     };
@@ -79,7 +80,8 @@ internal sealed class SqlColumn(Column column, MissingValues missing, FreeNames 
         {
             Aspect.Weekday => In($"FLOOR({Number} - 2) - 7 * FLOOR(({Number} - 2) / 7.0)", Places(0)),
             Aspect.Month => $"{Number} IS NOT NULL AND {In(Digits(6, 2), Places(1))}",
-            Aspect.YesNo => In($"LOWER({AsText})", (levels[0] == Axis.Yes ? "yes y true t 1 1.0" : "no n false f 0 0.0").Split(' ').Select(Text)),
+            Aspect.YesNo =>
+                In($"LOWER({AsText})", (levels[0] == Axis.Yes ? "yes y true t 1 1.0" : "no n false f 0 0.0").Split(' ').Select(Text)),
             _ => In($"LOWER({AsText})", levels.SelectMany(Spellings).Select(Lower)),
         };
     }

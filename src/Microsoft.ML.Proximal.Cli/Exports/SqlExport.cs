@@ -38,7 +38,8 @@ internal sealed class SqlExport
         }
 
         string[] scores = [.. (_info.Label.Classes?.Select(name => $"Score.{name}") ?? ["Score"]).Select(name => Name(_names.Take(name)))];
-        IEnumerable<string> outputs = Outputs([.. scores.Select(score => $"s.{score}")]).Select(own => $"{own.Sql} AS {Name(_names.Take(own.Name))}");
+        IEnumerable<string> outputs = Outputs([.. scores.Select(score => $"s.{score}")])
+            .Select(own => $"{own.Sql} AS {Name(_names.Take(own.Name))}");
         return $"""
             SELECT s.*,
               {string.Join(",\n  ", outputs)}
@@ -55,7 +56,8 @@ internal sealed class SqlExport
     {
         IReadOnlyList<string> classes = _info.Label.AllClasses;
         string score = scores[0];
-        string Wins(int k) => $"WHEN {string.Join(" AND ", scores.Skip(k + 1).Select(other => $"{scores[k]} >= {other}"))} THEN {Text(classes[k])}";
+        string Wins(int k) =>
+            $"WHEN {string.Join(" AND ", scores.Skip(k + 1).Select(other => $"{scores[k]} >= {other}"))} THEN {Text(classes[k])}";
         string total = string.Join(" + ", scores.Select(own => $"EXP({own})"));
         return _info.Task.Link() switch
         {
@@ -91,7 +93,8 @@ internal sealed class SqlExport
 
         string Line(int cell) => Number(term.Effects[k][cell]) + (term.Slopes[k][cell] == 0 ? ""
             : $" + {Number(term.Slopes[k][cell])} * ({column.Number}{(first.Bins[cell].Above is { } above ? $" - {Number(above)}" : "")})");
-        string Row(int place) => term.Axes is [_, var second] ? Case(second, other => Line((place * second.Places) + other), " ") : Line(place);
+        string Row(int place) =>
+            term.Axes is [_, var second] ? Case(second, other => Line((place * second.Places) + other), " ") : Line(place);
         return [Case(first, Row, $"{NewLine}    ")];
     }
 

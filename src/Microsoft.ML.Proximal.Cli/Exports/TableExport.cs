@@ -5,8 +5,13 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>A model as a CSV table of bands and levels, from which a spreadsheet can work out any score.</summary>
 internal sealed class TableExport(ModelInfo info, Formula formula)
 {
-    /// <summary>The usual scale of a scorecard: so many points at such odds against the positive class, and so many more for twice those.</summary>
+    /// <summary>
+    /// The usual scale of a scorecard: so many points at such odds against the positive class, and so many more for twice those.
+    /// </summary>
     private const double BasePoints = 600, BaseOdds = 50, PointsToDouble = 20;
+
+    /// <summary>An effect below this share of its term's importance is what centring leaves of a 0.</summary>
+    private const double Rounding = 1e-12;
 
     private static readonly string[] NoPlace = ["", "", "", "", ""];
 
@@ -42,11 +47,14 @@ internal sealed class TableExport(ModelInfo info, Formula formula)
                 foreach (var (cell, first, second) in rows)
                 {
                     string band = term.Axes.Count == 2 ? $"{first.Band} and {second.Band}" : first.Band;
-                    Row(term.Name, band, ofClass, first.Fields, second.Fields, Numbers(term.Effects[k][cell] - Centre(term, k), term.Slopes[k][cell]));
+                    Row(term.Name, band, ofClass, first.Fields, second.Fields, Numbers(Effect(term, k, cell), term.Slopes[k][cell]));
                 }
             }
         }
     }
+
+    private static double Effect(Term term, int score, int cell) =>
+        term.Effects[score][cell] - Centre(term, score) is var effect && Math.Abs(effect) > Rounding * term.Importance ? effect : 0;
 
     // A curve of segments has no natural level, so it is given against the mean row.
     private static double Centre(Term term, int score) => term.Axes is [{ Aspect: Aspect.Number, Bins.Count: > 1 }] ? term.Means[score] : 0;

@@ -11,7 +11,8 @@ internal sealed class UnpackedSize(string name, long packedBytes)
         if (_bytes > Math.Max(Limits.FreelyUnpackedBytes, Limits.UnpackingRatio * packedBytes))
         {
             throw new InputException(
-                $"'{name}' unpacks to more than the limit of {Limits.UnpackingRatio} times its size. If it is a real table, save it as plain CSV.");
+                $"'{name}' unpacks to more than the limit of {Limits.UnpackingRatio} times its size. If it is a real table, "
+                + "save it as plain CSV.");
         }
     }
 }

@@ -7,7 +7,9 @@ using ExcelDataReader;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Writes a sheet of an Excel workbook as CSV: each row on the line of its number, and each value whole, however it is shown.</summary>
+/// <summary>
+/// Writes a sheet of an Excel workbook as CSV: each row on the line of its number, and each value whole, however it is shown.
+/// </summary>
 internal sealed partial class Workbook(string name, UnpackedSize size, Job job)
 {
     /// <summary>A time of day alone is read as one on a day before this.</summary>
@@ -52,7 +54,8 @@ internal sealed partial class Workbook(string name, UnpackedSize size, Job job)
             return sheets.FindIndex(sheet => CellText.NameKey(sheet.Name) == CellText.NameKey(wanted)) is >= 0 and var place
                 ? place
                 : throw new InputException(
-                    $"The workbook has no sheet {Wording.Quote(wanted)}. {Spelling.Suggest(wanted, sheets.Select(sheet => CellText.Clean(sheet.Name)))}");
+                    $"The workbook has no sheet {Wording.Quote(wanted)}. "
+                    + $"{Spelling.Suggest(wanted, sheets.Select(sheet => CellText.Clean(sheet.Name)))}");
         }
 
         string[] shown = [.. sheets.Where(sheet => sheet.IsShown).Select(sheet => Wording.Quote(CellText.Clean(sheet.Name)))];
@@ -68,7 +71,8 @@ internal sealed partial class Workbook(string name, UnpackedSize size, Job job)
     private static string TextOf(object? value, string format) => value switch
     {
         double number when Decoration().Replace(format, "").Contains('%') => $"{100 * number:G15}%",
-        double number when format.Length > 1 && format.All(digit => digit == '0') && double.IsInteger(number) => number.ToString(format, null),
+        double number when format.Length > 1 && format.All(digit => digit == '0') && double.IsInteger(number) =>
+            number.ToString(format, null),
         double number => $"{number:G15}",
         DateTime moment => TextOf(moment.AddMilliseconds(500)),
         TimeSpan span => $"{(int)span.TotalHours:00}:{span.Minutes:00}:{span.Seconds:00}",

@@ -39,7 +39,9 @@ internal static class AdditiveFormula
     {
         if (aspect is Aspect.Number or Aspect.YesNo)
         {
-            return aspect == Aspect.YesNo ? Axis.OfYesNo(column.Name) : Axis.OfCuts(column.Name, [.. bands.Select(band => band.To).Where(float.IsFinite)]);
+            return aspect == Aspect.YesNo
+                ? Axis.OfYesNo(column.Name)
+                : Axis.OfCuts(column.Name, [.. bands.Select(band => band.To).Where(float.IsFinite)]);
         }
 
         // A level that stands only in held-out rows is in no band, and has no effect.

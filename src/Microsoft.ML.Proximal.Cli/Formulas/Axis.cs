@@ -27,7 +27,9 @@ internal enum Aspect
 /// <summary>Some levels, or the numbers above one and up to another. An end that is null is open.</summary>
 internal sealed record Bin(float? Above = null, float? UpTo = null, IReadOnlyList<string>? Levels = null);
 
-/// <summary>Sorts a column's values into bins. One more place, after those of the bins, is for missing values and all other levels.</summary>
+/// <summary>
+/// Sorts a column's values into bins. One more place, after those of the bins, is for missing values and all other levels.
+/// </summary>
 /// <param name="Column">The column.</param>
 /// <param name="Aspect">What of it is sorted.</param>
 /// <param name="Bins">Ranges in increasing order, which cover all numbers, or levels.</param>

@@ -23,7 +23,8 @@ internal sealed class LinearFormula(LinearParts parts)
         if (column.IsText)
         {
             bool isWords = column.Kind == ColumnKind.Text;
-            var slotOf = slots.Where(slot => !isWords || IsUsed(slot)).ToDictionary(slot => parts.Features[slot].Name[(column.Name.Length + 1)..]);
+            var slotOf = slots.Where(slot => !isWords || IsUsed(slot))
+                .ToDictionary(slot => parts.Features[slot].Name[(column.Name.Length + 1)..]);
             return Term.Tabulate(
                 [Axis.OfLevels(column.Name, isWords ? Aspect.Words : Aspect.Level, slotOf.Keys)],
                 _scores,
@@ -35,7 +36,8 @@ internal sealed class LinearFormula(LinearParts parts)
         double Feature(int segment, float x) => float.IsNaN(x) ? parts.Statistics.Fillers[slots[segment]]
             : knots is null ? x
             : Math.Clamp(x, knots[segment], knots[Math.Min(segment + 1, knots.Count - 1)]);
-        double[] Effects(Value[] values) => ForEachScore(k => slots.Select((slot, segment) => Weight(k, slot) * Feature(segment, values[0].Number)).Sum());
+        double[] Effects(Value[] values) =>
+            ForEachScore(k => slots.Select((slot, segment) => Weight(k, slot) * Feature(segment, values[0].Number)).Sum());
         double Slope(int k, int bin) => knots is null ? Weight(k, slots[0]) : bin > 0 && bin < knots.Count ? Weight(k, slots[bin - 1]) : 0;
         return column.Kind == ColumnKind.YesNo
             ? Term.Tabulate([Axis.OfYesNo(column.Name)], _scores, Effects)

@@ -22,7 +22,8 @@ internal sealed record Term(IReadOnlyList<Axis> Axes, double[][] Effects, double
     /// <param name="scores">The number of scores.</param>
     /// <param name="effectOf">Gives the effect on each score at a value of each axis.</param>
     /// <param name="slopeOf">Gives the slope of a score in a bin of an only axis of numbers.</param>
-    public static Term Tabulate(Axis[] axes, int scores, Func<Value[], IReadOnlyList<double>> effectOf, Func<int, int, double>? slopeOf = null)
+    public static Term Tabulate(
+        Axis[] axes, int scores, Func<Value[], IReadOnlyList<double>> effectOf, Func<int, int, double>? slopeOf = null)
     {
         int cells = axes.Aggregate(1, (count, axis) => count * axis.Places);
         double[][] Zeros() => [.. Enumerable.Range(0, scores).Select(_ => new double[cells])];

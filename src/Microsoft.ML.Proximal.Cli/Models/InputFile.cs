@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>A new file, read as a model's training file was. One pass checks every cell, so that the next can stream without failing halfway.</summary>
+/// <summary>
+/// A new file, read as a model's training file was. One pass checks every cell, so that the next can stream without failing halfway.
+/// </summary>
 internal sealed class InputFile
 {
     private const string Remedy = "Correct it, or pass the value to --missing.";
@@ -48,7 +50,8 @@ internal sealed class InputFile
             string[] unweighted = _label is not null && _weight is null && _info.Weight is { } weight
                 ? [$"The file has no column {Wording.Quote(weight.Name)}, so all rows count alike."]
                 : [];
-            (string, long)[] gaps = [.. _features.Zip(_gaps, (reader, rows) => (reader.Column.Name, Rows: rows)).Where(gap => gap.Rows > 0)];
+            (string, long)[] gaps =
+                [.. _features.Zip(_gaps, (reader, rows) => (reader.Column.Name, Rows: rows)).Where(gap => gap.Rows > 0)];
             string[] missing = gaps.Length == 0 ? [] : [MissingValues.Note(gaps, _info.IsAdditive)];
             return [.. File.Notes, .. skipped, .. unweighted, .. missing, .. unseen];
         }
@@ -101,7 +104,9 @@ internal sealed class InputFile
         return RowSample.Read(rows, count, _info, columns, null, job);
     }
 
-    /// <summary>The file's decimal mark, as far as anything shows it: the model's columns, the first rows of the others, or the training file.</summary>
+    /// <summary>
+    /// The file's decimal mark, as far as anything shows it: the model's columns, the first rows of the others, or the training file.
+    /// </summary>
     public DecimalMark FindDecimalMark(Job job)
     {
         var others = new Evidence();
@@ -148,12 +153,15 @@ internal sealed class InputFile
         CsvFile file = _info.ColumnCount is { } count && _options.HasHeader != true
             ? CsvFile.WithoutHeader(source, _options.Encoding, new Positions(count, _info.Label.Name, _info.Separator), job)
             : CsvFile.WithHeader(source, _options.Encoding, wanted.Select(column => column.Name), job);
-        
+
         // Where the model has both t and T, one cannot stand for the other.
         ILookup<int?, Column> byPlace = wanted.ToLookup(column => file.Find(column.Name));
-        bool IsAbsent(Column column) => file.Find(column.Name) is not { } place || (byPlace[place].Count() > 1 && file.Names[place] != column.Name);
+        bool IsAbsent(Column column) =>
+            file.Find(column.Name) is not { } place || (byPlace[place].Count() > 1 && file.Names[place] != column.Name);
         string[] absent = [.. wanted.Where(IsAbsent).Select(column => Wording.Quote(column.Name))];
-        return absent.Length == 0 ? file : throw new InputException($"The model needs columns that the file lacks: {Wording.List(absent)}.");
+        return absent.Length == 0
+            ? file
+            : throw new InputException($"The model needs columns that the file lacks: {Wording.List(absent)}.");
     }
 
     private ColumnReader[] Readers(Column[] wanted, Job job)
@@ -165,7 +173,8 @@ internal sealed class InputFile
             where File.Names[IndexOf(column)] == own.Column
             select own with { Column = column.Name };
         MissingValues missing = _info.MissingWith(_options.Missing, missingIn);
-        ColumnSurvey[] surveys = [.. wanted.Where(column => !column.IsText).Select(column => new ColumnSurvey(column.Name, IndexOf(column), column.Kind))];
+        ColumnSurvey[] surveys =
+            [.. wanted.Where(column => !column.IsText).Select(column => new ColumnSurvey(column.Name, IndexOf(column), column.Kind))];
         Survey.Run(File.Rows(job), surveys, missing);
 
         var conventions = new Conventions(surveys, File.Separator, _options);
@@ -187,12 +196,16 @@ internal sealed class InputFile
 
         if (trained.Kind == ColumnKind.Time)
         {
-            return survey.FirstNotTime is { } other ? throw new InputException($"Column {name} holds times of day, but {other} is not one. {Remedy}") : trained;
+            return survey.FirstNotTime is { } other
+                ? throw new InputException($"Column {name} holds times of day, but {other} is not one. {Remedy}")
+                : trained;
         }
 
         if (trained.Kind == ColumnKind.YesNo)
         {
-            return survey.FirstNotYesOrNo is { } other ? throw new InputException($"Column {name} holds yes or no, but {other} is neither. {Remedy}") : trained;
+            return survey.FirstNotYesOrNo is { } other
+                ? throw new InputException($"Column {name} holds yes or no, but {other} is neither. {Remedy}")
+                : trained;
         }
 
         // The first release did not save the label's unit, or a baseline.
@@ -203,7 +216,8 @@ internal sealed class InputFile
             if (isUnitKnown && !NumberText.UnitsAgree(unit, trained.Unit))
             {
                 string expected = trained.Unit is null ? "without a unit" : $"in {trained.Unit}";
-                throw new InputException($"Column {name} has {cell}, but the model was trained on numbers {expected}. Write them the same way.");
+                throw new InputException(
+                    $"Column {name} has {cell}, but the model was trained on numbers {expected}. Write them the same way.");
             }
         }
 

@@ -2,14 +2,17 @@ using System.Text.Json.Serialization;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>What <c>predict</c> must remember from training. It is saved as it stands, so its property names are part of the file format.</summary>
+/// <summary>
+/// What <c>predict</c> must remember from training. It is saved as it stands, so its property names are part of the file format.
+/// </summary>
 /// <param name="Version">The format's version. It rises when an older tool would misread the file; unknown properties are ignored.</param>
 /// <param name="Task">The task.</param>
 /// <param name="Label">The label.</param>
 /// <param name="Separator">The training file's separator. Its decimal marks are assumed only for files that have the same.</param>
 /// <param name="Missing">What the user named as missing values.</param>
 /// <param name="Columns">The model's input columns.</param>
-internal sealed record ModelInfo(int Version, TaskKind Task, LabelInfo Label, char Separator, IReadOnlyList<string> Missing, IReadOnlyList<Column> Columns)
+internal sealed record ModelInfo(
+    int Version, TaskKind Task, LabelInfo Label, char Separator, IReadOnlyList<string> Missing, IReadOnlyList<Column> Columns)
 {
     public const int CurrentVersion = 3;
 
@@ -58,7 +61,9 @@ internal sealed record ModelInfo(int Version, TaskKind Task, LabelInfo Label, ch
     [JsonIgnore]
     public double CutOff => Threshold is { } probability ? Math.Log(probability / (1 - probability)) : 0;
 
-    /// <summary>What is known before training. A model gets the first version that can describe it, so that older tools still read it.</summary>
+    /// <summary>
+    /// What is known before training. A model gets the first version that can describe it, so that older tools still read it.
+    /// </summary>
     public static ModelInfo Of(TrainingTable table, TrainOptions options)
     {
         Target target = table.Target;
@@ -100,7 +105,8 @@ internal sealed record ModelInfo(int Version, TaskKind Task, LabelInfo Label, ch
         HashSet<(string, string)>? known = fitted.Linear?.Features.Select(feature => (feature.Column, feature.Name)).ToHashSet();
         Column Trimmed(Column column) => column with
         {
-            Categories = column.Categories?.Where(category => known?.Contains((column.Name, $"{column.Name}.{category}")) ?? true).ToArray(),
+            Categories = column.Categories?.Where(category => known?.Contains((column.Name, $"{column.Name}.{category}")) ?? true)
+                .ToArray(),
         };
         return this with
         {
@@ -110,7 +116,9 @@ internal sealed record ModelInfo(int Version, TaskKind Task, LabelInfo Label, ch
         };
     }
 
-    /// <summary>The remembered missing values, and those given for a new file. In version 1, a remembered number matches only as it is spelled.</summary>
+    /// <summary>
+    /// The remembered missing values, and those given for a new file. In version 1, a remembered number matches only as it is spelled.
+    /// </summary>
     public MissingValues MissingWith(IReadOnlyList<string> added, IEnumerable<MissingIn> addedIn) => Version == 1
         ? new MissingValues(added, Missing, addedIn)
         : new MissingValues([.. Missing, .. added], null, addedIn.Concat(MissingIn ?? []));

@@ -15,7 +15,8 @@ internal sealed record ModelTables(Formula Formula, IReadOnlyList<ColumnProfile>
 /// <summary>The cumulative hazard of the mean row, from each time of an event on.</summary>
 internal sealed record Hazard(float[] Times, double[] Cumulative)
 {
-    public static Hazard Of(BaselineHazard baseline) => new([.. baseline.Times.Select(time => (float)time)], [.. baseline.CumulativeHazards]);
+    public static Hazard Of(BaselineHazard baseline) =>
+        new([.. baseline.Times.Select(time => (float)time)], [.. baseline.CumulativeHazards]);
 
     /// <summary>The chance that a row with some relative hazard has no event up to and including a time.</summary>
     public double Survival(double relativeHazard, double time)

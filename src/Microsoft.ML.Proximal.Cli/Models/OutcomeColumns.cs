@@ -9,7 +9,9 @@ internal sealed record OutcomeColumns(string Label, string? Weight, string? Even
     /// <summary>Returns a reader of the current row's outcome, without a prediction.</summary>
     public Func<Outcome> Reader(DataViewRow row, ModelInfo info)
     {
-        Func<float> actual = info.Label.Classes is { } classes ? PlaceOfClass(row.Reader<ReadOnlyMemory<char>>(Label), classes) : row.Number(Label);
+        Func<float> actual = info.Label.Classes is { } classes
+            ? PlaceOfClass(row.Reader<ReadOnlyMemory<char>>(Label), classes)
+            : row.Number(Label);
         Func<float> weight = Weight is null ? () => 1 : row.Number(Weight);
         Func<float> offset = info.Offset is { } column ? row.Number(column.Name) : () => 0;
         Func<bool> hasEvent = Event is null ? () => true : row.Reader<bool>(Event);

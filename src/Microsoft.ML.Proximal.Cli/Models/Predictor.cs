@@ -28,14 +28,17 @@ internal sealed class Predictor(SavedModel model, InputFile input, PredictOption
         using var scorer = new Scorer(model.Transformer, model.Info, cursor);
         using var csv = new CsvOutput(destination, options.KeepsFormat ? input.File.Separator : ',');
 
-        IEnumerable<string> reasons = Enumerable.Range(1, options.Reasons).SelectMany(rank => new[] { $"Reason{rank}", $"Contribution{rank}" });
+        IEnumerable<string> reasons = Enumerable.Range(1, options.Reasons)
+            .SelectMany(rank => new[] { $"Reason{rank}", $"Contribution{rank}" });
         csv.Write([.. names, .. Headings().Concat(reasons).Select(new FreeNames(names, StringComparer.OrdinalIgnoreCase).Take)]);
         while (cursor.MoveNext())
         {
             string[] fields = cursor.Row.Fields;
             Outcome outcome = scorer.Predict(default);
             IEnumerable<string> padding = Enumerable.Repeat("", Math.Max(0, names.Count - fields.Length));
-            IEnumerable<string> added = Cells(outcome).Concat(Reasons(cursor.Row, outcome)).Select(cell => Convert.ToString(cell, format) ?? "");
+            IEnumerable<string> added = Cells(outcome)
+                .Concat(Reasons(cursor.Row, outcome))
+                .Select(cell => Convert.ToString(cell, format) ?? "");
             csv.Write(fields.Take(names.Count).Concat(padding).Concat(added));
         }
     }

@@ -4,7 +4,9 @@ namespace Microsoft.ML.Proximal.Cli;
 
 internal static class RowExtensions
 {
-    /// <summary>Returns a reader of a float column's current value, of a Boolean column's as 0 or 1, or of a key's as its place from 0.</summary>
+    /// <summary>
+    /// Returns a reader of a float column's current value, of a Boolean column's as 0 or 1, or of a key's as its place from 0.
+    /// </summary>
     public static Func<float> Number(this DataViewRow row, string name)
     {
         switch (row.Schema[name].Type)

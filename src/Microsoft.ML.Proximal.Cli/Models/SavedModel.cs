@@ -13,7 +13,9 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
     private const string EntryName = "proximal.json";
     private const string TablesName = "proximal-tables.json";
 
-    /// <summary>ML.NET takes 50 KB of memory for each column of an input schema that it saves. A model loads and scores without one.</summary>
+    /// <summary>
+    /// ML.NET takes 50 KB of memory for each column of an input schema that it saves. A model loads and scores without one.
+    /// </summary>
     private const int MostColumnsInSchema = 4_000;
 
     private static readonly JsonSerializerOptions Format = new(Json.Options)
@@ -51,7 +53,8 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
     {
         if (!File.Exists(path))
         {
-            throw new InputException(Directory.Exists(path) ? $"'{path}' is a folder. Name the {FileName} in it." : $"There is no file '{path}'.");
+            throw new InputException(
+                Directory.Exists(path) ? $"'{path}' is a folder. Name the {FileName} in it." : $"There is no file '{path}'.");
         }
 
         try
@@ -106,6 +109,7 @@ internal sealed record SavedModel(ITransformer Transformer, ModelInfo Info)
         return version <= ModelInfo.CurrentVersion
             ? json.Deserialize<ModelInfo>(Format)!
             : throw new InputException(
-                $"'{path}' has format version {version}, but this tool reads up to {ModelInfo.CurrentVersion}. Update it with: dotnet tool update --global Microsoft.ML.Proximal.Cli");
+                $"'{path}' has format version {version}, but this tool reads up to {ModelInfo.CurrentVersion}. Update it with: "
+                + "dotnet tool update --global Microsoft.ML.Proximal.Cli");
     }
 }

@@ -44,7 +44,9 @@ internal sealed record CoefficientSummary(string Name, double Weight, double Eff
         string name = parts.Features[slot].Name;
         Segments? curve = parts.Curves.GetValueOrDefault(column.Name);
         long rows = curve?.Rows[placeInColumn] ?? parts.Statistics.NonZeroRows[slot];
-        IEnumerable<string>? dates = column.Kind == ColumnKind.Date ? curve?.Knots.Skip(placeInColumn).Take(2).Select(knot => DateText.Write(knot)) : null;
+        IEnumerable<string>? dates = column.Kind == ColumnKind.Date
+            ? curve?.Knots.Skip(placeInColumn).Take(2).Select(knot => DateText.Write(knot))
+            : null;
         return new CoefficientSummary(name, parts.Report.Weights[weight], parts.Effect(parts.Report, weight), rows, column)
         {
             Class = parts.Report.Classes.ElementAtOrDefault(score),

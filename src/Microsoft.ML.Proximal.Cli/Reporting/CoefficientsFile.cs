@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>Every coefficient at full precision, the intercept first. With several classes, a last column names each one's class. An additive model has its table instead.</summary>
+/// <summary>
+/// Every coefficient at full precision, the intercept first. With several classes, a last column names each one's class. An additive
+/// model has its table instead.
+/// </summary>
 internal static class CoefficientsFile
 {
     public const string FileName = "coefficients.csv";

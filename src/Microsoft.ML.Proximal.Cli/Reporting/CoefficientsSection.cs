@@ -20,7 +20,9 @@ internal sealed class CoefficientsSection(Summary summary, Narrative words)
 
     public Html Render()
     {
-        string fewRows = Array.Exists(_ranked, RestsOnFewRows) ? $" A marked weight rests on fewer than {FewRows} rows, and may be chance." : "";
+        string fewRows = Array.Exists(_ranked, RestsOnFewRows)
+            ? $" A marked weight rests on fewer than {FewRows} rows, and may be chance."
+            : "";
         return Html.Of($"""
             <section>
             <h2>Coefficients</h2>
@@ -51,10 +53,13 @@ internal sealed class CoefficientsSection(Summary summary, Narrative words)
 
     private Html Tables(CoefficientSummary[] ranked, double intercept, int shown, int listed)
     {
-        Html interceptRow = Html.Of($"<tr><th scope=\"row\">(intercept)</th><td>{Wording.Number(intercept)}</td><td></td><td></td><td class=\"bar\"></td></tr>");
+        Html interceptRow = Html.Of(
+            $"<tr><th scope=\"row\">(intercept)</th><td>{Wording.Number(intercept)}</td><td></td><td></td><td class=\"bar\"></td></tr>");
         Html first = Table(ranked.Take(shown).Select(Row).Append(interceptRow));
         Html[] others = [.. ranked.Take(listed).Skip(shown).Select(Row)];
-        string heading = ranked.Length > listed ? $"The next {others.Length:N0} of {ranked.Length - shown:N0}" : $"The other {others.Length:N0}";
+        string heading = ranked.Length > listed
+            ? $"The next {others.Length:N0} of {ranked.Length - shown:N0}"
+            : $"The other {others.Length:N0}";
         return others.Length == 0 ? first : Html.Of($"{first}{Html.Folded(heading, Table(others))}");
     }
 

@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>The report's columns in order of importance, each with its levels or its curve, the rows under them, and what came true there.</summary>
+/// <summary>
+/// The report's columns in order of importance, each with its levels or its curve, the rows under them, and what came true there.
+/// </summary>
 /// <param name="model">The model.</param>
 /// <param name="sample">The rows.</param>
 /// <param name="whose">What those are called, as in "training".</param>
@@ -34,9 +36,13 @@ internal sealed class ColumnsSection(SavedModel model, RowSample sample, string 
             return Html.Empty;
         }
 
-        string effect = HasRelativities ? "A relativity is the factor on the prediction" : $"An effect is what is added to {Narrative.ScoreOf(_info.Task, _info.Label)}";
+        string effect = HasRelativities
+            ? "A relativity is the factor on the prediction"
+            : $"An effect is what is added to {Narrative.ScoreOf(_info.Task, _info.Label)}";
         string rows = sample.Count < sample.AllRows ? $"{sample.Count:N0} of the {sample.AllRows:N0} {whose} rows" : $"the {whose} rows";
-        string heading = _terms.Count > Listed ? $"The next {Listed - Shown} of {_terms.Count - Shown:N0}" : $"The other {_terms.Count - Shown}";
+        string heading = _terms.Count > Listed
+            ? $"The next {Listed - Shown} of {_terms.Count - Shown:N0}"
+            : $"The other {_terms.Count - Shown}";
         Html Grid(IEnumerable<Term> terms) => Html.Of($"<div class=\"terms\">{terms.Select(Card)}</div>");
         return Html.Of($"""
             <section class="columns">
@@ -97,12 +103,15 @@ internal sealed class ColumnsSection(SavedModel model, RowSample sample, string 
         IEnumerable<int> rows = Enumerable.Range(0, values.Length);
         if (own.Aspect == Aspect.Words)
         {
-            IEnumerable<int> strongest = Enumerable.Range(0, own.Bins.Count).OrderByDescending(word => term.Effects.Max(effects => Math.Abs(effects[word])));
-            var withWord = rows.SelectMany(row => Featurization.Words(values[row].Text!).Distinct(), (row, word) => (row, word)).ToLookup(use => use.word, use => use.row);
+            IEnumerable<int> strongest = Enumerable.Range(0, own.Bins.Count)
+                .OrderByDescending(word => term.Effects.Max(effects => Math.Abs(effects[word])));
+            var withWord = rows.SelectMany(row => Featurization.Words(values[row].Text!).Distinct(), (row, word) => (row, word))
+                .ToLookup(use => use.word, use => use.row);
             return strongest.Take(MostLines).Select(word => own.Bins[word].Levels![0]).Select(word => (word, withWord[word].ToArray()));
         }
 
-        bool hasFewBands = own is { Aspect: Aspect.Number, Bins.Count: > 1 and <= MostLines } && term.Slopes.All(slopes => !slopes.AsSpan().ContainsAnyExcept(0));
+        bool hasFewBands = own is { Aspect: Aspect.Number, Bins.Count: > 1 and <= MostLines }
+            && term.Slopes.All(slopes => !slopes.AsSpan().ContainsAnyExcept(0));
         Axis axis = hasFewBands ? own : sample.Summarize(own.Column, own.Aspect, own.Aspect == Aspect.Number ? Quantiles : MostLines);
         ILookup<int, int> byPlace = rows.ToLookup(row => values[row].Text == "" ? axis.Places : axis.PlaceOf(values[row]));
         string NameOf(int place) => place == axis.Bins.Count && axis.Aspect == Aspect.Level ? "(others)" : axis.Describe(place, column);
@@ -114,7 +123,8 @@ internal sealed class ColumnsSection(SavedModel model, RowSample sample, string 
         double Sum(Func<Outcome, double> value) => rows.Sum(outcome => outcome.Weight * value(outcome));
         if (_link == Link.Softmax)
         {
-            (float place, double weight) = rows.AggregateBy(outcome => outcome.Actual, 0.0, (sum, outcome) => sum + outcome.Weight).MaxBy(own => own.Value);
+            (float place, double weight) = rows.AggregateBy(outcome => outcome.Actual, 0.0, (sum, outcome) => sum + outcome.Weight)
+                .MaxBy(own => own.Value);
             return Html.Of($"{Wording.Share(weight / Sum(_ => 1))}{Under(_info.Label.Classes!.ElementAtOrDefault((int)place))}");
         }
 

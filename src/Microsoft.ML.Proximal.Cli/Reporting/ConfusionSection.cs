@@ -22,7 +22,8 @@ internal static class ConfusionSection
 
         IReadOnlyList<string> classes = label.AllClasses;
         bool isMatrix = classes.Count <= MostClassesInMatrix;
-        IEnumerable<Html> headings = (isMatrix ? classes : ["most often in error"]).Select(name => Html.Of($"<th scope=\"col\">{name}</th>"));
+        IEnumerable<Html> headings = (isMatrix ? classes : ["most often in error"])
+            .Select(name => Html.Of($"<th scope=\"col\">{name}</th>"));
 
         // Precision and recall come first, so that a narrow page shows them without scrolling.
         IEnumerable<Html> rows = confusion.Select((result, place) => Html.Of($"""
@@ -30,7 +31,9 @@ internal static class ConfusionSection
             <td>{Wording.Share(result.Precision)}</td><td>{Wording.Share(result.Recall)}</td>
             {(isMatrix ? Counts(result, place) : [CommonestError(result, place, classes)])}</tr>
             """));
-        string cutOff = label.Positive is { } positive ? $"The model predicts {Wording.Quote(positive)} where its probability is above {100 * (threshold ?? 0.5):0.###}%. " : "";
+        string cutOff = label.Positive is { } positive
+            ? $"The model predicts {Wording.Quote(positive)} where its probability is above {100 * (threshold ?? 0.5):0.###}%. "
+            : "";
         return Html.Of($"""
             <section>
             <h2>Confusion matrix</h2>

@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>What <c>evaluate</c> found. <c>--json</c> prints it as it stands, under the names that <see cref="Summary"/> has for the same facts.</summary>
+/// <summary>
+/// What <c>evaluate</c> found. <c>--json</c> prints it as it stands, under the names that <see cref="Summary"/> has for the same facts.
+/// </summary>
 internal sealed record EvaluationSummary(
     TaskKind Task,
     LabelInfo Label,
@@ -21,7 +23,8 @@ internal sealed record EvaluationSummary(
 
     public static EvaluationSummary Of(Evaluation evaluation, ModelInfo info, string[] notes, string[] ofFile, Drift[] drifts)
     {
-        string[] drifted = [.. drifts.Where(drift => drift.HasDrifted).Select(drift => $"{drift.Name} (stability index {drift.StabilityIndex:0.00})")];
+        string[] drifted =
+            [.. drifts.Where(drift => drift.HasDrifted).Select(drift => $"{drift.Name} (stability index {drift.StabilityIndex:0.00})")];
         string[] warnings =
         [
             .. evaluation.Metrics.Count == 0 ? ["There are no metrics, as the file has only one row, or only one class."] : evaluation.Warnings,

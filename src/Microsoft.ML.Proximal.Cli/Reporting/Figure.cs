@@ -2,7 +2,9 @@ using Microsoft.ML.Proximal.Plots;
 
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>One of the report's plots. Each draws a bounded number of points, however large the data, and is left out if it would show nothing.</summary>
+/// <summary>
+/// One of the report's plots. Each draws a bounded number of points, however large the data, and is left out if it would show nothing.
+/// </summary>
 /// <param name="Title">The heading.</param>
 /// <param name="Plot">The plot.</param>
 /// <param name="Caption">How to read it.</param>
@@ -28,5 +30,7 @@ internal sealed record Figure(string Title, Plot Plot, string Caption)
 
     /// <summary>Evenly spaced items, with the first and the last.</summary>
     public static IEnumerable<T> Thinned<T>(IReadOnlyList<T> items) =>
-        items.Count <= MostPoints ? items : Enumerable.Range(0, MostPoints).Select(i => items[(int)((long)i * (items.Count - 1) / (MostPoints - 1))]);
+        items.Count <= MostPoints
+            ? items
+            : Enumerable.Range(0, MostPoints).Select(i => items[(int)((long)i * (items.Count - 1) / (MostPoints - 1))]);
 }

@@ -41,7 +41,7 @@ internal static class FitFigures
 
         if (result.Candidates.Count > 1)
         {
-            caption += $" Of {result.Candidates.Count} kinds of penalty that were tried, this is the chosen one.";
+            caption += $" Of {result.Candidates.Count} kinds of {(trained.Model.Info.IsAdditive ? "model" : "penalty")} that were tried, this is the chosen one.";
         }
 
         return new Figure("Cross-validation", chart, caption) { Finding = flatness };
@@ -57,12 +57,14 @@ internal static class FitFigures
 
         IEnumerable<(double, double)> Line(int weight) => path.Select(point => (point.L1Regularization, trained.Effect(point, weight)));
         var penalties = new PlotAxis("L1 penalty (weaker to the right)") { IsLogarithmic = true, IsReversed = true };
-        Plot chart = new Plot(penalties, new PlotAxis("Effect")).Lines(entered.Take(MostLines).Select(weight => ((string?)null, Line(weight))));
+        Plot chart = new Plot(penalties, new PlotAxis("Effect"))
+            .Lines(entered.Take(MostLines).Select(weight => ((string?)null, Line(weight))));
         double l1 = trained.Report.L1Regularization;
         bool isOnPath = l1 <= path[0].L1Regularization && l1 >= path[^1].L1Regularization;
         string drawn = entered.Length > MostLines ? $"; {MostLines} of {entered.Length:N0} weights are drawn" : "";
         string mark = isOnPath ? "The dashed line marks this model." : "This model's penalty lies outside the range.";
-        string NameOf(int weight) => (trained.Report.Coefficients[weight].Class is { } name ? $"{name}: " : "") + trained.FeatureOf(weight).Name;
+        string NameOf(int weight) =>
+            (trained.Report.Coefficients[weight].Class is { } name ? $"{name}: " : "") + trained.FeatureOf(weight).Name;
         return new Figure("Regularization path", isOnPath ? chart.Mark(l1) : chart, $"Features enter as the penalty weakens{drawn}. {mark}")
         {
             Legend = [.. entered.Take(Plot.Colors.Count).Select(NameOf)],
@@ -82,7 +84,8 @@ internal static class FitFigures
             Format = value => $"{value:0.###e0}",
         };
         string ending = report.OptimalityGap is { } gap
-            ? $"The objective, {Wording.Number(report.Objective)}, is proven to be within {Math.Max(SmallestDistance, gap):0.#e0} of the best possible."
+            ? $"The objective, {Wording.Number(report.Objective)}, "
+                + $"is proven to be within {Math.Max(SmallestDistance, gap):0.#e0} of the best possible."
             : "Stationarity is 0 at the optimum.";
         return new Figure(
             "Convergence",
@@ -92,7 +95,8 @@ internal static class FitFigures
 
     public static Figure? Intervals(LinearParts trained)
     {
-        double[] deviations = [.. Enumerable.Range(0, trained.Report.Weights.Count).Select(weight => trained.Statistics.Deviations[weight % trained.Features.Count])];
+        double[] deviations = [.. Enumerable.Range(0, trained.Report.Weights.Count)
+            .Select(weight => trained.Statistics.Deviations[weight % trained.Features.Count])];
         return trained.Bootstrap is not { } bootstrap ? null : new Figure(
             "Intervals",
             ModelPlots.Intervals(bootstrap, deviations),

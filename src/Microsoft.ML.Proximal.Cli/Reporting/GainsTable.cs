@@ -17,7 +17,8 @@ internal static class GainsTable
             own.Expected > 0 ? $"{own.Actual / own.Expected:0.00}" : "-",
             Wording.Share(own.Gain),
         ];
-        var total = new Decile(deciles.Sum(own => own.Rows), 0, deciles.Sum(own => own.Actual), deciles.Sum(own => own.Expected), deciles[^1].Gain);
+        var total =
+            new Decile(deciles.Sum(own => own.Rows), 0, deciles.Sum(own => own.Actual), deciles.Sum(own => own.Expected), deciles[^1].Gain);
         return deciles.Select((own, rank) => Cells($"{rank + 1}", Wording.Number(own.Lowest), own)).Append(Cells("All", "", total));
     }
 

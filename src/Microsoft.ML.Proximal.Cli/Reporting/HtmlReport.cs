@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>A report as one page that needs no script and no other file, and the parts that those of training and evaluating share.</summary>
+/// <summary>
+/// A report as one page that needs no script and no other file, and the parts that those of training and evaluating share.
+/// </summary>
 internal static class HtmlReport
 {
     public const string FileName = "report.html";
@@ -22,7 +24,8 @@ internal static class HtmlReport
         ModelInfo info = model.Info;
         Html confusion = ConfusionSection.Render(evaluation.Confusion, info.Label, info.Threshold);
         bool isConfusionWide = info.Label.AllClasses.Count > ClassesInCard;
-        IEnumerable<Figure?> figures = [.. OutcomeFigures.Of(evaluation, info), OutcomeFigures.Survival(evaluation, model.Tables?.Hazard, info.Label)];
+        IEnumerable<Figure?> figures =
+            [.. OutcomeFigures.Of(evaluation, info), OutcomeFigures.Survival(evaluation, model.Tables?.Hazard, info.Label)];
         return Html.Of($"""
             <!DOCTYPE html>
             <html lang="en">
@@ -78,7 +81,8 @@ internal static class HtmlReport
 
     private static Html Gains(IReadOnlyList<Decile> deciles, ModelInfo info)
     {
-        Html Row(string[] cells) => Html.Of($"<tr><th scope=\"row\">{cells[0]}</th>{cells.Skip(1).Select(cell => Html.Of($"<td>{cell}</td>"))}</tr>");
+        Html Row(string[] cells) =>
+            Html.Of($"<tr><th scope=\"row\">{cells[0]}</th>{cells.Skip(1).Select(cell => Html.Of($"<td>{cell}</td>"))}</tr>");
         return deciles.Count == 0 ? Html.Empty : Html.Of($"""
             <section>
             <h2>Gains, and actual against expected</h2>

@@ -3,7 +3,8 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>A model's metrics in words, with their units.</summary>
 internal sealed class MetricWording(TaskKind task, LabelInfo label, bool hasOffset)
 {
-    public string Baseline => hasOffset ? "The baseline knows the offset or the exposure, and no other column." : $"The baseline {task.Describe().Baseline}.";
+    public string Baseline =>
+        hasOffset ? "The baseline knows the offset or the exposure, and no other column." : $"The baseline {task.Describe().Baseline}.";
 
     /// <summary>The metrics to show. A model with a log link is judged by its deviance and its balance, and not by R².</summary>
     public IEnumerable<Metric> ForReader(IEnumerable<Metric> metrics) => metrics

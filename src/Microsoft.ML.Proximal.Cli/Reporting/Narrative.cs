@@ -35,7 +35,8 @@ internal sealed class Narrative(Summary summary)
         null => null,
         { NonZeros: 0 } => "The cross-validation curve is flat: a model with no features is as good, within one standard error.",
         var simpler => $"The cross-validation curve is flat around its lowest point: a simpler model, with {Wording.Count(simpler.NonZeros, "weight")} "
-            + $"instead of {summary.Ranked().Length:N0} ({Penalties(simpler.L1, simpler.L2)}), is as good, within one standard error. --simplest chooses it.",
+            + $"instead of {summary.Ranked().Length:N0} ({Penalties(simpler.L1, simpler.L2)}), is as good, within one standard error. "
+            + "--simplest chooses it.",
     };
 
     /// <summary>What the weights add up to.</summary>
@@ -81,7 +82,9 @@ internal sealed class Narrative(Summary summary)
         }
     }
 
-    /// <summary>Several classes, the columns of each kind, and those that were set aside, each list with what is to be said after it.</summary>
+    /// <summary>
+    /// Several classes, the columns of each kind, and those that were set aside, each list with what is to be said after it.
+    /// </summary>
     public IEnumerable<(string Heading, string[] Names, string Remark)> Lists => AllLists.Where(list => list.Names.Length > 0);
 
     private (string Heading, string[] Names, string Remark)[] AllLists =>

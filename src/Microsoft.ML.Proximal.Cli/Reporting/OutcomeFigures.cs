@@ -19,7 +19,8 @@ internal static class OutcomeFigures
 
         Figure? overview = info.Task.Link() switch
         {
-            Link.Logit => Roc(info.WeightsAreCounts ? evaluation.Outcomes : [.. evaluation.Outcomes.Select(outcome => outcome with { Weight = 1 })]),
+            Link.Logit =>
+                Roc(info.WeightsAreCounts ? evaluation.Outcomes : [.. evaluation.Outcomes.Select(outcome => outcome with { Weight = 1 })]),
             Link.Softmax or Link.LogHazard => null,
             _ => Scatter(evaluation.Outcomes, info.Label),
         };
@@ -37,7 +38,9 @@ internal static class OutcomeFigures
 
         float[] ranked = [.. evaluation.Outcomes.Select(outcome => outcome.Predicted).Order()];
         IEnumerable<(double, double)> Curve(int percentile) =>
-            Figure.Thinned(hazard.Times).Select(time => ((double)time, hazard.Survival(ranked[ranked.Length * percentile / 100], time))).Prepend((0, 1));
+            Figure.Thinned(hazard.Times)
+                .Select(time => ((double)time, hazard.Survival(ranked[ranked.Length * percentile / 100], time)))
+                .Prepend((0, 1));
         int[] percentiles = [10, 50, 90];
         Plot plot = new Plot(new PlotAxis(label.Name), new PlotAxis("Share without the event") { Range = (0, 1) })
             .Lines(percentiles.Select(percentile => ((string?)null, Curve(percentile))));
@@ -47,12 +50,15 @@ internal static class OutcomeFigures
         };
     }
 
-    /// <summary>The mean prediction and the mean of what came true, in bins of about equally many rows. Rows that tie share a bin.</summary>
+    /// <summary>
+    /// The mean prediction and the mean of what came true, in bins of about equally many rows. Rows that tie share a bin.
+    /// </summary>
     public static List<(double X, double Y)> CalibrationCurve(IReadOnlyList<Outcome> outcomes)
     {
         static double CameTrue(Outcome outcome) => outcome.Probabilities is null ? outcome.Actual : Convert.ToDouble(outcome.IsRightClass);
 
-        Outcome[] ranked = [.. outcomes.Where(outcome => float.IsFinite(outcome.Predicted) && outcome.Weight > 0).OrderBy(outcome => outcome.Predicted)];
+        Outcome[] ranked =
+            [.. outcomes.Where(outcome => float.IsFinite(outcome.Predicted) && outcome.Weight > 0).OrderBy(outcome => outcome.Predicted)];
         int bins = Math.Clamp(ranked.Length / RowsPerBin, FewestBins, MostBins);
         var curve = new List<(double X, double Y)>();
         int start = 0;
@@ -62,7 +68,8 @@ internal static class OutcomeFigures
             if (end == ranked.Length || (isFull && ranked[end].Predicted != ranked[end - 1].Predicted))
             {
                 var bin = new ArraySegment<Outcome>(ranked, start, end - start);
-                double Mean(Func<Outcome, double> value) => bin.Sum(outcome => outcome.Weight * value(outcome)) / bin.Sum(outcome => (double)outcome.Weight);
+                double Mean(Func<Outcome, double> value) =>
+                    bin.Sum(outcome => outcome.Weight * value(outcome)) / bin.Sum(outcome => (double)outcome.Weight);
                 curve.Add((Mean(outcome => outcome.Predicted), Mean(CameTrue)));
                 start = end;
             }
@@ -87,7 +94,8 @@ internal static class OutcomeFigures
         string rows = points.Length < outcomes.Count ? $"{points.Length:N0} of the held-out rows" : "the held-out rows";
         return new Figure(
             "Predicted against actual",
-            AroundDiagonal("Actual", "Predicted", outcomes.Min(outcome => outcome.Actual), outcomes.Max(outcome => outcome.Actual)).Dots(points, Plot.Colors[0], areMany: true),
+            AroundDiagonal("Actual", "Predicted", outcomes.Min(outcome => outcome.Actual), outcomes.Max(outcome => outcome.Actual))
+                .Dots(points, Plot.Colors[0], areMany: true),
             $"{Narrative.WithUnit(label.Name, label.Unit)} in {rows}. A perfect prediction lies on the grey line.");
     }
 
@@ -111,6 +119,9 @@ internal static class OutcomeFigures
                 AroundDiagonal("Mean prediction", "Actual mean", curve[0].X, curve[^1].X),
                 "On the grey line, the predictions are right on average."),
         };
-        return new Figure("Calibration", chart.Line(curve, Plot.Colors[0], isMarked: true), $"Each point stands for held-out rows with similar predictions. {meaning}");
+        return new Figure(
+            "Calibration",
+            chart.Line(curve, Plot.Colors[0], isMarked: true),
+            $"Each point stands for held-out rows with similar predictions. {meaning}");
     }
 }

@@ -70,7 +70,9 @@ internal sealed record Summary
     /// <summary>That of each of several classes, or the only one.</summary>
     public required IReadOnlyList<double> Intercepts { get; init; }
 
-    /// <summary>Every feature, in the file's order. Those of several classes are listed class after class. An additive model has none.</summary>
+    /// <summary>
+    /// Every feature, in the file's order. Those of several classes are listed class after class. An additive model has none.
+    /// </summary>
     public required IReadOnlyList<CoefficientSummary> Coefficients { get; init; }
 
     public required IReadOnlyList<Curve> Curves { get; init; }
@@ -134,10 +136,12 @@ internal sealed record Summary
             Intercepts = trained.Formula.Intercepts,
             Coefficients = coefficients,
             Curves = linear is null ? [] : Curve.Of(coefficients, linear.Curves),
-            Constraints = [.. (linear?.Rules ?? []).Zip(report.Constraints, (rule, status) => new RuleSummary(rule.Text, status.IsBinding, status.Slack))],
+            Constraints = [.. (linear?.Rules ?? [])
+                .Zip(report.Constraints, (rule, status) => new RuleSummary(rule.Text, status.IsBinding, status.Slack))],
             Notes = [.. trained.Notes.Append(doubts.AdditiveAdvice()).OfType<string>()],
             Warnings = [.. Doubts.About(trained, doubts)],
-            FeatureCount = linear?.Features.Count(feature => feature.Column != linear.Offset) ?? info.Columns.Count(column => !column.IsOffset),
+            FeatureCount = linear?.Features.Count(feature => feature.Column != linear.Offset)
+                ?? info.Columns.Count(column => !column.IsOffset),
             FeaturesUsed = linear?.FittedNonZeros(report).DistinctBy(weight => weight % linear.Features.Count).Count()
                 ?? terms.SelectMany(term => term.Columns).Distinct().Count(),
             IsSimplest = report.CrossValidation?.Rule == SelectionRule.OneStandardError,

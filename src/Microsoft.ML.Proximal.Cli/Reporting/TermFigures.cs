@@ -20,8 +20,18 @@ internal sealed class TermFigures(ModelInfo info, AdditiveTerms? terms, Additive
 
         bool hasIntervals = bootstrap is not null && term.Axes is [{ Aspect: not Aspect.YesNo }];
         string caption = hasIntervals ? $"With the range of 95% of {bootstrap!.NumberOfResamples} fits to resampled rows." : "";
-        return isCurve || hasIntervals || term.Axes.Count == 2 ? new Figure(term.Name, ModelPlots.Term(own, bootstrap, format), caption) : null;
+        return isCurve || hasIntervals || term.Axes.Count == 2
+            ? new Figure(term.Name, ModelPlots.Term(own, bootstrap, format, (side, band) => NameOf(term.Axes[side], band)), caption)
+            : null;
     }
+
+    private string NameOf(Axis axis, Band band) => axis.Aspect switch
+    {
+        Aspect.Number when !band.IsMissing =>
+            axis.Describe(axis.PlaceOf(new Value(band.To)), info.Columns.First(column => column.Name == axis.Column)),
+        Aspect.YesNo when band.Contains(0) != band.Contains(1) => band.Contains(1) ? Axis.Yes : Axis.No,
+        _ => band.ToString(),
+    };
 
     private Figure Segments(Term term, Func<double, string>? format)
     {

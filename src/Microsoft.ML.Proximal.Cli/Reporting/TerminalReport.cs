@@ -50,7 +50,8 @@ internal static class TerminalReport
     }
 
     private static string Names(string[] names) =>
-        string.Join(", ", names.Take(NamesShown)) + (names.Length > NamesShown ? $", ... ({HtmlReport.FileName} lists all {names.Length:N0})" : "");
+        string.Join(", ", names.Take(NamesShown))
+            + (names.Length > NamesShown ? $", ... ({HtmlReport.FileName} lists all {names.Length:N0})" : "");
 
     private static void Facts(IAnsiConsole console, (string Heading, string Text)[] facts)
     {
@@ -71,7 +72,8 @@ internal static class TerminalReport
         }
 
         Table(console, ["Held-out metric", "Model", "Baseline"],
-            words.ForReader(metrics).Select(metric => new[] { words.Title(metric), words.Value(metric, metric.Model), words.Value(metric, metric.Baseline) }));
+            words.ForReader(metrics)
+                .Select(metric => new[] { words.Title(metric), words.Value(metric, metric.Model), words.Value(metric, metric.Baseline) }));
         console.WriteLine(metrics.Any(metric => metric.Baseline is not null) ? words.Baseline : "The model was saved without a baseline.");
     }
 
@@ -109,7 +111,8 @@ internal static class TerminalReport
         Table(console, ["Term", "Importance"], summary.Terms.Take(CoefficientsShown).Select(term => new[] { term.Name, Wording.Number(term.Importance) }));
         string cut = summary.Terms.Count > CoefficientsShown ? $"; these {CoefficientsShown} terms matter most" : "";
         console.WriteLine($"The model uses {words.Selection}{cut}.");
-        console.WriteLine($"Importance is the mean size of a term's effect on {words.Score}. {CoefficientsFile.FileName} has every band and level.");
+        console.WriteLine(
+            $"Importance is the mean size of a term's effect on {words.Score}. {CoefficientsFile.FileName} has every band and level.");
     }
 
     private static void Coefficients(IAnsiConsole console, Summary summary, Narrative words)

@@ -49,7 +49,9 @@ internal sealed class TrainingReport(TrainedModel trained, Summary summary)
 
     private Html Data()
     {
-        IEnumerable<string> used = summary.Terms.SelectMany(term => term.Columns).Append(summary.Offset ?? summary.Exposure).OfType<string>();
+        IEnumerable<string> used = summary.Terms.SelectMany(term => term.Columns)
+            .Append(summary.Offset ?? summary.Exposure)
+            .OfType<string>();
         string[] unused = [.. summary.Columns.Select(column => column.Name).Except(used)];
         return Html.Of($"""
             <section>

@@ -33,10 +33,12 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
 
         // A column with several slots has the length of what ML.NET puts before each one's own name.
         bool lacksPrefix = columns.Joined.Length == 1;
-        IEnumerable<(string, int?)> SlotsOfInput(Column input) => schema[columns.Encoded(input)] is { Type: VectorDataViewType vector } encoded
+        IEnumerable<(string, int?)> SlotsOfInput(Column input) =>
+            schema[columns.Encoded(input)] is { Type: VectorDataViewType vector } encoded
             ? Enumerable.Repeat<(string, int?)>((input.Name, lacksPrefix ? 0 : encoded.Name.Length + 1), vector.Size)
             : [(input.Name, null)];
-        (string Column, int? Prefix)[] owners = [.. columns.Packed.Select(column => (column.Name, (int?)null)), .. columns.Separate.SelectMany(SlotsOfInput)];
+        (string Column, int? Prefix)[] owners =
+            [.. columns.Packed.Select(column => (column.Name, (int?)null)), .. columns.Separate.SelectMany(SlotsOfInput)];
         return [.. owners.Select((owner, slot) =>
         {
             // A column with no category or word left in the training rows still gets one slot, which is nameless and always 0.
@@ -60,7 +62,9 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
             : [];
     }
 
-    /// <summary>Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.</summary>
+    /// <summary>
+    /// Whether features of different columns have this name, as a column <c>a.b</c> and the category <c>b</c> of <c>a</c> do.
+    /// </summary>
     public bool IsAmbiguous(string name) => !AcceptsAnyCategory && Find(name).DistinctBy(feature => feature.Column).Count() > 1;
 
     /// <summary>Offers the features of the column that a name starts with; failing that, any column or feature.</summary>
@@ -72,7 +76,8 @@ internal sealed class FeatureCatalog(IReadOnlyList<Feature> features)
     }
 
     // Letter case counts only where it tells columns apart.
-    private static Feature[] Closest(IEnumerable<Feature> alike, Func<Feature, bool> isExact) => [.. alike.Any(isExact) ? alike.Where(isExact) : alike];
+    private static Feature[] Closest(IEnumerable<Feature> alike, Func<Feature, bool> isExact) =>
+        [.. alike.Any(isExact) ? alike.Where(isExact) : alike];
 
     private IEnumerable<Feature> FeaturesOfPrefix(string key) =>
         _byColumn.Where(column => key.StartsWith(column.Key + ".", StringComparison.Ordinal)).SelectMany(column => column);

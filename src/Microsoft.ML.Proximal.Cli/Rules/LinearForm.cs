@@ -3,7 +3,9 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <summary>The value of part of a rule: a constant plus multiples of weights.</summary>
 /// <param name="Terms">The factor of each weight.</param>
 /// <param name="Constant">The constant.</param>
-/// <param name="IsEach">Whether it stands for each of its terms in turn, as the bare name of a category column does, and not for their sum.</param>
+/// <param name="IsEach">
+/// Whether it stands for each of its terms in turn, as the bare name of a category column does, and not for their sum.
+/// </param>
 internal sealed record LinearForm(IReadOnlyDictionary<Feature, double> Terms, double Constant, bool IsEach = false)
 {
     public bool IsConstant => Terms.Count == 0;

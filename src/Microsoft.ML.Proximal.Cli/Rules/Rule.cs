@@ -33,11 +33,13 @@ internal sealed record BoundRule(string Text, IReadOnlyList<Feature>? Features, 
 /// <summary>A weighted sum lies between two limits.</summary>
 internal sealed record SumRule(string Text, IReadOnlyDictionary<Feature, double> Terms, double Lower, double Upper) : Rule(Text)
 {
-    public override Constraint ToConstraint() => Constraint.Linear(Terms.ToDictionary(term => term.Key.SlotName, term => term.Value), Lower, Upper);
+    public override Constraint ToConstraint() =>
+        Constraint.Linear(Terms.ToDictionary(term => term.Key.SlotName, term => term.Value), Lower, Upper);
 
     public override string ToCode()
     {
-        string terms = CSharp.List(Terms.Select(term => $"[{CSharp.Literal(term.Key.SlotName)}] = {CSharp.Literal(term.Value)}"), indent: 8);
+        string terms =
+            CSharp.List(Terms.Select(term => $"[{CSharp.Literal(term.Key.SlotName)}] = {CSharp.Literal(term.Value)}"), indent: 8);
         return $"Constraint.Linear(new Dictionary<string, double> {{ {terms} }}, {CSharp.Literal(Lower)}, {CSharp.Literal(Upper)})";
     }
 }

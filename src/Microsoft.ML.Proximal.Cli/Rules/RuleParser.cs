@@ -13,12 +13,14 @@ internal sealed class RuleParser(RuleTokens tokens, FeatureCatalog catalog)
 {
     public const string Option = "--constraint";
 
-    private const string EachAdvice = "This stands for several weights, so it can only be compared with a number. Name one of them, or add them up with sum(...).";
+    private const string EachAdvice =
+        "This stands for several weights, so it can only be compared with a number. Name one of them, or add them up with sum(...).";
 
     private int _depth;
 
     /// <summary>Returns one rule for each comparison in the text.</summary>
-    public static List<Rule> Parse(string text, FeatureCatalog catalog) => new RuleParser(new RuleTokens(Option, text, catalog), catalog).Chain();
+    public static List<Rule> Parse(string text, FeatureCatalog catalog) =>
+        new RuleParser(new RuleTokens(Option, text, catalog), catalog).Chain();
 
     private List<Rule> Chain()
     {
@@ -32,7 +34,8 @@ internal sealed class RuleParser(RuleTokens tokens, FeatureCatalog catalog)
                 throw tokens.Mistake(sign, sign switch
                 {
                     { Kind: TokenKind.Symbol, Text: "<" or ">" } => $"The best weights may lie on the limit, so write {sign.Text}= here.",
-                    { Kind: TokenKind.Symbol, Text: "," } => $"Write numbers with a decimal point and no commas, and give each rule its own {Option}.",
+                    { Kind: TokenKind.Symbol, Text: "," } =>
+                        $"Write numbers with a decimal point and no commas, and give each rule its own {Option}.",
                     { Kind: TokenKind.Name or TokenKind.Number } => "Expected an operator here. A name with spaces goes in quotes.",
                     _ => "Expected <=, >= or = here.",
                 });
@@ -98,10 +101,14 @@ internal sealed class RuleParser(RuleTokens tokens, FeatureCatalog catalog)
             (LinearForm a, LinearForm b) = (left.Form, right.Form);
             left = From(left.Start, (divides, b.IsConstant) switch
             {
-                (true, true) => b.Constant != 0 ? a.Map(value => value / b.Constant) : throw tokens.Mistake(right.Start, right.End, "This divides by zero."),
+                (true, true) =>
+                    b.Constant != 0
+                        ? a.Map(value => value / b.Constant)
+                        : throw tokens.Mistake(right.Start, right.End, "This divides by zero."),
                 (false, true) => a.Map(value => value * b.Constant),
                 (false, false) when a.IsConstant => b.Map(value => value * a.Constant),
-                _ => throw tokens.Mistake(left.Start, right.End, "Rules are linear: a weight can only be multiplied or divided by a number."),
+                _ => throw tokens.Mistake(
+                    left.Start, right.End, "Rules are linear: a weight can only be multiplied or divided by a number."),
             });
         }
 

@@ -97,12 +97,17 @@ internal sealed partial class RuleTokens
         if (Quoted().Match(_text, start) is { Success: true } quoted)
         {
             string close = quoted.Value[^1..];
-            return new Token(TokenKind.Name, quoted.Groups["name"].Value.Replace(close + close, close, StringComparison.Ordinal), start, start + quoted.Length);
+            return new Token(
+                TokenKind.Name,
+                quoted.Groups["name"].Value.Replace(close + close, close, StringComparison.Ordinal),
+                start,
+                start + quoted.Length);
         }
 
         if (Symbol().Match(_text, start) is { Success: true } symbol)
         {
-            string spelling = symbol.Value switch { "≤" or "=<" => "<=", "≥" or "=>" => ">=", "==" => "=", "−" => "-", "×" => "*", var plain => plain };
+            string spelling =
+                symbol.Value switch { "≤" or "=<" => "<=", "≥" or "=>" => ">=", "==" => "=", "−" => "-", "×" => "*", var plain => plain };
             return new Token(TokenKind.Symbol, spelling, start, start + symbol.Length);
         }
 

@@ -30,7 +30,8 @@ internal sealed record Shape(string Option, string Method, Func<double, Constrai
             }
 
             Token name = tokens.Take();
-            (features ??= []).AddRange(name.Kind == TokenKind.Name ? tokens.Resolve(name) : throw tokens.Mistake(name, "Expected a feature's name here."));
+            (features ??= []).AddRange(
+                name.Kind == TokenKind.Name ? tokens.Resolve(name) : throw tokens.Mistake(name, "Expected a feature's name here."));
         }
 
         return new ShapeRule($"{Option[2..]} {tokens.Since(0)}", this, size.Value, features);

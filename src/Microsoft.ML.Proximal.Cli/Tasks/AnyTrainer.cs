@@ -17,7 +17,8 @@ internal sealed record AnyTrainer(
     /// <param name="create">Calls a method of a catalog.</param>
     /// <param name="code">The text of that lambda, from which the generated program takes the method's name.</param>
     public static TrainerFactory Of<TOptions, TTransformer, TModel>(
-        Func<MLContext, TOptions, ProximalTrainer<TTransformer, TModel>> create, [CallerArgumentExpression(nameof(create))] string code = "")
+        Func<MLContext, TOptions, ProximalTrainer<TTransformer, TModel>> create, [CallerArgumentExpression(nameof(create))] string code =
+            "")
         where TOptions : ProximalOptions, new()
         where TTransformer : class, ISingleFeaturePredictionTransformer<TModel>
         where TModel : class => (ml, configure) =>

@@ -131,7 +131,8 @@ internal sealed record TaskDescription(string Method, Link Link)
                 Baseline = "predicts the training rows' quantile for every row",
                 PredictsMean = false,
                 Version = 3,
-                Evaluator = (info, columns) => $"ml.Regression.EvaluateQuantile(scored, {Literal(info.Quantile!.Value)}, {Literal(columns.Label)})",
+                Evaluator = (info, columns) =>
+                    $"ml.Regression.EvaluateQuantile(scored, {Literal(info.Quantile!.Value)}, {Literal(columns.Label)})",
             },
             [TaskKind.Survival] = new("Survival (Cox regression)", Link.LogHazard)
             {

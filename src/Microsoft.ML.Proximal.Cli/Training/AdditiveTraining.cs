@@ -44,7 +44,8 @@ internal sealed class AdditiveTraining
 
         // A weekday or a month could undo a rule on their date.
         IEnumerable<string> ruled = [.. _options.Increasing, .. _options.Decreasing];
-        _options.Columns = [.. _options.Columns.Except(ruled.SelectMany(name => Calendar.Aspects.Select(aspect => Calendar.NameOf(name, aspect))))];
+        _options.Columns =
+            [.. _options.Columns.Except(ruled.SelectMany(name => Calendar.Aspects.Select(aspect => Calendar.NameOf(name, aspect))))];
     }
 
     private string Code
@@ -52,7 +53,8 @@ internal sealed class AdditiveTraining
         get
         {
             static string? Item(string name, IEnumerable<string> items) => items.Any() ? $"{name} = [{List(items, indent: 8)}]," : null;
-            IEnumerable<string> knots = _options.Knots.Select(own => $"[{Literal(own.Key)}] = [{string.Join(", ", own.Value.Select(cut => $"{cut}f"))}]");
+            IEnumerable<string> knots =
+                _options.Knots.Select(own => $"[{Literal(own.Key)}] = [{string.Join(", ", own.Value.Select(cut => $"{cut}f"))}]");
             string?[] lines =
             [
                 Item(nameof(_options.Columns), _options.Columns.Select(Literal)),
@@ -94,7 +96,8 @@ internal sealed class AdditiveTraining
             _ => NumberText.Read(cut)?.First is { } number && double.IsFinite(number) ? number : null,
         };
         float[] cuts = [.. text.Split(',').Select(CellText.Clean).Select(cut => (float)(Read(cut) ?? double.NaN))];
-        return cuts.Length <= MostCuts && Array.TrueForAll(cuts, float.IsFinite) && cuts.Zip(cuts.Skip(1)).All(pair => pair.First < pair.Second)
+        return cuts.Length <= MostCuts && Array.TrueForAll(cuts, float.IsFinite)
+            && cuts.Zip(cuts.Skip(1)).All(pair => pair.First < pair.Second)
             ? cuts
             : throw new InputException($"--bands needs up to {MostCuts} increasing values of {Wording.Quote(column.Name)}, "
                 + $"such as 25,35,50 or 2024-01-31,2024-06-30, but has {Wording.Quote(text)}.");

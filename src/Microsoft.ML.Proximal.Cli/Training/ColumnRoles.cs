@@ -34,11 +34,14 @@ internal sealed class ColumnRoles
         Time = options.Time is null ? null : file.Require(options.Time, "--time");
         Curves = options.Curves?.SelectMany(names => file.RequireAll(names, "--curves")).Distinct().ToArray();
 
-        int[] others = [.. Enumerable.Range(0, file.Names.Count).Where(column => column != Label && column != Weight && column != Event && column != Group)];
+        int[] others = [.. Enumerable.Range(0, file.Names.Count)
+            .Where(column => column != Label && column != Weight && column != Event && column != Group)];
         Ignored = Array.FindAll(others, column => _given.ContainsKey(column) && KindOf(column) is null);
 
         // Looking each name up refuses one that stands twice.
-        Candidates = [.. others.Except(Ignored).Where(column => file.Names[column].Length > 0).Select(column => file.Find(file.Names[column])!.Value)];
+        Candidates = [.. others.Except(Ignored)
+            .Where(column => file.Names[column].Length > 0)
+            .Select(column => file.Find(file.Names[column])!.Value)];
     }
 
     public int Label { get; }
@@ -71,7 +74,8 @@ internal sealed class ColumnRoles
     private int? AssignIfGiven(string? name, string option, ColumnKind? kind) =>
         name is null ? null : Assign(_file.Require(name, option), option, kind);
 
-    private int Assign(int column, string option, ColumnKind? kind) => _given.TryAdd(column, (option, kind)) || _given[column].Option == option
+    private int Assign(int column, string option, ColumnKind? kind) =>
+        _given.TryAdd(column, (option, kind)) || _given[column].Option == option
         ? column
         : throw new InputException($"Column {Wording.Quote(_file.Names[column])} is given to both {_given[column].Option} and {option}.");
 }

@@ -1,12 +1,19 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>The names of the columns that ML.NET sees. Features keep the user's names, and the tool's own columns give way to them.</summary>
+/// <summary>
+/// The names of the columns that ML.NET sees. Features keep the user's names, and the tool's own columns give way to them.
+/// </summary>
 internal sealed class DataColumns
 {
-    /// <summary>Each column costs ML.NET about 100 KB and a millisecond in every pass, so more numbers than this travel as one vector.</summary>
+    /// <summary>
+    /// Each column costs ML.NET about 100 KB and a millisecond in every pass, so more numbers than this travel as one vector.
+    /// </summary>
     private const int MostSeparateNumbers = 256;
 
-    /// <summary>ML.NET's time to put outputs in place of their inputs grows with the square of their number, so more categories than this get new names.</summary>
+    /// <summary>
+    /// ML.NET's time to put outputs in place of their inputs grows with the square of their number, so more categories than this get
+    /// new names.
+    /// </summary>
     private const int MostCategoriesInPlace = 256;
 
     private static readonly string[] ModelOutputs = ["Score", "Probability", "PredictedLabel"];
@@ -14,17 +21,21 @@ internal sealed class DataColumns
     public DataColumns(TrainingTable table, bool isAdditive)
     {
         // Features that always move together can share their weight in many ways. In this order, the file's own plays no part.
-        Column[] inputs = [.. table.Features.Readers.Select(reader => reader.Column).OrderBy(column => CellText.NameKey(column.Name), StringComparer.Ordinal)
+        Column[] inputs = [.. table.Features.Readers.Select(reader => reader.Column)
+            .OrderBy(column => CellText.NameKey(column.Name), StringComparer.Ordinal)
             .ThenBy(column => column.Name, StringComparer.Ordinal)];
         Curves = [.. inputs.Select(column => column.Name).Where(table.Features.Curves.Contains)];
-        Column[] numbers = Array.FindAll(inputs, column => !column.IsText && !column.IsOffset && !table.Features.Curves.Contains(column.Name));
+        Column[] numbers =
+            Array.FindAll(inputs, column => !column.IsText && !column.IsOffset && !table.Features.Curves.Contains(column.Name));
         Packed = numbers.Length > MostSeparateNumbers && !isAdditive ? numbers : [];
         Separate = [.. inputs.ExceptBy(Packed.Select(column => column.Name), column => column.Name)];
 
-        string[] calendar = [.. AdditiveFormula.InputsOf(isAdditive ? inputs : []).Select(input => Calendar.NameOf(input.Column.Name, input.Aspect))];
+        string[] calendar =
+            [.. AdditiveFormula.InputsOf(isAdditive ? inputs : []).Select(input => Calendar.NameOf(input.Column.Name, input.Aspect))];
         if (calendar.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } taken)
         {
-            throw new InputException($"The model works out {Wording.Quote(taken)} from a date. Rename that column, or pass it to --ignore.");
+            throw new InputException(
+                $"The model works out {Wording.Quote(taken)} from a date. Rename that column, or pass it to --ignore.");
         }
 
         var names = new FreeNames(inputs.Select(column => column.Name).Concat(calendar).Concat(ModelOutputs), StringComparer.Ordinal);
@@ -40,7 +51,8 @@ internal sealed class DataColumns
 
         Column[] categories = Array.FindAll(inputs, column => column.Kind == ColumnKind.Category);
         Renamed = categories.Length > MostCategoriesInPlace
-            ? categories.ToDictionary(column => column.Name, column => (names.Take($"{column.Name} key"), names.Take($"{column.Name} one-hot")))
+            ? categories.ToDictionary(
+                column => column.Name, column => (names.Take($"{column.Name} key"), names.Take($"{column.Name} one-hot")))
             : [];
     }
 
@@ -78,5 +90,6 @@ internal sealed class DataColumns
     public string[] Joined => [.. Separate.Select(Encoded).Prepend(Pack).OfType<string>()];
 
     /// <summary>The column that holds a separate input's features.</summary>
-    public string Encoded(Column input) => Renamed.TryGetValue(input.Name, out (string Key, string OneHot) names) ? names.OneHot : input.Name;
+    public string Encoded(Column input) =>
+        Renamed.TryGetValue(input.Name, out (string Key, string OneHot) names) ? names.OneHot : input.Name;
 }

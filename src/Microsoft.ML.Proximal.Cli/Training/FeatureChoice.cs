@@ -43,7 +43,9 @@ internal sealed class FeatureChoice
         foreach (ColumnSurvey survey in categories.UnionBy(candidates, survey => survey.Index).OrderBy(survey => survey.Index))
         {
             ColumnKind kind = kinds[survey.Index];
-            string? unfit = roles.IsAdditive && kind == ColumnKind.Text ? "is free text, which only a linear model uses; --categorical keeps it" : null;
+            string? unfit = roles.IsAdditive && kind == ColumnKind.Text
+                ? "is free text, which only a linear model uses; --categorical keeps it"
+                : null;
             if ((KindInference.ReasonToSetAside(survey, kind) ?? unfit) is { } reason)
             {
                 _setAside.Add(new SetAside(survey.Name, reason));
@@ -82,7 +84,8 @@ internal sealed class FeatureChoice
     {
         if (roles.Offset is { } offset && !_readers.Exists(reader => reader.Column.IsOffset))
         {
-            throw new InputException($"{(roles.IsExposure ? "--exposure" : "--offset")} names {Wording.Quote(file.Names[offset])}, which has no values.");
+            throw new InputException(
+                $"{(roles.IsExposure ? "--exposure" : "--offset")} names {Wording.Quote(file.Names[offset])}, which has no values.");
         }
 
         if (_readers.TrueForAll(reader => reader.Column.IsOffset))
@@ -93,7 +96,8 @@ internal sealed class FeatureChoice
 
         if (_readers.Count(reader => reader.Column.Kind == ColumnKind.Text) is > Limits.TextColumns and var count)
         {
-            throw new InputException($"The file has {count} columns of free text, and the limit is {Limits.TextColumns}. Pass some to --ignore.");
+            throw new InputException(
+                $"The file has {count} columns of free text, and the limit is {Limits.TextColumns}. Pass some to --ignore.");
         }
     }
 
@@ -109,7 +113,8 @@ internal sealed class FeatureChoice
             : throw new InputException(
                 $"--curves names {Wording.Quote(file.Names[index])}, but only a feature that holds numbers or dates can have a curve.");
 
-        IEnumerable<Column> numbers = _readers.Select(reader => reader.Column).Where(column => column is { Kind: ColumnKind.Number, IsOffset: false });
+        IEnumerable<Column> numbers = _readers.Select(reader => reader.Column)
+            .Where(column => column is { Kind: ColumnKind.Number, IsOffset: false });
         HashSet<string> curves = roles.Curves.Length > 0 ? [.. roles.Curves.Select(CurveOn)] : [.. numbers.Select(column => column.Name)];
         return curves.Count switch
         {
@@ -147,7 +152,8 @@ internal sealed class FeatureChoice
         DistinctValue[] values = survey.Values.Distinct();
         if (Array.FindAll(values, value => value.Spellings.Count > 1) is { Length: > 0 } merged)
         {
-            IEnumerable<string> sets = merged.Select(value => string.Join(" = ", value.Spellings.Take(SpellingsListed).Select(Wording.Quote)));
+            IEnumerable<string> sets =
+                merged.Select(value => string.Join(" = ", value.Spellings.Take(SpellingsListed).Select(Wording.Quote)));
             _notes.Add($"In {survey.Name}, these count as one category: {string.Join(", ", sets)}.");
         }
 

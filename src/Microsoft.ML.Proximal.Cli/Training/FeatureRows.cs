@@ -106,7 +106,8 @@ internal sealed class FeatureRows
             label.Type switch
             {
                 BooleanDataViewType => Field<FeatureRow>.Flag(label.Name, row => row.Label == 1),
-                KeyDataViewType => Field<FeatureRow>.Of(label.Name, label.Type, row => (uint)row.Label + 1) with { Annotations = label.Annotations },
+                KeyDataViewType =>
+                    Field<FeatureRow>.Of(label.Name, label.Type, row => (uint)row.Label + 1) with { Annotations = label.Annotations },
                 _ => Field<FeatureRow>.Number(label.Name, row => row.Label),
             },
         ];

@@ -14,8 +14,9 @@ internal sealed record Featurizer(TransformerChain<ITransformer> ForScoring, ITr
 }
 
 /// <summary>
-/// The transforms that turn the columns into one vector, or into the inputs of an additive model. All are saved as ML.NET's own. Each stands beside the C# that makes it,
-/// so that the two change together. Nothing is normalized: weights and rules stay in the file's own units.
+/// The transforms that turn the columns into one vector, or into the inputs of an additive model. All are saved as ML.NET's own. Each
+/// stands beside the C# that makes it, so that the two change together. Nothing is normalized: weights and rules stay in the file's own
+/// units.
 /// </summary>
 internal sealed class Featurization
 {
@@ -33,7 +34,8 @@ internal sealed class Featurization
         {
             _steps.Add((
                 ml.Transforms.Conversion.MapValueToKey(columns.Label, keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue),
-                $"ml.Transforms.Conversion.MapValueToKey({Literal(columns.Label)}, keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
+                $"ml.Transforms.Conversion.MapValueToKey({Literal(columns.Label)}, keyOrdinality: "
+                + "ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
         }
 
         _labelSteps = _steps.Count;
@@ -57,7 +59,8 @@ internal sealed class Featurization
     public IEnumerable<string> Code => _steps.Select(step => step.Code);
 
     /// <summary>The words that the transforms find in a text.</summary>
-    public static string[] Words(string text) => text.ToLowerInvariant().Split(WordSeparators.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Words(string text) =>
+        text.ToLowerInvariant().Split(WordSeparators.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
 
     public Featurizer Fit(IDataView rows, Job job)
     {
@@ -112,7 +115,8 @@ internal sealed class Featurization
             $"ml.Transforms.Concatenate({Literal(columns.Features)},\n        {List(columns.Joined.Select(Literal), indent: 8)})"));
         _steps.Add((
             ml.Transforms.ReplaceMissingValues(columns.Features, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean),
-            $"ml.Transforms.ReplaceMissingValues({Literal(columns.Features)}, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean)"));
+            $"ml.Transforms.ReplaceMissingValues({Literal(columns.Features)}, replacementMode: "
+            + "MissingValueReplacingEstimator.ReplacementMode.Mean)"));
     }
 
     // These are the two halves of OneHotEncoding, whose second would replace the outputs of its first.
@@ -125,8 +129,10 @@ internal sealed class Featurization
         InputOutputColumnPair[] toVectors = [.. renamed.Values.Select(names => new InputOutputColumnPair(names.OneHot, names.Key))];
         _steps.Add((
             ml.Transforms.Conversion.MapValueToKey(toKeys, keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue),
-            $"ml.Transforms.Conversion.MapValueToKey(\n        {Code(toKeys)},\n        keyOrdinality: ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
-        _steps.Add((ml.Transforms.Conversion.MapKeyToVector(toVectors), $"ml.Transforms.Conversion.MapKeyToVector(\n        {Code(toVectors)})"));
+            $"ml.Transforms.Conversion.MapValueToKey(\n        {Code(toKeys)},\n        keyOrdinality: "
+            + "ValueToKeyMappingEstimator.KeyOrdinality.ByValue)"));
+        _steps.Add(
+            (ml.Transforms.Conversion.MapKeyToVector(toVectors), $"ml.Transforms.Conversion.MapKeyToVector(\n        {Code(toVectors)})"));
     }
 
     // Unlike FeaturizeText's character n-grams, each slot is a word, and its weight is the effect of one more use of that word.
@@ -138,8 +144,10 @@ internal sealed class Featurization
             ml.Transforms.Text.TokenizeIntoWords(name, separators: [.. WordSeparators]),
             $"ml.Transforms.Text.TokenizeIntoWords({column}, separators: [.. {Literal(WordSeparators)}])"));
         _steps.Add((
-            ml.Transforms.Categorical.OneHotEncoding(name, outputKind: OneHotEncodingEstimator.OutputKind.Bag, maximumNumberOfKeys: WordsPerColumn),
-            $"ml.Transforms.Categorical.OneHotEncoding({column}, outputKind: OneHotEncodingEstimator.OutputKind.Bag, maximumNumberOfKeys: {WordsPerColumn})"));
+            ml.Transforms.Categorical.OneHotEncoding(
+                name, outputKind: OneHotEncodingEstimator.OutputKind.Bag, maximumNumberOfKeys: WordsPerColumn),
+            $"ml.Transforms.Categorical.OneHotEncoding({column}, outputKind: OneHotEncodingEstimator.OutputKind.Bag, "
+            + $"maximumNumberOfKeys: {WordsPerColumn})"));
         _steps.Add((
             ml.Transforms.FeatureSelection.SelectFeaturesBasedOnCount(name, count: RowsPerWord),
             $"ml.Transforms.FeatureSelection.SelectFeaturesBasedOnCount({column}, count: {RowsPerWord})"));

@@ -15,7 +15,8 @@ internal sealed record TrainingRun(MLContext Ml, TrainOptions Options, TrainingT
 /// <param name="Report">Its fit.</param>
 /// <param name="Formula">The same as tables, not yet measured.</param>
 /// <param name="Code">The C# for each estimator of its pipeline.</param>
-internal sealed record FittedPipeline(TransformerChain<ITransformer> Transformer, FitReport Report, Formula Formula, IReadOnlyList<string> Code)
+internal sealed record FittedPipeline(
+    TransformerChain<ITransformer> Transformer, FitReport Report, Formula Formula, IReadOnlyList<string> Code)
 {
     public LinearParts? Linear { get; init; }
 

@@ -51,7 +51,8 @@ internal sealed class Learner
     public ITransformer Fit(IDataView rows) => Explained(() => Trainer(_settings.ForModel).Estimator.Fit(rows));
 
     /// <summary>The same for the additive model.</summary>
-    public (AdditiveTransformer Model, AdditiveBootstrapResult? Bootstrap) FitAdditive(IDataView rows, AdditiveOptions options, bool wantsIntervals) =>
+    public (AdditiveTransformer Model, AdditiveBootstrapResult? Bootstrap) FitAdditive(
+        IDataView rows, AdditiveOptions options, bool wantsIntervals) =>
         Explained(() =>
         {
             AdditiveEstimator estimator = Trainer(_settings.ForModel).Additive(options);
@@ -74,7 +75,9 @@ internal sealed class Learner
         Field<Outcome>[] fields =
         [
             Field<Outcome>.Vector("Features", 2, outcome => new VBuffer<float>(2, [outcome.Offset, 0])),
-            _task.HasClasses() ? Field<Outcome>.Flag("Label", outcome => outcome.Actual == 1) : Field<Outcome>.Number("Label", outcome => outcome.Actual),
+            _task.HasClasses()
+                ? Field<Outcome>.Flag("Label", outcome => outcome.Actual == 1)
+                : Field<Outcome>.Number("Label", outcome => outcome.Actual),
             Field<Outcome>.Number("Weight", outcome => outcome.Weight * (float)info.WeightOfExposure(outcome)),
         ];
         AnyTrainer trainer = Trainer(options =>
@@ -109,10 +112,15 @@ internal sealed class Learner
         FitReport[] start = trainer.PathDownTo(rows, 1, null);
         double strongest = start[0].L1Regularization;
         double l1 = model.L1Regularization;
-        return strongest == 0 ? start : trainer.PathDownTo(rows, PathLength, l1 == 0 ? null : Math.Clamp(PathOvershoot * l1 / strongest, LongestPath, ShortestPath));
+        return strongest == 0
+            ? start
+            : trainer.PathDownTo(rows, PathLength, l1 == 0 ? null : Math.Clamp(PathOvershoot * l1 / strongest, LongestPath, ShortestPath));
     });
 
-    /// <summary>The fit that the one-standard-error rule would choose, or null if that is the model itself. The path has it unless more than L1 was tuned.</summary>
+    /// <summary>
+    /// The fit that the one-standard-error rule would choose, or null if that is the model itself. The path has it unless more than L1
+    /// was tuned.
+    /// </summary>
     public FitReport? FitWithinOneStandardError(IDataView rows, FitReport model, FitReport[] path)
     {
         if (model.CrossValidation is not { OneStandardError: var point } validation || point == validation.Selected)

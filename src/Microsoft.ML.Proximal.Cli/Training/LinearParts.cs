@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>What only a linear model has. A weight is known by its place, and those of several classes are listed class after class.</summary>
+/// <summary>
+/// What only a linear model has. A weight is known by its place, and those of several classes are listed class after class.
+/// </summary>
 internal sealed record LinearParts
 {
     public required FitReport Report { get; init; }

@@ -58,7 +58,8 @@ internal static class LinearTraining
     }
 
     // A streamed path would take as many passes again as the model itself, for a plot.
-    private static double PathShare(TrainingRun run, FeatureRows rows) => run.Table.Target.Task == TaskKind.Regression && rows.Width <= OnePassWidth
+    private static double PathShare(TrainingRun run, FeatureRows rows) =>
+        run.Table.Target.Task == TaskKind.Regression && rows.Width <= OnePassWidth
         ? 1
         : Math.Min(1, MemoryShareOfPath * run.Options.MemoryInBytes / rows.Bytes);
 }

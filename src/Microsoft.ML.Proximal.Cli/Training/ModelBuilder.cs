@@ -35,7 +35,8 @@ internal static class ModelBuilder
 
         job.Begin("Evaluating");
         info = info.AsTrained(fitted);
-        var sample = RowSample.Read(run.Rows, (long)Math.Ceiling((1 - heldOutShare) * table.RowCount), info, columns.Outcomes, columns, job);
+        var sample =
+            RowSample.Read(run.Rows, (long)Math.Ceiling((1 - heldOutShare) * table.RowCount), info, columns.Outcomes, columns, job);
         SavedModel model = Describe(run, fitted, info, sample);
         List<Outcome> ScoreBelow(double split) => Scorer.Outcomes(fitted.Transformer, model.Info, data.Below(split), columns.Outcomes, job);
         var evaluation = Evaluation.Of(testFile?.Outcomes(model, job) ?? ScoreBelow(heldOutShare), model.Info);
@@ -50,7 +51,9 @@ internal static class ModelBuilder
             Sample = sample,
             HeldOutShare = heldOutShare,
             Evaluation = evaluation,
-            SomeOutcomes = evaluation.Outcomes.Count >= Evaluation.FewRows ? evaluation.Outcomes : ScoreBelow(Math.Min(1, RowsForLeaks / table.RowCount)),
+            SomeOutcomes = evaluation.Outcomes.Count >= Evaluation.FewRows
+                ? evaluation.Outcomes
+                : ScoreBelow(Math.Min(1, RowsForLeaks / table.RowCount)),
             FillValues = [.. data.FillValues],
             Notes = [.. table.Notes, .. testFile?.Notes.Select(InTestFile) ?? [], .. fitted.Notes],
             TestWarnings = [.. testFile?.Warnings.Select(InTestFile) ?? []],

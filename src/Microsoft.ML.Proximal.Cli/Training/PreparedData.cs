@@ -46,7 +46,9 @@ internal sealed class PreparedData : IDisposable
         ColumnReader label = table.Label.Cells;
         List<Field<SplitRow>> fields =
         [
-            label.IsText ? table.Label.Field<SplitRow>(columns.Label, row => row.Row) : NumberField(columns.Label, label.Column, table.Label.Number),
+            label.IsText
+                ? table.Label.Field<SplitRow>(columns.Label, row => row.Row)
+                : NumberField(columns.Label, label.Column, table.Label.Number),
             .. table.Features.Readers.Where(reader => !packed.Contains(reader.Column.Name)).Select(FeatureField),
             Field<SplitRow>.Of(columns.Split, NumberDataViewType.Double, row => row.Split),
         ];
@@ -63,7 +65,8 @@ internal sealed class PreparedData : IDisposable
         if (columns.FitWeight != columns.Weight)
         {
             ColumnReader exposure = readers[table.Offset!];
-            float FitWeight(CsvRow row) => (table.Weight?.Weight(row) ?? 1) * (float)Deviance.WeightOfExposure(exposure.Number(row), table.Power);
+            float FitWeight(CsvRow row) =>
+                (table.Weight?.Weight(row) ?? 1) * (float)Deviance.WeightOfExposure(exposure.Number(row), table.Power);
             fields.Add(Field<SplitRow>.Number(columns.FitWeight!, row => FitWeight(row.Row)));
         }
 
@@ -81,7 +84,9 @@ internal sealed class PreparedData : IDisposable
     }
 
     private Field<SplitRow> FeatureField(ColumnReader reader) =>
-        reader.IsText ? Field<SplitRow>.Text(reader.Column.Name, row => reader.Text(row.Row)) : NumberField(reader.Column.Name, reader.Column, reader.Number);
+        reader.IsText
+            ? Field<SplitRow>.Text(reader.Column.Name, row => reader.Text(row.Row))
+            : NumberField(reader.Column.Name, reader.Column, reader.Number);
 
     private Field<SplitRow> NumberField(string name, Column column, Func<CsvRow, float> read)
     {
@@ -101,7 +106,8 @@ internal sealed class PreparedData : IDisposable
     private Field<SplitRow> PackField(string name, ColumnReader[] readers)
     {
         Extremes[] extremes = Array.ConvertAll(readers, reader => Watch(reader.Column));
-        var slotNames = new VBuffer<ReadOnlyMemory<char>>(readers.Length, Array.ConvertAll(readers, reader => reader.Column.Name.AsMemory()));
+        var slotNames =
+            new VBuffer<ReadOnlyMemory<char>>(readers.Length, Array.ConvertAll(readers, reader => reader.Column.Name.AsMemory()));
         var annotations = new DataViewSchema.Annotations.Builder();
         annotations.Add(
             "SlotNames",
@@ -124,7 +130,9 @@ internal sealed class PreparedData : IDisposable
             });
         }
 
-        return new Field<SplitRow>(name, new VectorDataViewType(NumberDataViewType.Single, readers.Length), Getter) { Annotations = annotations.ToAnnotations() };
+        return new Field<SplitRow>(
+            name, new VectorDataViewType(NumberDataViewType.Single, readers.Length), Getter)
+        { Annotations = annotations.ToAnnotations() };
     }
 
     private Extremes Watch(Column column)

@@ -23,7 +23,8 @@ internal static class RowSplit
     private static IEnumerable<SplitRow> ByClass(TrainingTable table, Job job)
     {
         var ofAll = new SplitNumbers(table.RowCount);
-        Dictionary<string, SplitNumbers> ofClass = table.Target.Classes.ToDictionary(value => value.Text, value => new SplitNumbers(value.Count));
+        Dictionary<string, SplitNumbers> ofClass =
+            table.Target.Classes.ToDictionary(value => value.Text, value => new SplitNumbers(value.Count));
         foreach (CsvRow row in table.Rows(job))
         {
             SplitNumbers numbers = ofClass.Count == 0 ? ofAll : ofClass[table.Label.Cells.Text(row)];
@@ -33,7 +34,8 @@ internal static class RowSplit
 
     private static IEnumerable<SplitRow> ByGroup(TrainingTable table, ColumnReader column, Job job)
     {
-        string KeyOf(CsvRow row) => column.IsMissing(row) ? throw column.Misfit(row, "--group needs a value in every row") : CellText.ValueKey(column.Text(row));
+        string KeyOf(CsvRow row) =>
+            column.IsMissing(row) ? throw column.Misfit(row, "--group needs a value in every row") : CellText.ValueKey(column.Text(row));
 
         var groups = new Dictionary<string, int>();
         foreach (CsvRow row in table.Rows(job))
@@ -57,5 +59,6 @@ internal static class RowSplit
 
     // A row's number is the share of the rows that are later, so rows of one time stay together. The earliest are never held out.
     private static IEnumerable<SplitRow> LatestFirst(TimeOrder order, Job job) =>
-        order.Rows(job).Select(entry => new SplitRow(entry.Row, entry.IsEarliest ? Math.BitDecrement(1.0) : (double)entry.LaterRows / order.Count));
+        order.Rows(job)
+            .Select(entry => new SplitRow(entry.Row, entry.IsEarliest ? Math.BitDecrement(1.0) : (double)entry.LaterRows / order.Count));
 }

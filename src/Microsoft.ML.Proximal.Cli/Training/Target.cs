@@ -52,14 +52,18 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
             if (label.Numbers is { Count: 0, Stray: { } text })
             {
                 throw new InputException(
-                    $"This --task needs a label of numbers, but {name} has none, only texts such as {text}. Leave --task out to predict classes.");
+                    $"This --task needs a label of numbers, but {name} has none, only texts such as {text}. "
+                    + "Leave --task out to predict classes.");
             }
 
             return new Target(task, conventions.Numbers(label, Remedy), []);
         }
 
-        DistinctValue[] classes = task == TaskKind.Multiclass ? SeveralClasses(label, isAskedFor: options.Task is not null) : TwoClasses(label, options.Positive);
-        return new Target(task, new Column(label.Name, ColumnKind.Category) { Categories = [.. classes.Select(value => value.Text)] }, classes);
+        DistinctValue[] classes = task == TaskKind.Multiclass
+            ? SeveralClasses(label, isAskedFor: options.Task is not null)
+            : TwoClasses(label, options.Positive);
+        return new Target(
+            task, new Column(label.Name, ColumnKind.Category) { Categories = [.. classes.Select(value => value.Text)] }, classes);
     }
 
     /// <summary>Whether the label is a few whole numbers that repeat, as the codes of classes are.</summary>
@@ -69,7 +73,9 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
     public static string Describe(DistinctValue value) =>
         $"{Wording.Quote(value.Text)} ({Wording.Count(value.Count, "row")}, from line {value.FirstLine})";
 
-    /// <summary>Counts of events are mostly small, so a small one is among the first values that are met. Whole amounts of money are not.</summary>
+    /// <summary>
+    /// Counts of events are mostly small, so a small one is among the first values that are met. Whole amounts of money are not.
+    /// </summary>
     private static bool Counts(ColumnSurvey label) =>
         label.Values.Distinct().Any(value => NumberText.Read(value.Text) is { Unit: null, Either: > 0 and < LargestSmallCount });
 
@@ -82,7 +88,8 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         if (label.Values.HasOverflowed || values.Length > Limits.Classes)
         {
             throw new InputException(
-                $"The label {name} has too many or too long values to be classes. The limit is {Limits.Classes:N0} classes of {Limits.CategoryLength:N0} characters.");
+                $"The label {name} has too many or too long values to be classes. "
+                + $"The limit is {Limits.Classes:N0} classes of {Limits.CategoryLength:N0} characters.");
         }
 
         if (!isAskedFor && (KindInference.IsMostlyDistinct(label, values.Length) || label.Dates.Stray is null))
@@ -100,9 +107,12 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         DistinctValue[] values = label.Values.Distinct();
         if (!IsCounted(label) || values.Length != 2)
         {
-            string found = IsCounted(label) ? $"{values.Length:N0}: {Wording.List(values.OrderBy(value => value.Count).Select(Describe), ValuesListed)}" : "many";
+            string found = IsCounted(label)
+                ? $"{values.Length:N0}: {Wording.List(values.OrderBy(value => value.Count).Select(Describe), ValuesListed)}"
+                : "many";
             throw new InputException(
-                $"The label {Wording.Quote(label.Name)} must hold two values for classification, but it has {found}. For more classes, pass --task multiclass.");
+                $"The label {Wording.Quote(label.Name)} must hold two values for classification, but it has {found}. For more classes, "
+                + "pass --task multiclass.");
         }
 
         DistinctValue positive = PositiveOf(values, givenPositive);
@@ -116,10 +126,13 @@ internal sealed record Target(TaskKind Task, Column Column, IReadOnlyList<Distin
         {
             return Array.Find(values, value => CellText.ValueKey(value.Text) == CellText.ValueKey(given))
                 ?? throw new InputException(
-                    $"--positive is {Wording.Quote(given)}, but the label's values are {Wording.Quote(values[0].Text)} and {Wording.Quote(values[1].Text)}.");
+                    $"--positive is {Wording.Quote(given)}, "
+                    + $"but the label's values are {Wording.Quote(values[0].Text)} and {Wording.Quote(values[1].Text)}.");
         }
 
-        bool isFirst = (Rank(values[0].Text), Rank(values[1].Text)) is ({ } first, { } second) ? first > second : values[0].Count < values[1].Count;
+        bool isFirst = (Rank(values[0].Text), Rank(values[1].Text)) is ({ } first, { } second)
+            ? first > second
+            : values[0].Count < values[1].Count;
         return values[isFirst ? 0 : 1];
     }
 

@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Cli;
 
-/// <summary>A file's rows from the earliest to the latest. They wait on disk, and only their times and places are sorted in memory.</summary>
+/// <summary>
+/// A file's rows from the earliest to the latest. They wait on disk, and only their times and places are sorted in memory.
+/// </summary>
 internal sealed class TimeOrder
 {
     private readonly string _path;
@@ -17,7 +19,8 @@ internal sealed class TimeOrder
         {
             foreach (CsvRow row in rows)
             {
-                _places.Add((time.IsMissing(row) ? throw time.Misfit(row, "--time needs a value in every row") : time.Exact(row), stream.Position));
+                _places.Add(
+                    (time.IsMissing(row) ? throw time.Misfit(row, "--time needs a value in every row") : time.Exact(row), stream.Position));
                 writer.Write(row.Line);
                 writer.Write(row.Fields.Length);
                 Array.ForEach(row.Fields, writer.Write);

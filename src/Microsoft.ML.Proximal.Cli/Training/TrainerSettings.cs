@@ -48,7 +48,8 @@ internal sealed class TrainerSettings
             _problem.Add((options => options.L2Regularization = l2, $"L2Regularization = {Literal(l2)},"));
         }
 
-        _problem.Add((options => options.MemoryLimitInBytes = given.MemoryInBytes, $"MemoryLimitInBytes = {given.MemoryInBytes >> 20}L << 20,"));
+        _problem.Add(
+            (options => options.MemoryLimitInBytes = given.MemoryInBytes, $"MemoryLimitInBytes = {given.MemoryInBytes >> 20}L << 20,"));
         AddSearch(given, columns);
         Group = columns.Group;
         WeightsAreCounts = given.WeightsAreCounts;
@@ -64,7 +65,9 @@ internal sealed class TrainerSettings
         get
         {
             IEnumerable<string> lines = _problem.Select(setting => setting.Code);
-            return _search.Count == 0 ? lines : lines.Append($"CrossValidation = {{ {string.Join(", ", _search.Select(setting => setting.Code))} }},");
+            return _search.Count == 0
+                ? lines
+                : lines.Append($"CrossValidation = {{ {string.Join(", ", _search.Select(setting => setting.Code))} }},");
         }
     }
 

@@ -24,14 +24,16 @@ internal sealed class TrainingTable
         _labelIndex = roles.Label;
 
         int?[] surveyed = [roles.Label, roles.Weight, roles.Time, .. roles.Candidates];
-        ColumnSurvey[] all = [.. surveyed.OfType<int>().Distinct().Select(column => new ColumnSurvey(file.Names[column], column, roles.KindOf(column)))];
+        ColumnSurvey[] all =
+            [.. surveyed.OfType<int>().Distinct().Select(column => new ColumnSurvey(file.Names[column], column, roles.KindOf(column)))];
         RowCount = Survey.Run(Rows(job), all, _missing);
         if (RowCount + _unlabelled + _unexposed == 0)
         {
             throw new InputException("The file has a header but no rows.");
         }
 
-        var conventions = new Conventions([.. all.Where(column => column.GivenKind is null or ColumnKind.Number)], file.Separator, options.Reading);
+        var conventions =
+            new Conventions([.. all.Where(column => column.GivenKind is null or ColumnKind.Number)], file.Separator, options.Reading);
         if (Array.Exists(all, column => column.NeedsMark))
         {
             all = Array.ConvertAll(all, column => column.AgainWithMark(conventions));
@@ -55,7 +57,9 @@ internal sealed class TrainingTable
         Power = task.Describe().Power(options.Power);
         Label = new LabelReader(new ColumnReader(Target.Column, label.Index, _missing), task, Power);
 
-        Weight = roles.Weight is { } weight ? new ColumnReader(conventions.Numbers(surveys[weight], "Correct it."), weight, _missing) : null;
+        Weight = roles.Weight is { } weight
+            ? new ColumnReader(conventions.Numbers(surveys[weight], "Correct it."), weight, _missing)
+            : null;
         Event = roles.Event is { } events ? new ColumnReader(new Column(file.Names[events], ColumnKind.Text), events, _missing) : null;
         Time = roles.Time is { } time ? new ColumnReader(DescribeTime(surveys[time], conventions), time, _missing) : null;
         Group = roles.Group is { } group ? new ColumnReader(new Column(file.Names[group], ColumnKind.Text), group, _missing) : null;
@@ -82,7 +86,9 @@ internal sealed class TrainingTable
 
     public char Separator => _file.Separator;
 
-    /// <summary>The number of columns, if the file has no header. Those that a separator at the end of each line makes do not count.</summary>
+    /// <summary>
+    /// The number of columns, if the file has no header. Those that a separator at the end of each line makes do not count.
+    /// </summary>
     public int? PositionCount => _file.HasHeader ? null : Math.Max(_labelIndex + 1, _file.FilledWidth);
 
     /// <summary>The number of rows that have a label.</summary>

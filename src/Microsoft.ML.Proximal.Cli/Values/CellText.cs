@@ -7,7 +7,9 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <remarks>Saved models match names and categories through these keys: two texts that share a key must always do so.</remarks>
 internal static partial class CellText
 {
-    /// <summary>Composes accents, drops what is invisible, and leaves single plain spaces between words only. The result is safe to print.</summary>
+    /// <summary>
+    /// Composes accents, drops what is invisible, and leaves single plain spaces between words only. The result is safe to print.
+    /// </summary>
     public static string Clean(string text) => text.AsSpan().ContainsAnyExceptInRange('!', '~')
         ? Gaps().Replace(Invisible().Replace(text, ""), " ").Trim().Normalize()
         : text;

@@ -51,11 +51,16 @@ internal static partial class DateText
     private static int Whole(string digits) => int.TryParse(digits, CultureInfo.InvariantCulture, out int value) ? value : 0;
 
     private static int MonthNamed(string name) =>
-        Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase)) + 1;
+        Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase))
+            + 1;
 
     // A time without an offset is taken as it stands, so that the machine's time zone plays no part.
     private static double TimeOfDay(string time) =>
-        DateTimeOffset.TryParse($"2000-01-01 {time.Replace("UTC", "Z", StringComparison.Ordinal)}", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset moment)
+        DateTimeOffset.TryParse(
+            $"2000-01-01 {time.Replace("UTC", "Z", StringComparison.Ordinal)}",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset moment)
             ? (moment - AnyMidnight).TotalDays
             : double.NaN;
 

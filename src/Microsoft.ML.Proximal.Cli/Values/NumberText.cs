@@ -35,7 +35,8 @@ internal static partial class NumberText
     /// could be 5% or 500%, and a word beside one number is a stray.
     /// </summary>
     public static bool UnitsAgree(string? one, string? other) =>
-        string.Equals(one, other, StringComparison.OrdinalIgnoreCase) || ((one is null || other is null) && CurrencyOnly().IsMatch(one ?? other!));
+        string.Equals(one, other, StringComparison.OrdinalIgnoreCase)
+            || ((one is null || other is null) && CurrencyOnly().IsMatch(one ?? other!));
 
     /// <summary>The value of a plain number if its mark separates thousands, as that of 1.234 may and that of 0.234 may not.</summary>
     private static double AsThousands(string text, char mark, double value)
@@ -62,7 +63,9 @@ internal static partial class NumberText
         int exponent = (match.Groups["exponent"].Success ? int.Parse(match.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture) : 0) - (unit == Percent ? 2 : 0);
 
         double Under(Regex grammar, char mark) => grammar.IsMatch(digits)
-            ? double.Parse($"{sign}{string.Concat(digits.Where(letter => letter == mark || char.IsAsciiDigit(letter))).Replace(mark, '.')}e{exponent}", CultureInfo.InvariantCulture)
+            ? double.Parse(
+                $"{sign}{string.Concat(digits.Where(letter => letter == mark || char.IsAsciiDigit(letter))).Replace(mark, '.')}e{exponent}",
+                CultureInfo.InvariantCulture)
             : double.NaN;
         return Reading.Of(Under(WithPoint(), '.'), Under(WithComma(), ','), unit);
     }

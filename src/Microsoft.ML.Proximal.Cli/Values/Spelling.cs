@@ -12,7 +12,8 @@ internal static class Spelling
         string[] names = [.. known.Where(other => other.Length > 0).Distinct()];
         string key = CellText.NameKey(name);
         int allowedEdits = Math.Min(MostEdits, key.Length / 2);
-        int Distance(string other) => Math.Abs(other.Length - key.Length) > MostEdits ? int.MaxValue : EditDistance(key, CellText.NameKey(other));
+        int Distance(string other) =>
+            Math.Abs(other.Length - key.Length) > MostEdits ? int.MaxValue : EditDistance(key, CellText.NameKey(other));
         string? nearest = names.MinBy(Distance);
         return nearest is not null && (names.Length == 1 || Distance(nearest) <= allowedEdits)
             ? $"Did you mean {Wording.Quote(nearest)}?"

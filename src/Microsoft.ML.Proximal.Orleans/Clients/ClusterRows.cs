@@ -48,7 +48,8 @@ internal sealed class ClusterRows(ShardConnection shards, ReadingPlan[] plans, i
         int same = checksums.AsSpan().CommonPrefixLength(_firstChecksums[grain] ??= checksums);
         if (same < checksums.Length)
         {
-            throw ShardConnection.Failed($"{plans[grain].Shards[same]}", $"It changed between passes: pass {_passes} gave other rows than the first.");
+            throw ShardConnection.Failed(
+                $"{plans[grain].Shards[same]}", $"It changed between passes: pass {_passes} gave other rows than the first.");
         }
     }
 }

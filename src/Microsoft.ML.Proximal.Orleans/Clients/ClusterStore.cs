@@ -34,7 +34,8 @@ internal sealed class ClusterStore(ShardConnection shards, Job job, FeatureNames
         Tally = RowTally.Empty(features, loss, folds);
         FoldsData?[] byShard = folds is null ? new FoldsData?[shards.Names.Length] : [.. Deal(folds)];
         bool keepsRows = keeping.WantsRows || keeping.ReadsAgain;
-        ReadingPlan[] plans = Array.ConvertAll(shards.Runs, run => new ReadingPlan(job, shards.Names[run], run.Start.Value, byShard[run], keepsRows));
+        ReadingPlan[] plans =
+            Array.ConvertAll(shards.Runs, run => new ReadingPlan(job, shards.Names[run], run.Start.Value, byShard[run], keepsRows));
         var rows = new ClusterRows(shards, plans, features.Count, Tally, monitor);
 
         // Without a usable row, the first pass will say why there is none.

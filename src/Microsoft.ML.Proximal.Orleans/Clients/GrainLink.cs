@@ -47,7 +47,8 @@ internal sealed class GrainLink(IShardGrain grain, string subject, TimeSpan reco
 
     private Reply Checked(byte[] answer) => Wire.Read<Reply>(answer) switch
     {
-        Failure { IsOutOfMemory: true } failure => throw new InsufficientMemoryException($"The silo has no room for {subject}. {failure.Message}"),
+        Failure { IsOutOfMemory: true } failure =>
+            throw new InsufficientMemoryException($"The silo has no room for {subject}. {failure.Message}"),
         Failure failure => throw ShardConnection.Failed(failure.Shard?.ToString() ?? subject, failure.Message),
         var reply => reply,
     };
@@ -58,7 +59,8 @@ internal sealed class GrainLink(IShardGrain grain, string subject, TimeSpan reco
         {
             // After a failed call, the grain is first asked what it has, so that no piece is sent twice.
             byte[] piece = Wire.PieceOf(question, sent);
-            Standing standing = await Call(piece.Length > Wire.SmallBytes, isRetry => grain.Send(Wire.Version, id, question.Length, sent, isRetry ? [] : piece));
+            Standing standing = await Call(
+                piece.Length > Wire.SmallBytes, isRetry => grain.Send(Wire.Version, id, question.Length, sent, isRetry ? [] : piece));
             if (standing.Version != Wire.Version)
             {
                 throw ShardConnection.Failed(
@@ -131,7 +133,8 @@ internal sealed class GrainLink(IShardGrain grain, string subject, TimeSpan reco
         if (Stopwatch.GetElapsedTime(start) >= recoveryTimeout)
         {
             throw new TimeoutException(
-                FormattableString.Invariant($"No silo has answered for {subject} in {recoveryTimeout.TotalSeconds} s. Check that one is running, ")
+                FormattableString.Invariant(
+                    $"No silo has answered for {subject} in {recoveryTimeout.TotalSeconds} s. Check that one is running, ")
                 + $"has registered its shards, and has version {Wire.Version} of the package. The last call failed with: {failure.Message}",
                 failure);
         }

@@ -35,7 +35,8 @@ public static class ShardClientExtensions
 
         var set = new ShardSet(cluster, names, recoveryTimeout ?? UsualRecovery);
         using ShardConnection connection = set.Connect(cancellationToken);
-        Description[] descriptions = await connection.AskEach<Description>(shard => new Describe(WantsSchema: shard == 0)).ConfigureAwait(false);
+        Description[] descriptions = await connection.AskEach<Description>(shard => new Describe(WantsSchema: shard == 0))
+            .ConfigureAwait(false);
         foreach ((ShardName name, Description description) in names.Zip(descriptions))
         {
             if (ColumnPrints.Difference(description.Columns, descriptions[0].Columns) is { } difference)

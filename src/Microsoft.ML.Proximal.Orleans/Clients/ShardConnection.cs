@@ -23,7 +23,9 @@ internal sealed class ShardConnection : IDisposable
     /// <summary>So many pieces keep a fast link busy, and do not queue for long on a slow one.</summary>
     public const int PiecesAtOnce = 8;
 
-    /// <summary>Shards get a grain each up to this number, and more share, up to this many to a grain. Both trade messages against balance.</summary>
+    /// <summary>
+    /// Shards get a grain each up to this number, and more share, up to this many to a grain. Both trade messages against balance.
+    /// </summary>
     private const int UsualGrains = 16, LongestRun = 16;
 
     /// <summary>A grain that cannot be told within this time closes by itself later.</summary>
@@ -43,7 +45,12 @@ internal sealed class ShardConnection : IDisposable
         Names = shards.Names;
         Runs = [.. Enumerable.Range(0, Names.Length).Chunk(length).Select(run => run[0]..(run[^1] + 1))];
         _links = Array.ConvertAll(Runs, run =>
-            new GrainLink(shards.Cluster.GetGrain<IShardGrain>(Guid.NewGuid()), Describe(Names[run]), shards.RecoveryTimeout, _pieces, _ending.Token));
+            new GrainLink(
+                shards.Cluster.GetGrain<IShardGrain>(Guid.NewGuid()),
+                Describe(Names[run]),
+                shards.RecoveryTimeout,
+                _pieces,
+                _ending.Token));
     }
 
     public ShardName[] Names { get; }
@@ -70,7 +77,8 @@ internal sealed class ShardConnection : IDisposable
     /// <param name="question">Words the question for a grain, given whether that has said that it needs the plan.</param>
     public IEnumerable<Sums> SumAll(Func<int, bool, Sum> question)
     {
-        async Task<Sums> Fetch(Func<Task<Reply>> ready, int grain) => await ready() as Sums ?? await Fetch(await _links[grain].Ask(question(grain, true)), grain);
+        async Task<Sums> Fetch(Func<Task<Reply>> ready, int grain) =>
+            await ready() as Sums ?? await Fetch(await _links[grain].Ask(question(grain, true)), grain);
         Func<Task<Reply>>[] answers = Wait(All([.. _links.Select((link, grain) => Task.Run(() => link.Ask(question(grain, false))))]));
         return answers.Select((ready, grain) => Wait(Task.Run(() => Fetch(ready, grain))));
     }

@@ -27,11 +27,13 @@ internal sealed class ShardedView : IDataView, IRemoteView
 
     public long? GetRowCount() => _descriptions.Aggregate((long?)0, (rows, shard) => rows + shard.RowCount);
 
-    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) => throw new NotSupportedException(
+    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) =>
+        throw new NotSupportedException(
         "The rows of shards stay on their silos, so only a trainer of Microsoft.ML.Proximal can use them, and only with no step between. "
         + "Fit transforms on a sample, and have the silos apply them in the reader that they register.");
 
-    public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) => [GetRowCursor(columnsNeeded, rand)];
+    public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
+        [GetRowCursor(columnsNeeded, rand)];
 
     public IRowStore Store(InputColumns columns, FeatureNames features, Loss loss, FitSettings settings, FitMonitor monitor)
     {

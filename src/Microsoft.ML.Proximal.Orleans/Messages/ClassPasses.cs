@@ -56,7 +56,8 @@ internal sealed record ClassLossesData(ClassModelData[] Models, SlotsData? Slots
 [Immutable]
 internal sealed record ClassCurvaturesData(ClassModelData Model, SlotsData Slots, bool FormsMatrix) : PassData
 {
-    public static ClassCurvaturesData Of(ClassCurvaturePass pass) => new(ClassModelData.Of(pass.Model, pass.Damping), SlotsData.Of(pass.Slots), pass.FormsMatrix);
+    public static ClassCurvaturesData Of(ClassCurvaturePass pass) =>
+        new(ClassModelData.Of(pass.Model, pass.Damping), SlotsData.Of(pass.Slots), pass.FormsMatrix);
 
     public override PortablePass ToPass(int width) =>
         PortablePass.Of(new ClassCurvaturePass(Model.ToModel(width), Model.Damping, Slots.ToSlots(width)) { FormsMatrix = FormsMatrix });

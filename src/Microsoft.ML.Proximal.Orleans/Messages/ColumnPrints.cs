@@ -31,5 +31,7 @@ internal static class ColumnPrints
     }
 
     private static string Hash(string[] names) =>
-        names.Length == 0 ? "" : $", with names that hash to {Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0', names))), 0, 8)}";
+        names.Length == 0
+            ? ""
+            : $", with names that hash to {Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0', names))), 0, 8)}";
 }

@@ -9,7 +9,9 @@ namespace Microsoft.ML.Proximal.Orleans.Messages;
 /// <remarks>This interface must stay as it is, so that any two versions can tell each other which they are.</remarks>
 internal interface IShardGrain : IGrainWithGuidKey
 {
-    /// <summary>Takes a piece of a question, and starts on it once it has all. After a small piece, it waits a moment for the answer.</summary>
+    /// <summary>
+    /// Takes a piece of a question, and starts on it once it has all. After a small piece, it waits a moment for the answer.
+    /// </summary>
     /// <param name="version">The client's <see cref="Wire.Version"/>. A silo with another takes nothing.</param>
     /// <param name="question">What tells a question that is asked again from a new one.</param>
     /// <param name="length">The bytes of the whole question.</param>

@@ -18,7 +18,8 @@ internal sealed record Job(string[] Schema, ColumnsData Columns, string? Offset,
 [Immutable]
 internal sealed record ColumnsData(string Features, string Label, string? Weight, string? Key, bool KeyIsFold = false)
 {
-    public static ColumnsData Of(InputColumns columns) => new(columns.Features, columns.Label, columns.Weight, columns.Key, columns.KeyIsFold);
+    public static ColumnsData Of(InputColumns columns) =>
+        new(columns.Features, columns.Label, columns.Weight, columns.Key, columns.KeyIsFold);
 
     public InputColumns ToColumns() => new(Features, Label, LabelKind.Any, Weight, Key) { KeyIsFold = KeyIsFold };
 }
@@ -26,7 +27,8 @@ internal sealed record ColumnsData(string Features, string Label, string? Weight
 /// <summary><see cref="FoldSettings"/> for one shard.</summary>
 [GenerateSerializer]
 [Immutable]
-internal sealed record FoldsData(int Count, int Seed, int Scheme, bool WeightsAreCounts, long AllRows, ulong[] AllKeys, long FirstRow, DealerData? Dealer)
+internal sealed record FoldsData(
+    int Count, int Seed, int Scheme, bool WeightsAreCounts, long AllRows, ulong[] AllKeys, long FirstRow, DealerData? Dealer)
 {
     public static FoldsData Of(FoldSettings folds, long firstRow, DealerData? dealer) =>
         new(folds.Count, folds.Seed, (int)folds.Scheme, folds.WeightsAreCounts, folds.Survey.Rows, folds.Survey.Keys, firstRow, dealer);

@@ -36,5 +36,6 @@ internal sealed record InformationData(string LossJson, LinearModelData Model, S
         new(pass.Loss.ToJson(), LinearModelData.Of(pass.Model), SelectionData.Of(pass.Features), (int)pass.Observations);
 
     public override PortablePass ToPass(int width) =>
-        PortablePass.Of(new InformationPass(Loss.FromJson(LossJson), Model.ToModel(width), Features.ToSelection(width), (Observations)Observations));
+        PortablePass.Of(
+            new InformationPass(Loss.FromJson(LossJson), Model.ToModel(width), Features.ToSelection(width), (Observations)Observations));
 }

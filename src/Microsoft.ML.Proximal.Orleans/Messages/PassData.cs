@@ -31,15 +31,18 @@ internal abstract record PassData
 {
     public static PassData Of(object pass) => pass switch
     {
-        MomentsPass moments => new MomentsData(OriginData.Of(moments.Origin), Array.ConvertAll(moments.Subsets, SubsetData.Of), moments.Classes),
+        MomentsPass moments =>
+            new MomentsData(OriginData.Of(moments.Origin), Array.ConvertAll(moments.Subsets, SubsetData.Of), moments.Classes),
         CrossProductsPass products => new CrossProductsData(OriginData.Of(products.Origin), products.Piles),
         JointPass<OutcomeSums> outcomes => OutcomesData.Of([.. outcomes.Passes.Cast<OutcomePass>()]),
         InformationPass information => InformationData.Of(information),
         RangesPass ranges => new RangesData(SelectionData.Of(ranges.Features), Array.ConvertAll(ranges.Folds, FoldData.Of)),
         JointPass<Fingerprints> prints => FingerprintsData.Of([.. prints.Passes.Cast<FingerprintPass>()]),
         LossPass losses => LossesData.Of(losses),
-        CurvaturePass curvatures => new CurvaturesData(BatchData.Of(curvatures.Batch), curvatures.Origin is { } origin ? OriginData.Of(origin) : null),
-        ProductPass product => new ProductData(MatrixData.Of(product.Directions, product.Support), product.Offsets, BatchData.Of(product.Curvatures.Batch)),
+        CurvaturePass curvatures =>
+            new CurvaturesData(BatchData.Of(curvatures.Batch), curvatures.Origin is { } origin ? OriginData.Of(origin) : null),
+        ProductPass product =>
+            new ProductData(MatrixData.Of(product.Directions, product.Support), product.Offsets, BatchData.Of(product.Curvatures.Batch)),
         JointPass<ClassLossSums> joint => ClassLossesData.Of([.. joint.Passes.Cast<ClassLossPass>()]),
         ClassCurvaturePass curvatures => ClassCurvaturesData.Of(curvatures),
         ClassProductPass product => ClassProductData.Of(product),
@@ -77,7 +80,8 @@ internal sealed record RangesData(SelectionData Features, FoldData[] Folds) : Pa
 [Immutable]
 internal sealed record FingerprintsData(SubsetData Subset, ulong[] Seeds) : PassData
 {
-    public static FingerprintsData Of(FingerprintPass[] passes) => new(SubsetData.Of(passes[0].Subset), Array.ConvertAll(passes, pass => pass.Seed));
+    public static FingerprintsData Of(FingerprintPass[] passes) =>
+        new(SubsetData.Of(passes[0].Subset), Array.ConvertAll(passes, pass => pass.Seed));
 
     public override PortablePass ToPass(int width) =>
         PortablePass.Of(new JointPass<Fingerprints>(Array.ConvertAll(Seeds, seed => new FingerprintPass(width, Subset.ToSubset(), seed))));

@@ -86,7 +86,9 @@ internal sealed record FoldData(SubsetData Training, SubsetData? HeldOut)
 internal sealed record SubsetData(byte[]? Shares, ulong? ResampleSeed, bool WeightsAreCounts)
 {
     public static SubsetData Of(RowSubset subset) => new(
-        subset.Shares is null ? null : Array.ConvertAll(subset.Shares, share => (byte)share), subset.Resample?.Seed, subset.Resample?.WeightsAreCounts ?? false);
+        subset.Shares is null
+            ? null
+            : Array.ConvertAll(subset.Shares, share => (byte)share), subset.Resample?.Seed, subset.Resample?.WeightsAreCounts ?? false);
 
     public RowSubset ToSubset() => new(Shares is null ? null : Array.ConvertAll(Shares, share => (double)share))
     {

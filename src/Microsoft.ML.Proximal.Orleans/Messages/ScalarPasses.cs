@@ -32,7 +32,8 @@ internal sealed record ModelData(FoldData Fold, double Bias, double Damping, dou
 [Immutable]
 internal sealed record GramData(SelectionData Selection, int Known, double SampleShare, double[]? InverseSpreads)
 {
-    public static GramData Of(GramRequest gram) => new(SelectionData.Of(gram.Selection), gram.Known, gram.Sample?.Share ?? 1, gram.Sample?.InverseSpreads);
+    public static GramData Of(GramRequest gram) =>
+        new(SelectionData.Of(gram.Selection), gram.Known, gram.Sample?.Share ?? 1, gram.Sample?.InverseSpreads);
 
     public GramRequest ToRequest(int width) =>
         new(Selection.ToSelection(width), Known) { Sample = InverseSpreads is null ? null : new RowSample(SampleShare, InverseSpreads) };
@@ -42,7 +43,8 @@ internal sealed record GramData(SelectionData Selection, int Known, double Sampl
 [Immutable]
 internal sealed record LossesData(BatchData Batch, bool WantsGradients, GramData? Gram) : PassData
 {
-    public static LossesData Of(LossPass pass) => new(BatchData.Of(pass.Batch), pass.GradientWidth > 0, pass.Gram is null ? null : GramData.Of(pass.Gram));
+    public static LossesData Of(LossPass pass) =>
+        new(BatchData.Of(pass.Batch), pass.GradientWidth > 0, pass.Gram is null ? null : GramData.Of(pass.Gram));
 
     public override PortablePass ToPass(int width) =>
         PortablePass.Of(new LossPass(Batch.ToBatch(width), WantsGradients ? width : 0) { Gram = Gram?.ToRequest(width) });
@@ -52,7 +54,8 @@ internal sealed record LossesData(BatchData Batch, bool WantsGradients, GramData
 [Immutable]
 internal sealed record CurvaturesData(BatchData Batch, OriginData? Origin) : PassData
 {
-    public override PortablePass ToPass(int width) => PortablePass.Of(new CurvaturePass(Batch.ToBatch(width), null, Origin?.ToOrigin(width)));
+    public override PortablePass ToPass(int width) =>
+        PortablePass.Of(new CurvaturePass(Batch.ToBatch(width), null, Origin?.ToOrigin(width)));
 }
 
 [GenerateSerializer]

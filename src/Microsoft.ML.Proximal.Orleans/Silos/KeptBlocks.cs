@@ -13,7 +13,8 @@ internal sealed class KeptBlocks(SiloResources silo) : IDisposable
     /// <summary>Gives the kept blocks, or else reads them again.</summary>
     /// <param name="source">The blocks, each with a way to give its storage back if it is not kept.</param>
     /// <param name="plan">Whether to keep any, and up to what limit.</param>
-    public IEnumerable<RowBlock> Of(IEnumerable<(RowBlock Block, Action? Recycle)> source, ReadingPlan plan) => _isComplete ? _blocks : Read(source, plan);
+    public IEnumerable<RowBlock> Of(IEnumerable<(RowBlock Block, Action? Recycle)> source, ReadingPlan plan) =>
+        _isComplete ? _blocks : Read(source, plan);
 
     public void Dispose()
     {

@@ -67,7 +67,8 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         IEnumerable<RowBlock> blocks = _kept.Of(Read(plan, place), plan);
         if (selection is not null)
         {
-            blocks = NarrowedTo(selection.Columns).Of(blocks.Select(block => (block with { Features = block.Features.Narrow(selection, null, 0) }, (Action?)null)), plan);
+            blocks = NarrowedTo(selection.Columns)
+                .Of(blocks.Select(block => (block with { Features = block.Features.Narrow(selection, null, 0) }, (Action?)null)), plan);
         }
 
         return pass.Sum(blocks, _workers);
@@ -86,7 +87,8 @@ internal sealed class Shard(IDataView view, SiloResources silo, CancellationToke
         return stream.ToArray();
     }
 
-    private RowReader Reader(RawRows rows, Job job, FoldsData? folds) => new(rows, Loss.FromJson(job.Loss), folds?.ToSettings(), _ => { }, _workers);
+    private RowReader Reader(RawRows rows, Job job, FoldsData? folds) =>
+        new(rows, Loss.FromJson(job.Loss), folds?.ToSettings(), _ => { }, _workers);
 
     private Surveyed Survey(Job job)
     {

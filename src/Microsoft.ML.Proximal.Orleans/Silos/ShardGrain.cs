@@ -30,7 +30,8 @@ internal sealed class ShardGrain(SiloResources silo) : Grain, IShardGrain, IDisp
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
         TimeSpan period = silo.IdleTimeout / 4;
-        this.RegisterGrainTimer(() => Stopwatch.GetElapsedTime(_lastCall) > silo.IdleTimeout + Patience ? Close() : Task.CompletedTask, period, period);
+        this.RegisterGrainTimer(
+            () => Stopwatch.GetElapsedTime(_lastCall) > silo.IdleTimeout + Patience ? Close() : Task.CompletedTask, period, period);
         return Task.CompletedTask;
     }
 
@@ -45,7 +46,8 @@ internal sealed class ShardGrain(SiloResources silo) : Grain, IShardGrain, IDisp
         Take(question, length, offset, piece);
         if (_hasStarted && piece.Length <= Wire.SmallBytes)
         {
-            await ((Task)_work.WaitAsync(Patience)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await ((Task)_work.WaitAsync(Patience))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
 
         byte[]? answer = AnswerTo(question);
@@ -80,7 +82,8 @@ internal sealed class ShardGrain(SiloResources silo) : Grain, IShardGrain, IDisp
     private async Task Free()
     {
         await ((Task)_work).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        await (_run?.Unfinished ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await (_run?.Unfinished ?? Task.CompletedTask)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         _run?.Dispose();
         _closing.Dispose();
     }

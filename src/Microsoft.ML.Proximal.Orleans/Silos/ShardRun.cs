@@ -48,7 +48,8 @@ internal sealed class ShardRun(SiloResources silo, CancellationToken closing) : 
         }
     }
 
-    private async Task<Reply?> Ask(ShardName name, Question? question) => question is null ? null : await With(name, shard => shard.Answer(question));
+    private async Task<Reply?> Ask(ShardName name, Question? question) =>
+        question is null ? null : await With(name, shard => shard.Answer(question));
 
     private async Task<Sums> Sum(Sum sum, ReadingPlan plan)
     {
@@ -57,7 +58,8 @@ internal sealed class ShardRun(SiloResources silo, CancellationToken closing) : 
         PortablePass pass = sum.Pass.ToPass(selection?.Count ?? features.Count);
         FreeMemory.Require((double)sizeof(double) * CopiesOfAnswer * pass.Length, "the sums of one pass");
 
-        double[] values = SumChannel.Write(await AddUp(plan, place => With(plan.Shards[place], shard => shard.Sum(pass, selection, plan, place))));
+        double[] values =
+            SumChannel.Write(await AddUp(plan, place => With(plan.Shards[place], shard => shard.Sum(pass, selection, plan, place))));
         (RowTally Tally, ulong Checksum)[] readings = Array.ConvertAll(plan.Shards, name => _shards[name].Reading);
         RowTally? tally = sum.WantsTally ? RowTally.Empty(features, Loss.FromJson(plan.Job.Loss), plan.Folds[0]?.ToSettings()) : null;
         for (int place = 0; tally is not null && place < readings.Length; place++)
@@ -65,7 +67,10 @@ internal sealed class ShardRun(SiloResources silo, CancellationToken closing) : 
             SumChannel.AddTo(tally, SumChannel.Write(readings[place].Tally));
         }
 
-        return new Sums([.. MemoryMarshal.AsBytes(values.AsSpan())], Array.ConvertAll(readings, reading => reading.Checksum), tally is null ? null : SumChannel.Write(tally));
+        return new Sums(
+            [.. MemoryMarshal.AsBytes(values.AsSpan())],
+            Array.ConvertAll(readings, reading => reading.Checksum),
+            tally is null ? null : SumChannel.Write(tally));
     }
 
     /// <summary>Starts a shard only as an earlier one's sums are added, so that no more are held than there are threads.</summary>

@@ -11,7 +11,9 @@ namespace Microsoft.ML.Proximal.Orleans;
 /// <summary>Registers the code by which a silo reads shards. Every silo of a cluster must be able to read every shard.</summary>
 public static class ShardSiloExtensions
 {
-    /// <summary>Registers a source of shards. Unless the silo is given an address of its own, it then listens on the loopback address alone.</summary>
+    /// <summary>
+    /// Registers a source of shards. Unless the silo is given an address of its own, it then listens on the loopback address alone.
+    /// </summary>
     /// <param name="silo">The silo.</param>
     /// <param name="source">The name by which clients know the source.</param>
     /// <param name="open">
@@ -23,7 +25,8 @@ public static class ShardSiloExtensions
         ArgumentNullException.ThrowIfNull(silo);
         ArgumentException.ThrowIfNullOrEmpty(source);
         ArgumentNullException.ThrowIfNull(open);
-        bool isTaken = silo.Services.Any(service => !service.IsKeyedService && service.ImplementationInstance is ShardSource other && other.Name == source);
+        bool isTaken = silo.Services.Any(
+            service => !service.IsKeyedService && service.ImplementationInstance is ShardSource other && other.Name == source);
         Ensure.That(!isTaken, $"must be new, but '{source}' is registered already", nameof(source));
 
         silo.Services.AddSingleton(new ShardSource(source, open));
@@ -32,7 +35,9 @@ public static class ShardSiloExtensions
         return silo;
     }
 
-    /// <summary>Registers the files of a folder as a source of shards, each under its file name. Links and subfolders do not count.</summary>
+    /// <summary>
+    /// Registers the files of a folder as a source of shards, each under its file name. Links and subfolders do not count.
+    /// </summary>
     /// <param name="silo">The silo.</param>
     /// <param name="source">The name by which clients know the source.</param>
     /// <param name="folder">The folder.</param>
@@ -45,13 +50,18 @@ public static class ShardSiloExtensions
 
         // A client's name only picks among the files that are there. It never becomes part of a path.
         return silo.AddShards(source, name =>
-            directory.EnumerateFiles().FirstOrDefault(file => file.Name == name && file.LinkTarget is null) is { } found ? load(found.FullName) : null);
+            directory.EnumerateFiles().FirstOrDefault(file => file.Name == name && file.LinkTarget is null) is { } found
+                ? load(found.FullName)
+                : null);
     }
 
-    /// <summary>Advertises the loopback address, unless the host chooses where to listen. Kubernetes hosting does so only after this.</summary>
+    /// <summary>
+    /// Advertises the loopback address, unless the host chooses where to listen. Kubernetes hosting does so only after this.
+    /// </summary>
     private static void StayOnLoopback(EndpointOptions endpoints, IEnumerable<IPostConfigureOptions<EndpointOptions>> laterSteps)
     {
-        var trial = new EndpointOptions { AdvertisedIPAddress = IPAddress.Loopback, SiloListeningEndpoint = endpoints.SiloListeningEndpoint };
+        var trial =
+            new EndpointOptions { AdvertisedIPAddress = IPAddress.Loopback, SiloListeningEndpoint = endpoints.SiloListeningEndpoint };
         foreach (IPostConfigureOptions<EndpointOptions> step in laterSteps)
         {
             step.PostConfigure(Options.DefaultName, trial);

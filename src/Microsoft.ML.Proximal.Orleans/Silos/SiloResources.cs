@@ -38,7 +38,8 @@ internal sealed class SiloResources
 
     public IDataView Open(ShardName shard)
     {
-        ShardSource source = Array.Find(_sources, known => known.Name == shard.Source) ?? throw new InvalidOperationException("The silo has registered no such source.");
+        ShardSource source = Array.Find(_sources, known => known.Name == shard.Source)
+            ?? throw new InvalidOperationException("The silo has registered no such source.");
         return shard.IsPlain
             ? source.Open(shard.Name) ?? throw new InvalidOperationException("The source has no such shard.")
             : throw new InvalidOperationException($"The silo refuses that name: {ShardName.Rule}.");
@@ -58,7 +59,9 @@ internal sealed class SiloResources
         }
     }
 
-    /// <summary>Counts some rows as kept, if the silo's rows then stay within a limit, or without one take no more than is still free.</summary>
+    /// <summary>
+    /// Counts some rows as kept, if the silo's rows then stay within a limit, or without one take no more than is still free.
+    /// </summary>
     public bool TryKeep(long bytes, long? limit)
     {
         long total = Interlocked.Add(ref _keptBytes, bytes);

@@ -18,7 +18,9 @@ internal sealed record AdditiveModel(AdditiveTerms Terms, FitReport Report)
 /// <summary>One call of an additive estimator, from the user's table to its terms and its report.</summary>
 internal sealed class AdditiveFitter
 {
-    /// <summary>The penalties to search, from the first that keeps every weight at 0. They are those of a linear model on tall data.</summary>
+    /// <summary>
+    /// The penalties to search, from the first that keeps every weight at 0. They are those of a linear model on tall data.
+    /// </summary>
     private const double GridRatio = 1e-4;
 
     /// <summary>
@@ -94,11 +96,13 @@ internal sealed class AdditiveFitter
         (PenaltyChoice choice, TermList terms) = fitter.Choose();
         AtomRisk risk = fitter.RiskOfAll(terms, fitter._loss);
         Solution solution = fitter.Solve(risk, choice);
-        AdditiveModel model = new AdditiveReporter(table, fitter._catalog, risk, source.Names.Offset is not null, settings).Describe(solution, choice);
+        AdditiveModel model = new AdditiveReporter(table, fitter._catalog, risk, source.Names.Offset is not null, settings)
+            .Describe(solution, choice);
         return model with { Resamples = fitter.Resample(terms, choice.Penalties, solution.Evaluation.Point) };
     }
 
-    private AtomRisk RiskOfAll(TermList terms, Loss loss) => new(new BinnedFold(_table.Rows, Fold.Whole, loss, 1, _settings.Workers), terms);
+    private AtomRisk RiskOfAll(TermList terms, Loss loss) =>
+        new(new BinnedFold(_table.Rows, Fold.Whole, loss, 1, _settings.Workers), terms);
 
     /// <summary>The penalties of a family's search.</summary>
     private Candidate LassoFor(Family family)
@@ -145,7 +149,8 @@ internal sealed class AdditiveFitter
         Candidate CandidateFor(Family family) =>
             _settings.L1Values.Length > 0 ? LassoFor(family) with { Grid = _settings.L1Values, IsExhaustive = true } : LassoFor(family);
 
-        AdditiveSearch Search(Family family) => new(CandidateFor(family), fold => PathOn(fold, family, folds.Length + 1), folds, _settings, _monitor);
+        AdditiveSearch Search(Family family) =>
+            new(CandidateFor(family), fold => PathOn(fold, family, folds.Length + 1), folds, _settings, _monitor);
         AdditiveSearch[] families = Array.ConvertAll(_catalog.Families, Search);
         PenaltySearch[] searches = Array.ConvertAll(families, family => family.Penalties);
 
@@ -184,7 +189,8 @@ internal sealed class AdditiveFitter
 
         Action<int, FitStep> observe = _monitor.Fitting(penalties.L1);
         var smoothed = new SolvedModel(solver, solver.Models[0], solver.Solve(penalties.L1, _settings.Accuracy, observe));
-        var continuation = new Continuation(loss => RiskOfAll(risk.Terms, loss), _settings.Accuracy, _settings.Accelerated, _settings.Workers);
+        var continuation =
+            new Continuation(loss => RiskOfAll(risk.Terms, loss), _settings.Accuracy, _settings.Accelerated, _settings.Workers);
         return continuation.Finish(smoothed, observe).Solution;
     }
 
@@ -213,13 +219,15 @@ internal sealed class AdditiveFitter
 
         Workers workers = _settings.Workers.Serial;
         AtomRisk RiskOf(Loss loss) => new(new BinnedFold(_table.Rows, resample, loss, _settings.Workers.Threads, workers), terms);
-        Accuracy accuracy = _settings.Accuracy with { Tolerance = Math.Max(_settings.Accuracy.Tolerance, ResampleTolerance / _catalog.SampleSize) };
+        Accuracy accuracy =
+            _settings.Accuracy with { Tolerance = Math.Max(_settings.Accuracy.Tolerance, ResampleTolerance / _catalog.SampleSize) };
         ProximalNewton solver = _catalog.Solver(RiskOf(_loss), penalties, _settings, whole);
         var smoothed = new SolvedModel(solver, solver.Models[0], solver.Solve(penalties.L1, accuracy));
         Solution solution = new Continuation(RiskOf, accuracy, _settings.Accelerated, workers).Finish(smoothed, null).Solution;
         Point point = solution.Evaluation.Point;
         return solution.Converged
-            ? new AdditiveTerms(TermTables.Of(new AdditivePoint(terms, point), _catalog, _table.Columns), point.Intercepts, _catalog.Problem.Classes)
+            ? new AdditiveTerms(
+                TermTables.Of(new AdditivePoint(terms, point), _catalog, _table.Columns), point.Intercepts, _catalog.Problem.Classes)
             : null;
     }
 
@@ -228,8 +236,10 @@ internal sealed class AdditiveFitter
     {
         protected override Accuracy Accuracy => base.Accuracy.Rough();
 
-        protected override (Risk Risk, double[] Scales) RiskOf(ScalarLoss loss) => (fitter.RiskOfAll(curves, loss), curves.Join(fitter._catalog.ScalesOf));
+        protected override (Risk Risk, double[] Scales) RiskOf(ScalarLoss loss) =>
+            (fitter.RiskOfAll(curves, loss), curves.Join(fitter._catalog.ScalesOf));
 
-        protected override (RowSource Rows, LinearModel Model) ModelOf(Risk risk, Point point) => (((AtomRisk)risk).Rows, ((AtomRisk)risk).ModelOf(point));
+        protected override (RowSource Rows, LinearModel Model) ModelOf(Risk risk, Point point) =>
+            (((AtomRisk)risk).Rows, ((AtomRisk)risk).ModelOf(point));
     }
 }

@@ -26,7 +26,8 @@ internal sealed class AdditiveReporter(BinnedTable table, TermCatalog catalog, A
     private const double AbsentScore = 60;
 
     private const string WhyNoCriteria =
-        "An additive model chooses its knots and pairs from the data, which a count of its weights leaves out. Compare it by its held-out loss.";
+        "An additive model chooses its knots and pairs from the data, which a count of its weights leaves out. "
+        + "Compare it by its held-out loss.";
 
     public AdditiveModel Describe(Solution solution, PenaltyChoice choice)
     {
@@ -80,7 +81,9 @@ internal sealed class AdditiveReporter(BinnedTable table, TermCatalog catalog, A
         return term.IsPair ? $"{name} × {columns[term.Second.Column].NameOf(second, term.Second)}" : name;
     });
 
-    /// <summary>The scores at the mean row. Those of several classes add up to 0, and that of a class without rows is out of reach.</summary>
+    /// <summary>
+    /// The scores at the mean row. Those of several classes add up to 0, and that of a class without rows is out of reach.
+    /// </summary>
     private double[] Intercepts(Point point, TermTable[] tables)
     {
         int[] present = risk.Scales[0].PresentClasses;

@@ -59,11 +59,14 @@ public sealed class AdditiveTerm
     internal TermTable Data { get; }
 
     /// <summary>Returns what the term adds to a row's score, or with several classes to the score of each.</summary>
-    /// <param name="values">The row's value in each of the <see cref="Columns"/>: a number, a Boolean or a level's name. Null is a missing value.</param>
+    /// <param name="values">
+    /// The row's value in each of the <see cref="Columns"/>: a number, a Boolean or a level's name. Null is a missing value.
+    /// </param>
     public IReadOnlyList<double> GetEffects(params object?[] values)
     {
         values ??= [null];
-        Ensure.That(values.Length == Columns.Count, $"must hold one value for each of the {Columns.Count} columns of '{Name}'", nameof(values));
+        Ensure.That(
+            values.Length == Columns.Count, $"must hold one value for each of the {Columns.Count} columns of '{Name}'", nameof(values));
         int[] bands = [.. values.Select(BandOf)];
         if (bands.Contains(-1))
         {

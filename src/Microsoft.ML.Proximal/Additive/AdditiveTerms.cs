@@ -55,7 +55,8 @@ public sealed class AdditiveTerms : IReadOnlyList<AdditiveTerm>
     public override string ToString()
     {
         int width = _terms.Select(term => term.Name.Length).Append("Term".Length).Max();
-        IEnumerable<string> rows = _terms.Select(term => Invariant($"{term.Name.PadRight(width)}  {term.Importance,12:G4}  {term.Table.Count,6}"));
+        IEnumerable<string> rows =
+            _terms.Select(term => Invariant($"{term.Name.PadRight(width)}  {term.Importance,12:G4}  {term.Table.Count,6}"));
         return string.Join(Environment.NewLine, rows.Prepend(Invariant($"{"Term".PadRight(width)}  {"Importance",12}  {"Rows",6}")));
     }
 }

@@ -18,7 +18,9 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
     /// <summary>A row's label, weight, offset, unit and pile.</summary>
     private const int BytesBesideCodes = 22;
 
-    /// <summary>What a model that is being fitted keeps for each row and score: a curvature, and for a while a slope and a weight.</summary>
+    /// <summary>
+    /// What a model that is being fitted keeps for each row and score: a curvature, and for a while a slope and a weight.
+    /// </summary>
     private const int WorkingBytes = 24;
 
     /// <summary>A pair's grid has about this many rows in a cell. A finer one takes longer, and predicts no better.</summary>
@@ -129,7 +131,8 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
         {
             if (row + block.Count > mostRows)
             {
-                throw new InvalidOperationException("The data changed between passes. An additive model reads it twice, so it must give the same rows each time.");
+                throw new InvalidOperationException(
+                    "The data changed between passes. An additive model reads it twice, so it must give the same rows each time.");
             }
 
             for (int i = 0; i < block.Count; i++, row++)
@@ -147,7 +150,8 @@ internal sealed record BinnedTable(ColumnBins[] Columns, BinnedRows Rows, RowTal
 
         return row > 0 || mostRows == 0
             ? new BinnedRows(codes, [.. blocks]) { WeightsAreCounts = weightsAreCounts }
-            : throw new InvalidOperationException("The data gave no rows when it was read again. An additive model reads it twice, so cache it.");
+            : throw new InvalidOperationException(
+                "The data gave no rows when it was read again. An additive model reads it twice, so cache it.");
     }
 
     /// <summary>Replaces each value by its code.</summary>

@@ -22,7 +22,9 @@ internal sealed class NumberSurvey : ColumnSurvey
 
     public bool HasMissing { get; private set; }
 
-    /// <summary>The finite values and their weights. A column without any counts as constant. Infinities go to the bins at the ends.</summary>
+    /// <summary>
+    /// The finite values and their weights. A column without any counts as constant. Infinities go to the bins at the ends.
+    /// </summary>
     public (double Value, double Weight)[] Sorted() => _counts.ToArray() is { Length: > 0 } sorted ? sorted : [(0, 1)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

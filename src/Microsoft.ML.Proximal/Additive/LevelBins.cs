@@ -54,7 +54,8 @@ internal sealed class LevelBins : ColumnBins
         foreach (IGrouping<int, int> bins in _levelsOfBin.Select(levels => levels.Key).Order().GroupBy(bin => bin, alike))
         {
             int[] levels = [.. bins.SelectMany(bin => _levelsOfBin[bin])];
-            yield return new BinBand(new Band(Array.ConvertAll(levels, level => Column.LevelName!(level))) { LevelNumbers = levels }, [.. bins]);
+            yield return new BinBand(
+                new Band(Array.ConvertAll(levels, level => Column.LevelName!(level))) { LevelNumbers = levels }, [.. bins]);
         }
     }
 }

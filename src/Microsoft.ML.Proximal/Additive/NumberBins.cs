@@ -50,7 +50,8 @@ internal sealed class NumberBins : ColumnBins
         _median = ValueCounts.Quantile(sorted, 0.5);
         sorted = Clamped(sorted, _range);
         Percentiles = PercentilesOf(sorted);
-        _cuts = column.Knots ?? Array.ConvertAll(Cuts.Starts(sorted, MostFineBins), i => Cuts.Between((float)sorted[i - 1].Value, (float)sorted[i].Value));
+        _cuts = column.Knots
+            ?? Array.ConvertAll(Cuts.Starts(sorted, MostFineBins), i => Cuts.Between((float)sorted[i - 1].Value, (float)sorted[i].Value));
 
         (double Value, double Weight)[] bins = Gather(sorted, _cuts);
         _coarseCuts = Array.ConvertAll(Cuts.Starts(bins, mostCoarseBins), bin => _cuts[bin - 1]);
@@ -225,6 +226,7 @@ internal sealed class NumberBins : ColumnBins
         int count = Math.Max(1, (int)Math.Round((double)bins / binsPerRamp));
         Atom Rising(int bin) => new(bin, bins, _median - KnotAt(cuts, bin), 1, 1);
         Atom Falling(int bin) => new(0, bin, KnotAt(cuts, bin) - _median, -1, -1);
-        return Array.ConvertAll(Vectors.Range(count), ramp => direction > 0 ? Rising(ramp * bins / count) : Falling((ramp + 1) * bins / count));
+        return Array.ConvertAll(
+            Vectors.Range(count), ramp => direction > 0 ? Rising(ramp * bins / count) : Falling((ramp + 1) * bins / count));
     }
 }

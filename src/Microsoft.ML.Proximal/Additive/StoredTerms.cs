@@ -11,7 +11,8 @@ internal sealed record StoredTerms(int Version, string[] Classes, double[] Inter
     public static string Write(AdditiveTerms terms)
     {
         StoredTerm[] stored = [.. terms.Select(term => StoredTerm.Of(term.Data))];
-        return JsonSerializer.Serialize(new StoredTerms(CurrentVersion, [.. terms.Classes], [.. terms.Intercepts], stored), StoredTermsJson.Default.StoredTerms);
+        return JsonSerializer.Serialize(
+            new StoredTerms(CurrentVersion, [.. terms.Classes], [.. terms.Intercepts], stored), StoredTermsJson.Default.StoredTerms);
     }
 
     /// <exception cref="NotSupportedException">A later version has written them.</exception>
@@ -22,7 +23,8 @@ internal sealed record StoredTerms(int Version, string[] Classes, double[] Inter
         if (version > CurrentVersion)
         {
             throw new NotSupportedException(
-                $"The model's terms are in format {version}, but this Microsoft.ML.Proximal reads up to {CurrentVersion}. Update it to read them. The model still scores.");
+                $"The model's terms are in format {version}, but this Microsoft.ML.Proximal reads up to {CurrentVersion}. "
+                + "Update it to read them. The model still scores.");
         }
 
         StoredTerms stored = document.Deserialize(StoredTermsJson.Default.StoredTerms)!;

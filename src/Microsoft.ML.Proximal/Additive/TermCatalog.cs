@@ -20,7 +20,9 @@ internal enum Family
 /// <summary>All terms that a table allows, and the penalties and signs of their atoms. All folds share it, as it knows no label.</summary>
 internal sealed class TermCatalog
 {
-    /// <summary>A pair's atoms cost this much more. They are many, so that some always fit the noise, and a curve is easier to read.</summary>
+    /// <summary>
+    /// A pair's atoms cost this much more. They are many, so that some always fit the noise, and a curve is easier to read.
+    /// </summary>
     private const double PairFactor = 1.3;
 
     /// <summary>A ramp costs this much less than a step, as it does the work of several. Less would chase the ends of long tails.</summary>
@@ -100,7 +102,8 @@ internal sealed class TermCatalog
         return one == 0 && other == 0 ? null : Math.Sign(one + other);
     }
 
-    public bool HasSigns(Term term) => Problem.Columns[term.First.Column].Direction != 0 || Problem.Columns[term.Second.Column].Direction != 0;
+    public bool HasSigns(Term term) =>
+        Problem.Columns[term.First.Column].Direction != 0 || Problem.Columns[term.Second.Column].Direction != 0;
 
     /// <summary>A solver for a risk, under the monotone rules.</summary>
     /// <param name="risk">The risk.</param>
@@ -142,7 +145,8 @@ internal sealed class TermCatalog
         }
 
         Bounds[] bounds = [new([.. notNegative], 0, double.PositiveInfinity), new([.. notPositive], double.NegativeInfinity, 0)];
-        return new Regularizer(new ElasticNet(l1, l2), [], FeasibleSet.Of(l1.Length, Array.FindAll(bounds, own => own.Slots.Length > 0), []));
+        return new Regularizer(
+            new ElasticNet(l1, l2), [], FeasibleSet.Of(l1.Length, Array.FindAll(bounds, own => own.Slots.Length > 0), []));
     }
 
     /// <summary>An atom's penalty is its standard deviation, as if <see cref="PriorRows"/> more rows had its greatest value.</summary>

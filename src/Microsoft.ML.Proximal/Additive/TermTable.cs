@@ -16,5 +16,6 @@ internal sealed record TermTable(string[] Columns, Band[][] Bands, double[][] Ef
 
     public bool HasSlopes => Array.Exists(Slopes, own => own.AsSpan().ContainsAnyExcept(0));
 
-    public Band[] BandsOf(int cell) => Bands is [var first, var second] ? [first[cell / second.Length], second[cell % second.Length]] : [Bands[0][cell]];
+    public Band[] BandsOf(int cell) =>
+        Bands is [var first, var second] ? [first[cell / second.Length], second[cell % second.Length]] : [Bands[0][cell]];
 }

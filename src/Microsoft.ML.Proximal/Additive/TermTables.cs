@@ -9,7 +9,9 @@ namespace Microsoft.ML.Proximal.Additive;
 /// </summary>
 internal sealed class TermTables
 {
-    /// <summary>Moving a pair's row and column means out converges slowly only for columns that are near copies. Any round is exact.</summary>
+    /// <summary>
+    /// Moving a pair's row and column means out converges slowly only for columns that are near copies. Any round is exact.
+    /// </summary>
     private const int MostPurifyingRounds = 500;
 
     /// <summary>What is below this share of the numbers that it came from is rounding error.</summary>
@@ -57,7 +59,9 @@ internal sealed class TermTables
         (one, other) => numbersOf(one).SequenceEqual(numbersOf(other)),
         bin => numbersOf(bin).Aggregate(0, (hash, number) => HashCode.Combine(hash, number)));
 
-    /// <summary>Takes the weighted means of a table's rows and columns out of it, in turns until none is left, and returns their sums.</summary>
+    /// <summary>
+    /// Takes the weighted means of a table's rows and columns out of it, in turns until none is left, and returns their sums.
+    /// </summary>
     private static (double[] OfRows, double[] OfColumns) Purify(double[] table, double[] weights, int width)
     {
         double[] ofRows = new double[table.Length / width];
@@ -127,9 +131,11 @@ internal sealed class TermTables
         (double Level, double Slope)[][] lines = _lines[column];
         Axis axis = _columns[column].Fine;
         double[] shares = _catalog.SharesOf(new Term(axis));
-        double[][] values = Array.ConvertAll(lines, own => own.Zip(axis.Centres, (line, centre) => line.Level + (line.Slope * centre)).ToArray());
+        double[][] values =
+            Array.ConvertAll(lines, own => own.Zip(axis.Centres, (line, centre) => line.Level + (line.Slope * centre)).ToArray());
         double[] means = Array.ConvertAll(values, own => Vectors.Dot(own, shares));
-        double importance = values.Zip(means).Average(own => own.First.Zip(shares).Sum(bin => bin.Second * Math.Abs(bin.First - own.Second)));
+        double importance = values.Zip(means)
+            .Average(own => own.First.Zip(shares).Sum(bin => bin.Second * Math.Abs(bin.First - own.Second)));
 
         BinBand[] bands = [.. _columns[column].Bands(
             Alike(bin => lines.SelectMany(own => new[] { own[bin].Level, own[bin].Slope })),
@@ -155,7 +161,8 @@ internal sealed class TermTables
         int[][] CoarseBins(Axis axis, BinBand[] bands) =>
             Array.ConvertAll(bands, band => band.Bins.Select(_columns[axis.Column].CoarseBinOf).Distinct().ToArray());
         int[][] ofColumns = CoarseBins(term.Second, columns);
-        int[] CellsOf(int[] firstBins, int[] secondBins) => [.. firstBins.SelectMany(_ => secondBins, (i, j) => (i * term.Second.Bins) + j)];
+        int[] CellsOf(int[] firstBins, int[] secondBins) =>
+            [.. firstBins.SelectMany(_ => secondBins, (i, j) => (i * term.Second.Bins) + j)];
         int[][] cells = [.. CoarseBins(term.First, rows).SelectMany(_ => ofColumns, CellsOf)];
 
         // Under a monotone rule, weights by row that are the same in every row keep the column's own curve monotone too.

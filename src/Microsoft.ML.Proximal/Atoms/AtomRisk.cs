@@ -63,7 +63,8 @@ internal sealed class AtomRisk : Risk
         _isFirst = false;
         if (!servesAgain)
         {
-            _fold.Hessian = new AtomHessian(_fold.Rows, _cells.CurvaturesAt(InCells(request.At.Point)), Scales[0], _fold.Models, _fold.Workers);
+            _fold.Hessian =
+                new AtomHessian(_fold.Rows, _cells.CurvaturesAt(InCells(request.At.Point)), Scales[0], _fold.Models, _fold.Workers);
         }
 
         SecondOrder secondOrder = _fold.Hessian!.Follow(Array.ConvertAll(columns, _terms.WeightAt), CentreOf);

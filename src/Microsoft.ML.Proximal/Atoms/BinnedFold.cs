@@ -67,7 +67,8 @@ internal sealed class BinnedFold
 
     private Scales Scales(double[] means, double[] variances)
     {
-        var features = new Scales(means, variances, _labels.LabelMean, _labels.Weight, hasIntercept: true) { OffsetMean = _labels.OffsetMean };
+        var features =
+            new Scales(means, variances, _labels.LabelMean, _labels.Weight, hasIntercept: true) { OffsetMean = _labels.OffsetMean };
         return _classShares.Length == 0 ? features : new Scales(features, _classShares);
     }
 

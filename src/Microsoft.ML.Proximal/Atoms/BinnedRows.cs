@@ -44,7 +44,9 @@ internal sealed class BinnedRows
     /// <summary>The cells of a chunk of rows, which are valid until this thread next asks for any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public RowCells CellsOf(Term term, int firstRow, int count) => RowCells.OfThread.Read(
-        _codes[term.First.Column].AsSpan(firstRow), term.First.Field, _codes[term.Second.Column].AsSpan(firstRow), term.Second.Field, count);
+        _codes[term.First.Column]
+            .AsSpan(firstRow), term.First.Field, _codes[term.Second.Column]
+            .AsSpan(firstRow), term.Second.Field, count);
 
     /// <summary>Each row's weight, or 0 if it is not in a subset.</summary>
     public double[] Weights(RowSubset subset)
@@ -64,7 +66,8 @@ internal sealed class BinnedRows
         double[] histogram = new double[term.Cells];
         for (int chunk = 0, first = 0; first < Count; chunk++, first += RowCells.MostRows)
         {
-            CellsOf(term, first, Math.Min(RowCells.MostRows, Count - first)).AddTo(histogram, values.Values.AsSpan(first), values.ChunkTotals[chunk]);
+            CellsOf(term, first, Math.Min(RowCells.MostRows, Count - first))
+                .AddTo(histogram, values.Values.AsSpan(first), values.ChunkTotals[chunk]);
         }
 
         return histogram;

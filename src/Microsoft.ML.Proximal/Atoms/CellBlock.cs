@@ -63,7 +63,8 @@ internal sealed class CellBlock(BinnedRows rows, TermList terms, int firstRow, i
     public override int Entries(int row, ColumnSelection selection, int[] positions, double[] shifted) =>
         selection.Count == 0 ? 0 : Matrix.Entries(row, selection, positions, shifted);
 
-    public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged) => Matrix.Narrow(selection, spent, unchanged);
+    public override FeatureBlock Narrow(ColumnSelection selection, FeatureBlock? spent, int unchanged) =>
+        Matrix.Narrow(selection, spent, unchanged);
 
     public override uint Checksum(int row) => Matrix.Checksum(row);
 

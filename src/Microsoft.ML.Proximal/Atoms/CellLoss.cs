@@ -32,9 +32,11 @@ internal abstract class CellLoss
         var route = new Route(loss, terms.Cells, ServesOneFit: false);
         return loss switch
         {
-            ScalarLoss scalar => new OfOneScore(binned, rows, new WorkingSetRisk(scalar, source, route, [fold], [scales], workers), workers),
+            ScalarLoss scalar =>
+                new OfOneScore(binned, rows, new WorkingSetRisk(scalar, source, route, [fold], [scales], workers), workers),
             CoxLoss cox => new OfTimes(binned, new CoxRisk(cox, source, binned.TimeOrder, route, [fold], [scales], workers)),
-            _ => new OfClasses(binned, rows, new WorkingSetClassRisk((MultinomialLoss)loss, source, [fold], [scales], workers), fold, workers),
+            _ => new OfClasses(
+                binned, rows, new WorkingSetClassRisk((MultinomialLoss)loss, source, [fold], [scales], workers), fold, workers),
         };
     }
 
@@ -131,7 +133,8 @@ internal abstract class CellLoss
             return slopes;
         }
 
-        public override IScoreCurvatures CurvaturesAt(Point point) => new ClassCurvatures(Probabilities(point), binned.Weights(fold.Training));
+        public override IScoreCurvatures CurvaturesAt(Point point) =>
+            new ClassCurvatures(Probabilities(point), binned.Weights(fold.Training));
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private double[][] Probabilities(Point point)

@@ -52,7 +52,8 @@ internal sealed class TermList
     public int SlotOf(AtomWeight weight) => (weight.Class * Atoms) + _firstAtoms[_places[weight.Term]] + weight.Atom;
 
     /// <summary>The same model as a point in other terms, which must include those that it uses.</summary>
-    public Point Translate(Point point, TermList from) => point with { Slots = Array.ConvertAll(point.Slots, slot => SlotOf(from.WeightAt(slot))) };
+    public Point Translate(Point point, TermList from) =>
+        point with { Slots = Array.ConvertAll(point.Slots, slot => SlotOf(from.WeightAt(slot))) };
 
     /// <summary>The values of all cells, <c>Dw</c>.</summary>
     public double[] CellValues(int[] slots, double[] weights, int scores)

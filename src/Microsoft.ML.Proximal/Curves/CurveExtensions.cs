@@ -9,7 +9,9 @@ namespace Microsoft.ML;
 /// <summary>Gets curves from fitted pipelines.</summary>
 public static class CurveExtensions
 {
-    /// <summary>Returns the curve that the last linear model in a pipeline, fitted or loaded, has for a column of <c>PiecewiseLinear</c>.</summary>
+    /// <summary>
+    /// Returns the curve that the last linear model in a pipeline, fitted or loaded, has for a column of <c>PiecewiseLinear</c>.
+    /// </summary>
     /// <remarks>The curves of a model of several classes are listed class after class.</remarks>
     /// <param name="model">A fitted or loaded transformer or chain.</param>
     /// <param name="inputSchema">The schema of the data that <paramref name="model"/> takes.</param>
@@ -31,7 +33,10 @@ public static class CurveExtensions
         var slots = Segments(columnName + ".");
         bool mayBeAlone = slots.Length == 0 && model.GetOutputSchema(inputSchema).GetColumnOrNull(columnName)?.Type is VectorDataViewType;
         slots = mayBeAlone && Segments("") is var all && all.Length == coefficients.Length ? all : slots;
-        Ensure.That(slots.Length > 0, $"must be a column of PiecewiseLinear among the model's features, but '{columnName}' is not", nameof(columnName));
+        Ensure.That(
+            slots.Length > 0,
+            $"must be a column of PiecewiseLinear among the model's features, but '{columnName}' is not",
+            nameof(columnName));
         SegmentLineage.RequireUnchanged(linear, slots[0].Coefficient.Name);
         return [.. slots
             .GroupBy(slot => slot.Coefficient.Class, slot => (slot.Segment!.Value, slot.Coefficient.Weight))

@@ -10,7 +10,9 @@ namespace Microsoft.ML;
 /// <summary>Adds piecewise linear features to ML.NET's catalog of transforms.</summary>
 public static class PiecewiseLinearCatalogExtensions
 {
-    /// <summary>Creates an estimator that cuts a number column into segments at its quantiles, so that a linear model fits a curve.</summary>
+    /// <summary>
+    /// Creates an estimator that cuts a number column into segments at its quantiles, so that a linear model fits a curve.
+    /// </summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="outputColumnName">The column for the segments: a vector of <see cref="float"/>.</param>
     /// <param name="inputColumnName">The number column, or null if it has the same name.</param>
@@ -41,7 +43,8 @@ public static class PiecewiseLinearCatalogExtensions
     /// <param name="catalog">The catalog.</param>
     /// <param name="columns">The number columns, and those for their segments.</param>
     /// <param name="numberOfSegments">The most segments of each, from 1 to 1000. Tied values give fewer.</param>
-    public static PiecewiseLinearEstimator PiecewiseLinear(this TransformsCatalog catalog, InputOutputColumnPair[] columns, int numberOfSegments = 10) =>
+    public static PiecewiseLinearEstimator PiecewiseLinear(
+        this TransformsCatalog catalog, InputOutputColumnPair[] columns, int numberOfSegments = 10) =>
         new(catalog, columns, numberOfSegments, null);
 
     /// <summary>

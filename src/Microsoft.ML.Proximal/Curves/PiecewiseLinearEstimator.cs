@@ -34,7 +34,10 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
     {
         ArgumentNullException.ThrowIfNull(catalog);
         ArgumentNullException.ThrowIfNull(columns);
-        Ensure.That(columns.Length > 0 && Array.TrueForAll(columns, pair => pair is not null), "must hold at least one pair, and no null", nameof(columns));
+        Ensure.That(
+            columns.Length > 0 && Array.TrueForAll(columns, pair => pair is not null),
+            "must hold at least one pair, and no null",
+            nameof(columns));
         Ensure.That(numberOfSegments is >= 1 and <= MostSegments, $"must be from 1 to {MostSegments}, but is {numberOfSegments}", nameof(numberOfSegments));
         _catalog = catalog;
         _columns = Array.ConvertAll(columns, pair => (pair.OutputColumnName, pair.InputColumnName ?? pair.OutputColumnName));
@@ -86,7 +89,8 @@ public sealed class PiecewiseLinearEstimator : IEstimator<PiecewiseLinearTransfo
             input = steps[^1].Transform(input);
         }
 
-        var byColumn = _columns.Zip(knots).ToDictionary(column => column.First.Output, column => (IReadOnlyList<float>)column.Second.AsReadOnly());
+        var byColumn = _columns.Zip(knots)
+            .ToDictionary(column => column.First.Output, column => (IReadOnlyList<float>)column.Second.AsReadOnly());
         return new PiecewiseLinearTransformer(new TransformerChain<ITransformer>([.. steps]), byColumn);
     }
 

@@ -22,6 +22,8 @@ internal readonly record struct Segment(float From, float To)
     public static Segment? Named(string name)
     {
         static bool TryRead(string text, out float end) => float.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out end);
-        return name.Split(Separator) is [var first, var last] && TryRead(first, out float from) && TryRead(last, out float to) ? new Segment(from, to) : null;
+        return name.Split(Separator) is [var first, var last] && TryRead(first, out float from) && TryRead(last, out float to)
+            ? new Segment(from, to)
+            : null;
     }
 }

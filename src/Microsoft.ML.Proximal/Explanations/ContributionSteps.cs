@@ -28,7 +28,8 @@ internal static class ContributionSteps
         double[] means = Means(reference, model.Features.Name, sources.Length);
         int scores = model.Biases.Length;
         float WeightOf(int k, int slot) => (float)model.Coefficients[(k * sources.Length) + slot].Weight;
-        IGrouping<string?, int>[] groups = [.. Vectors.Range(sources.Length).GroupBy(slot => sources[slot]).Where(group => group.Key is not null)];
+        IGrouping<string?, int>[] groups =
+            [.. Vectors.Range(sources.Length).GroupBy(slot => sources[slot]).Where(group => group.Key is not null)];
         if (groups.Length > MostUnusedSources)
         {
             groups = Array.FindAll(groups, group => group.Any(slot => Enumerable.Range(0, scores).Any(k => WeightOf(k, slot) != 0)));
@@ -40,9 +41,12 @@ internal static class ContributionSteps
                from source in groups
                select (scores == 1 ? source.Key! : $"{model.Biases[k].Class}/{source.Key}", source.Where(slot => WeightOf(k, slot) != 0).ToArray(), k),
         ];
-        parts = parts.Length > 0 ? parts : [.. model.Biases.Select((bias, k) => (scores == 1 ? "(none)" : $"{bias.Class}/(none)", Array.Empty<int>(), k))];
+        parts = parts.Length > 0
+            ? parts
+            : [.. model.Biases.Select((bias, k) => (scores == 1 ? "(none)" : $"{bias.Class}/(none)", Array.Empty<int>(), k))];
         VBuffer<float>[] rows = Array.ConvertAll(parts, part =>
-            new VBuffer<float>(sources.Length, part.Slots.Length, Array.ConvertAll(part.Slots, slot => WeightOf(part.Score, slot)), part.Slots));
+            new VBuffer<float>(
+                sources.Length, part.Slots.Length, Array.ConvertAll(part.Slots, slot => WeightOf(part.Score, slot)), part.Slots));
         float[] biases = Array.ConvertAll(parts, part => (float)(0 - part.Slots.Sum(slot => WeightOf(part.Score, slot) * means[slot])));
 
         string[] names = [.. parts.Select(part => part.Name)];
@@ -55,7 +59,8 @@ internal static class ContributionSteps
         return [.. Map([rows[0], rows[0]], [biases[0], 0], [names[0], SourceColumn], model.Features, reference), FirstOfTwoSlots()];
     }
 
-    private static ITransformer[] Map(VBuffer<float>[] rows, float[] biases, string[] names, DataViewSchema.Column features, IDataView reference)
+    private static ITransformer[] Map(
+        VBuffer<float>[] rows, float[] biases, string[] names, DataViewSchema.Column features, IDataView reference)
     {
         ITransformer map = MLNetBridge.LinearMap(rows, biases, SchemaOf(features, names), features.Name, SourceColumn);
         TransformsCatalog catalog = new MLContext().Transforms;

@@ -78,11 +78,14 @@ public static class ExplanationExtensions
         }
     }
 
-    /// <summary>The length of the class in the names of its slots. Either part may hold a slash, but every class has the same sources.</summary>
+    /// <summary>
+    /// The length of the class in the names of its slots. Either part may hold a slash, but every class has the same sources.
+    /// </summary>
     private static int ClassLength(FeatureNames names, int firstSlot, int sources)
     {
         string first = names[firstSlot];
-        bool IsCut(int cut) => Enumerable.Range(0, names.Count / sources).All(k => names[k * sources].EndsWith(first[cut..], StringComparison.Ordinal));
+        bool IsCut(int cut) =>
+            Enumerable.Range(0, names.Count / sources).All(k => names[k * sources].EndsWith(first[cut..], StringComparison.Ordinal));
         return Enumerable.Range(0, first.Length).First(cut => first[cut] == '/' && IsCut(cut));
     }
 }

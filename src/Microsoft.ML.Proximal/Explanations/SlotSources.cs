@@ -46,9 +46,14 @@ internal sealed class SlotSources(LinearPipeline model)
     /// <summary>What comes before a segment in a slot's name, or null if that does not end in one.</summary>
     private static string? CurveOf(string slot, string column) => Segment.Named(slot) is not null
         ? column
-        : Enumerable.Range(0, slot.Length).Where(dot => slot[dot] == '.' && Segment.Named(slot[(dot + 1)..]) is not null).Select(dot => slot[..dot]).FirstOrDefault();
+        : Enumerable.Range(0, slot.Length)
+            .Where(dot => slot[dot] == '.' && Segment.Named(slot[(dot + 1)..]) is not null)
+            .Select(dot => slot[..dot])
+            .FirstOrDefault();
 
-    /// <summary>The sources of a column that a step has made of one vector, or null if it does not keep that vector's slots apart.</summary>
+    /// <summary>
+    /// The sources of a column that a step has made of one vector, or null if it does not keep that vector's slots apart.
+    /// </summary>
     private static string[]? FromVector(DataViewSchema.Column column, DataViewSchema.Column vector, string[] sources)
     {
         if (column.Type is not VectorDataViewType { IsKnownSize: true } type)
@@ -68,7 +73,9 @@ internal sealed class SlotSources(LinearPipeline model)
         }
 
         ILookup<string, string> byName = earlier.Zip(sources).ToLookup(slot => slot.First, slot => slot.Second);
-        return vector.HasSlotNames() && Array.TrueForAll(names, byName.Contains) ? Array.ConvertAll(names, name => byName[name].First()) : null;
+        return vector.HasSlotNames() && Array.TrueForAll(names, byName.Contains)
+            ? Array.ConvertAll(names, name => byName[name].First())
+            : null;
     }
 
     /// <summary>The sources of a column as it is after so many steps.</summary>
@@ -79,7 +86,8 @@ internal sealed class SlotSources(LinearPipeline model)
         {
             // A column that is written anew stays in the schema, hidden.
             (ITransformer step, DataViewSchema input, DataViewSchema output) = model.Steps[place];
-            if (output.Count(other => other.Name == name) > input.Count(other => other.Name == name) || !input[name].Type.Equals(column.Type))
+            if (output.Count(other => other.Name == name) > input.Count(other => other.Name == name)
+                || !input[name].Type.Equals(column.Type))
             {
                 return OfWritten(output[name], step, input, place);
             }

@@ -5,7 +5,9 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
-/// <summary>What may follow a solution on some rows: taking the smoothing out of its loss, and fitting it again without the L1 penalty.</summary>
+/// <summary>
+/// What may follow a solution on some rows: taking the smoothing out of its loss, and fitting it again without the L1 penalty.
+/// </summary>
 /// <param name="data">The data.</param>
 /// <param name="rows">The rows.</param>
 /// <param name="penalties">The solution's penalties.</param>

@@ -46,7 +46,8 @@ internal sealed class Fitter
     }
 
     /// <summary>Fits along the automatic grid, until it ends or the fit saturates.</summary>
-    public static FittedModel[] FitPath(DataSource source, Loss loss, FitSettings settings, int count, double? minimumRatio, FitMonitor monitor) =>
+    public static FittedModel[] FitPath(
+        DataSource source, Loss loss, FitSettings settings, int count, double? minimumRatio, FitMonitor monitor) =>
         Run(source, loss, settings, Purpose.Path, monitor, fitter => fitter.FitAutomaticPath(count, minimumRatio));
 
     /// <summary>Fits at every given penalty, from the largest down, and returns the models in the given order.</summary>
@@ -83,7 +84,9 @@ internal sealed class Fitter
 
     private FittedModel FitOne(EarlierModel? earlier)
     {
-        PenaltyChoice choice = Settings.IsCrossValidated ? CrossValidator.Choose(_solver, _data, _monitor) : new PenaltyChoice(Settings.Penalties);
+        PenaltyChoice choice = Settings.IsCrossValidated
+            ? CrossValidator.Choose(_solver, _data, _monitor)
+            : new PenaltyChoice(Settings.Penalties);
         Point?[] starts = [choice.Start, earlier is null ? null : PointOf(earlier)];
         foreach (Point start in starts.OfType<Point>())
         {
@@ -158,7 +161,9 @@ internal sealed class Fitter
     private Solution Solve(double strength, Action<int, FitStep> observe)
     {
         ModelState model = _solver.Models[0];
-        double[] approach = model.IsWarmStarted ? [] : PathGrid.Approach(_lastStrength ?? PathStart.WithoutConstraints(model), strength, _data);
+        double[] approach = model.IsWarmStarted
+            ? []
+            : PathGrid.Approach(_lastStrength ?? PathStart.WithoutConstraints(model), strength, _data);
         if (approach.Length > 0 && _lastStrength is null && !WarmStarts.SettleRecession(_solver, strength, Settings))
         {
             approach = [];
@@ -171,7 +176,8 @@ internal sealed class Fitter
     private Point PointOf(EarlierModel earlier)
     {
         Scales scales = _risk.Scales[0];
-        double[] weights = _data.ToSolverColumns([.. earlier.Weights.Select((weight, slot) => slot == _data.Problem.Features.Offset ? 0 : weight)]);
+        double[] weights =
+            _data.ToSolverColumns([.. earlier.Weights.Select((weight, slot) => slot == _data.Problem.Features.Offset ? 0 : weight)]);
         int width = scales.OfFeatures.Width;
         Point current = _solver.Models[0].Current.Point;
 

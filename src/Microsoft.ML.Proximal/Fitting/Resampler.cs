@@ -7,7 +7,9 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Fitting;
 
-/// <summary>Fits resamples of the rows at the penalties of the model of all. They start from that model, and share passes as folds do.</summary>
+/// <summary>
+/// Fits resamples of the rows at the penalties of the model of all. They start from that model, and share passes as folds do.
+/// </summary>
 /// <param name="data">The data.</param>
 /// <param name="loss">The loss, with what it has learnt from all rows.</param>
 /// <param name="penalties">The penalties.</param>
@@ -46,7 +48,8 @@ internal sealed class Resampler(TrainingSet data, Loss loss, Penalties penalties
 
         ProximalNewton solver = data.Solver(data.Risk(loss, resamples), penalties: penalties);
         solver.WarmStart([.. solver.Models.Select(model => (whole with { Model = model.Index }, penalties.L1))]);
-        Solution[] solutions = solver.Solve([.. solver.Models.Select(model => (model, penalties.L1))], data.Settings.Accuracy, observe: null);
+        Solution[] solutions =
+            solver.Solve([.. solver.Models.Select(model => (model, penalties.L1))], data.Settings.Accuracy, observe: null);
         SolvedModel Finish(Fold resample, int k)
         {
             var finisher = new Finisher(data, resample, penalties, observe: null);

@@ -50,7 +50,8 @@ public sealed class BootstrapResult
     /// <summary>Describes the resamples' models, whose slots are those of the report.</summary>
     internal BootstrapResult(FitReport report, int wanted, LinearModel[] models)
     {
-        ILookup<int, double> bySlot = models.SelectMany(model => model.Slots.Zip(model.Weights)).ToLookup(weight => weight.First, weight => weight.Second);
+        ILookup<int, double> bySlot = models.SelectMany(model => model.Slots.Zip(model.Weights))
+            .ToLookup(weight => weight.First, weight => weight.Second);
         int count = models.Length;
         BootstrapCoefficient OfSlot(int slot)
         {
@@ -59,7 +60,8 @@ public sealed class BootstrapResult
         }
 
         BootstrapCoefficient OfIntercept(double estimate, int k) => new(
-            CoefficientStatistics.InterceptName, report.Classes.ElementAtOrDefault(k), estimate, new Draws(models.Select(model => model.Biases[k]), count));
+            CoefficientStatistics.InterceptName, report.Classes.ElementAtOrDefault(k), estimate, new Draws(
+                models.Select(model => model.Biases[k]), count));
 
         Report = report;
         NumberOfResamples = count;
@@ -88,8 +90,10 @@ public sealed class BootstrapResult
     {
         static (string, string?, string) Row(BootstrapCoefficient own) =>
             (own.Name, own.Class, Invariant($"{own.Estimate,13:G6}  {100 * own.SelectionFrequency,7:F0}%  {own.Lower,11:G4}  {own.Upper,11:G4}"));
-        IEnumerable<BootstrapCoefficient> selected = Coefficients.Where(own => own.SelectionFrequency > 0).OrderByDescending(own => own.SelectionFrequency);
-        IEnumerable<string> table = ReportText.Table($"{"Estimate",13}  {"Selected",8}  {"95% from",11}  {"to",11}", [.. Intercepts.Concat(selected).Select(Row)]);
+        IEnumerable<BootstrapCoefficient> selected = Coefficients.Where(own => own.SelectionFrequency > 0)
+            .OrderByDescending(own => own.SelectionFrequency);
+        IEnumerable<string> table =
+            ReportText.Table($"{"Estimate",13}  {"Selected",8}  {"95% from",11}  {"to",11}", [.. Intercepts.Concat(selected).Select(Row)]);
         return string.Join(Environment.NewLine, table.Concat(Warnings.Select(warning => "Warning: " + warning)));
     }
 }

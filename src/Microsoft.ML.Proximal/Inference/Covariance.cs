@@ -117,7 +117,8 @@ internal sealed class Covariance
         return score == reference ? default : Of(value, function);
     }
 
-    private static double Quadratic(SquareMatrix matrix, double[] x) => Math.Max(0, Vectors.Support(x).Sum(row => x[row] * Vectors.Dot(matrix.Row(row), x)));
+    private static double Quadratic(SquareMatrix matrix, double[] x) =>
+        Math.Max(0, Vectors.Support(x).Sum(row => x[row] * Vectors.Dot(matrix.Row(row), x)));
 
     private int? VariableOf(int place) => _face.Variables[place] == Face.Held ? null : _scores + _face.Variables[place];
 

@@ -20,7 +20,8 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
         "The standard errors are those of a refit on the selected features, and ignore the selection, so they overstate the evidence: "
         + "use Bootstrap for intervals that allow for it.";
 
-    private const string IgnoresShrinkage = "The standard errors measure how the estimates vary, and not how far the L2 penalty has shrunk them.";
+    private const string IgnoresShrinkage =
+        "The standard errors measure how the estimates vary, and not how far the L2 penalty has shrunk them.";
 
     /// <summary>The matrices of more intercepts and weights would take gigabytes and minutes.</summary>
     private const int MostVariables = 3000;
@@ -80,7 +81,8 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
     private CoefficientStatistics OfIntercept(int score, double estimate) =>
         new(CoefficientStatistics.InterceptName, data.Problem.Classes.ElementAtOrDefault(score), estimate);
 
-    private CoefficientStatistics OfWeight(int slot, double estimate) => new(data.Problem.Features[slot % data.Width], data.Problem.ClassOf(slot), estimate);
+    private CoefficientStatistics OfWeight(int slot, double estimate) =>
+        new(data.Problem.Features[slot % data.Width], data.Problem.ClassOf(slot), estimate);
 
     private string? WhyNone(InformationPass pass)
     {
@@ -94,8 +96,11 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
             return "A Penalty, From or Quadratic acts on the weights, and does not show how they can move. Use Bootstrap.";
         }
 
-        bool fits = (long)risk.Loss.Scores * (pass.Features.Count + 1) <= MostVariables && FreeMemory.Fits(sizeof(double) * 2.0 * pass.Length);
-        return fits ? null : $"The selected features are too many: standard errors take up to {MostVariables} weights, if there is memory. Use Bootstrap.";
+        bool fits = (long)risk.Loss.Scores * (pass.Features.Count + 1) <= MostVariables
+            && FreeMemory.Fits(sizeof(double) * 2.0 * pass.Length);
+        return fits
+            ? null
+            : $"The selected features are too many: standard errors take up to {MostVariables} weights, if there is memory. Use Bootstrap.";
     }
 
     private Sampling SamplingOf(Information information, int rank)
@@ -103,7 +108,8 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
         double residualFreedom = (data.Settings.Folds.WeightsAreCounts ? data.Census.TotalWeight : data.Census.Rows) - rank;
         bool estimatesScale = risk.Loss.HasUnknownScale;
         double freedom = information.Clusters - 1 ?? (estimatesScale ? residualFreedom : double.PositiveInfinity);
-        return new Sampling(estimatesScale ? information.Pearson / residualFreedom : 1, residualFreedom > 0 || !estimatesScale ? freedom : 0);
+        return new Sampling(
+            estimatesScale ? information.Pearson / residualFreedom : 1, residualFreedom > 0 || !estimatesScale ? freedom : 0);
     }
 
     private CoefficientStatistics Describe(int score, Covariance covariance, Sampling sampling)
@@ -116,7 +122,9 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
 
         Contrast contrast = covariance.OfIntercept(score, reference);
         CoefficientStatistics own = OfIntercept(score, contrast.Value);
-        return score == reference ? own with { Reason = "This class is the reference, which the others are measured against." } : Test(own, contrast, 1, sampling);
+        return score == reference
+            ? own with { Reason = "This class is the reference, which the others are measured against." }
+            : Test(own, contrast, 1, sampling);
     }
 
     private CoefficientStatistics Describe(int slot, int place, int solverSlot, Covariance covariance, Sampling sampling)
@@ -154,7 +162,9 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
     /// <param name="Freedom">The degrees of freedom of Student's t, which may be infinite.</param>
     private sealed record Sampling(double Dispersion, double Freedom)
     {
-        public double Quantile { get; } = Freedom is > 0 and < NormalFreedom ? StudentT.InvCDF(0, 1, Freedom, UpperShare) : Normal.InvCDF(0, 1, UpperShare);
+        public double Quantile { get; } = Freedom is > 0 and < NormalFreedom
+            ? StudentT.InvCDF(0, 1, Freedom, UpperShare)
+            : Normal.InvCDF(0, 1, UpperShare);
 
         public double PValue(double ratio) => Freedom < NormalFreedom
             ? SpecialFunctions.BetaRegularized(Freedom / 2, 0.5, Freedom / (Freedom + (ratio * ratio)))

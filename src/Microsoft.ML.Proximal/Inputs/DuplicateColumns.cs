@@ -11,7 +11,8 @@ namespace Microsoft.ML.Proximal.Inputs;
 /// <summary>
 /// Columns that are multiples of each other and are penalized alike, as are all the n-grams that occur in just one document.
 /// An even split of their joint effect is optimal, so one column can stand for all. Text keeps about a quarter of its
-/// columns, and loses the flat directions that slow every step. Columns that do not vary, as most of a hashed vector's do not, are left out.
+/// columns, and loses the flat directions that slow every step. Columns that do not vary, as most of a hashed vector's do not, are left
+/// out.
 /// </summary>
 /// <remarks>With several classes, which must be treated alike, weights are merged and split class by class.</remarks>
 internal sealed class DuplicateColumns
@@ -50,7 +51,8 @@ internal sealed class DuplicateColumns
     /// <param name="earlier">The merge that the rows' columns come from, if any.</param>
     /// <param name="workers">The threads.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public DuplicateColumns(RowSource rows, RowSubset subset, Scales scales, Regularizer regularizer, DuplicateColumns? earlier, Workers workers)
+    public DuplicateColumns(
+        RowSource rows, RowSubset subset, Scales scales, Regularizer regularizer, DuplicateColumns? earlier, Workers workers)
     {
         _ownCounts = earlier?._counts;
         _classes = scales.Width / scales.OfFeatures.Width;
@@ -171,7 +173,9 @@ internal sealed class DuplicateColumns
     /// <summary>The place among the kept of the weight that stands for one.</summary>
     public int PlaceOf(int slot) => (slot / Width * Kept.Length) + _places[_indices[slot % Width]];
 
-    /// <summary>The features that a constraint or a term ties to others. A group of one feature's weights in all classes does not.</summary>
+    /// <summary>
+    /// The features that a constraint or a term ties to others. A group of one feature's weights in all classes does not.
+    /// </summary>
     private static HashSet<int> TiedFeatures(Regularizer regularizer, int width)
     {
         bool TiesFeatures(int[] slots) => Array.Exists(slots, slot => slot % width != slots[0] % width);

@@ -65,7 +65,8 @@ internal sealed record FitSettings
     public int Resamples { get; init; }
 
     /// <summary>Whether something will be asked of the rows that their cross products cannot tell.</summary>
-    public bool NeedsRows => Resamples > 0 || StandardErrors != StandardErrorKind.None || (IsCrossValidated && Metric != CrossValidationMetric.Loss);
+    public bool NeedsRows =>
+        Resamples > 0 || StandardErrors != StandardErrorKind.None || (IsCrossValidated && Metric != CrossValidationMetric.Loss);
 
     public bool Tunes => TuneL2 || TuneStandardization;
 

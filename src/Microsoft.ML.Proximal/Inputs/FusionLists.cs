@@ -17,7 +17,8 @@ internal static class FusionLists
         int[] grouped = [.. all.Intersect(names.Find(settings.Groups.SelectMany(group => group), nameof(settings.Groups)))];
         Ensure.That(repeated.Length == 0, $"must not overlap, but they hold {names.List(repeated)} more than once", Option);
         Ensure.That(grouped.Length == 0, $"must not overlap Groups, but both hold {names.List(grouped)}", Option);
-        Ensure.That(all.Length == 0 || !settings.GroupClasses, "must not overlap a group, but GroupClasses puts every feature into one", Option);
+        Ensure.That(
+            all.Length == 0 || !settings.GroupClasses, "must not overlap a group, but GroupClasses puts every feature into one", Option);
         return Array.FindAll(lists, list => list.Length > 1 && settings.FusionFactor > 0);
     }
 

@@ -75,7 +75,8 @@ internal sealed class LocalStore(RawRows source, Loss loss, FitSettings settings
     private bool TryReadAll(RowReader reader, Queue<RowBlock> blocks, double alwaysKeptBytes)
     {
         bool Fits(double bytes) =>
-            bytes <= Math.Max(alwaysKeptBytes, settings.MemoryLimitInBytes ?? 0) || (settings.MemoryLimitInBytes is null && FreeMemory.Fits(bytes));
+            bytes <= Math.Max(alwaysKeptBytes, settings.MemoryLimitInBytes ?? 0)
+                || (settings.MemoryLimitInBytes is null && FreeMemory.Fits(bytes));
 
         // There is no point in storing dense rows that are known not to fit, even if half of them turn out to be skipped.
         if (blocks.Peek().Features is DenseBlock && source.RowCount is { } count && !Fits(sizeof(float) / 2.0 * source.Names.Count * count))

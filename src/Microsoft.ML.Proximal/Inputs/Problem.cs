@@ -73,7 +73,9 @@ internal sealed class Problem
     public Regularizer Unscaled(double[]? refitted = null)
     {
         // On very wide data, each copy that is spared counts.
-        double[] l2 = _factors.Contains(double.PositiveInfinity) ? Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0) : _factors;
+        double[] l2 = _factors.Contains(double.PositiveInfinity)
+            ? Array.ConvertAll(_factors, factor => double.IsFinite(factor) ? factor : 0)
+            : _factors;
         double[] l1 = _groups.Length == 0 ? l2 : [.. l2];
         double share = Settings.SparseGroupShare;
         var groups = new List<JointTerm>();
@@ -94,7 +96,9 @@ internal sealed class Problem
         return new Regularizer(separable, [.. groups], FeasibleSet.Of(Names.Count, parts, _groups));
     }
 
-    /// <summary>Gives an <see cref="Unscaled"/> regularizer, or a part of one, its <c>λ₂</c> and its scales. Its strength stays 0.</summary>
+    /// <summary>
+    /// Gives an <see cref="Unscaled"/> regularizer, or a part of one, its <c>λ₂</c> and its scales. Its strength stays 0.
+    /// </summary>
     /// <param name="unscaled">The regularizer.</param>
     /// <param name="deviations">The standard deviations of its features.</param>
     /// <param name="penalties">The penalties.</param>
@@ -146,7 +150,8 @@ internal sealed class Problem
             int[] shared = Array.FindAll(group, slot => !taken.Add(slot));
             bool hasOneFactor = Array.TrueForAll(group, slot => factors[slot] == factors[group[0]]);
             Ensure.That(shared.Length == 0, $"must not overlap, but more than one holds {names.List(shared)}", Option);
-            Ensure.That(hasOneFactor, $"need one penalty factor each, but PenaltyFactors differ within the group of {names.List(group)}", Option);
+            Ensure.That(
+                hasOneFactor, $"need one penalty factor each, but PenaltyFactors differ within the group of {names.List(group)}", Option);
         }
 
         // A group of one is an ordinary L1 term.
@@ -176,7 +181,9 @@ internal sealed class Problem
         if (firstSlots.Length == 0)
         {
             var known = new FeatureNames("", Classes.Length, k => Classes[k]);
-            string reason = Classes.Length == 0 ? "only a key label has classes" : $"the label's classes are {known.List(Vectors.Range(Classes.Length))}";
+            string reason = Classes.Length == 0
+                ? "only a key label has classes"
+                : $"the label's classes are {known.List(Vectors.Range(Classes.Length))}";
             Ensure.That(false, $"holds {constraint}, but {reason}", nameof(Settings.Constraints));
         }
 

@@ -18,7 +18,8 @@ internal static class RedundantEquations
     {
         // An equation with a weight of its own is independent, so only the shared weights need comparing.
         int[] FreeSlots(int place) => Array.FindAll(set.Couplings[place].Slots, slot => set.Lower[slot] < set.Upper[slot]);
-        int[] all = Array.FindAll(Vectors.Range(set.Couplings.Length), place => set.Couplings[place] is LinearRow row && row.Lower == row.Upper);
+        int[] all =
+            Array.FindAll(Vectors.Range(set.Couplings.Length), place => set.Couplings[place] is LinearRow row && row.Lower == row.Upper);
         int[] shared = [.. all.SelectMany(FreeSlots).CountBy(slot => slot).Where(count => count.Value > 1).Select(count => count.Key)];
         int[] places = Array.FindAll(all, place => !FreeSlots(place).Except(shared).Any());
         if (places.Length < 2)

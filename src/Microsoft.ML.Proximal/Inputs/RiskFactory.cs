@@ -58,7 +58,9 @@ internal sealed class RiskFactory(RiskRows source, Route route, double[] spreads
     {
         RowSource narrowed = source.Rows.Narrow(new ColumnSelection(route.Width, columns), null, 0, settings.Workers);
         bool isEmpty = columns.Length == 0;
-        return !isEmpty && route.CopiedShare(narrowed.Shape, models, settings.MemoryLimitInBytes) is { } share ? Draw(columns, share) : null;
+        return !isEmpty && route.CopiedShare(narrowed.Shape, models, settings.MemoryLimitInBytes) is { } share
+            ? Draw(columns, share)
+            : null;
     }
 
     private MemoryRows Draw(int[] columns, double share)

@@ -73,7 +73,9 @@ internal sealed class TrainingSet
         bool wantsRows = _route.WantsRows(usesCrossProducts);
         double alwaysKept = usesCrossProducts ? _route.BytesBelowCrossProducts(piles) : 0;
         (Rows, _origin) = store.Open(_folds, new RowKeeping(wantsRows, ReadsAgain: !usesCrossProducts) { AlwaysKeptBytes = alwaysKept });
-        _products = usesCrossProducts && PrefersCrossProducts(isWide: alwaysKept > 0) ? Rows.Answer(new CrossProductsPass(_origin, piles), Workers) : null;
+        _products = usesCrossProducts && PrefersCrossProducts(isWide: alwaysKept > 0)
+            ? Rows.Answer(new CrossProductsPass(_origin, piles), Workers)
+            : null;
         Tally = store.Tally;
         if (_products is { HasExtremePile: true } && TryReturnToRows())
         {
@@ -105,7 +107,8 @@ internal sealed class TrainingSet
         }
 
         Route.RequireMemoryToSolve(SolverWidth, loss.Scores);
-        _risks = new RiskFactory(new RiskRows(Rows, _origin) { MayCopy = mayCopy }, SolverRoute, _scales.OfFeatures.Spreads, Math.Max(1, FoldsWanted), Settings);
+        _risks = new RiskFactory(
+            new RiskRows(Rows, _origin) { MayCopy = mayCopy }, SolverRoute, _scales.OfFeatures.Spreads, Math.Max(1, FoldsWanted), Settings);
     }
 
     public Problem Problem { get; }
@@ -160,7 +163,9 @@ internal sealed class TrainingSet
 
     /// <summary>The columns that are duplicates within a fold's training rows, or null if the route does not look for any.</summary>
     public DuplicateColumns? DuplicatesIn(Fold fold, ModelState model) =>
-        SeeksDuplicates ? new DuplicateColumns(Rows, fold.Training, model.Scales, model.Regularizer, Merged?.Columns, Workers.Serial) : null;
+        SeeksDuplicates
+            ? new DuplicateColumns(Rows, fold.Training, model.Scales, model.Regularizer, Merged?.Columns, Workers.Serial)
+            : null;
 
     /// <summary>The features that vary in a fold's training rows, but far less than in all, with their deviations there.</summary>
     /// <remarks>Cross products stand in for the rows only where no extreme value causes that, so they have none.</remarks>
@@ -254,7 +259,9 @@ internal sealed class TrainingSet
         }
     }
 
-    /// <summary>Wide rows on this machine are streamed only if they take more than their cross products. Remote ones must first be counted.</summary>
+    /// <summary>
+    /// Wide rows on this machine are streamed only if they take more than their cross products. Remote ones must first be counted.
+    /// </summary>
     private bool PrefersCrossProducts(bool isWide)
     {
         if (Rows.IsRemote && isWide)
@@ -287,12 +294,15 @@ internal sealed class TrainingSet
             foreach ((Fold fold, Moments moments, double[] classWeights) in unknown.Zip(sums.BySubset, sums.ClassWeights))
             {
                 (double[] means, double[] variances) = moments.Columns();
-                var features = new Scales(means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept) { OffsetMean = moments.OffsetMean };
+                var features = new Scales(
+                    means, variances, moments.LabelMean, moments.Weight, Settings.FitIntercept)
+                { OffsetMean = moments.OffsetMean };
                 _moments[fold] = (features, Vectors.Scaled(1 / moments.Weight, classWeights));
             }
         }
 
-        Scales Of(Fold fold) => Problem.Classes.Length == 0 ? _moments[fold].Features : new Scales(_moments[fold].Features, _moments[fold].ClassShares);
+        Scales Of(Fold fold) =>
+            Problem.Classes.Length == 0 ? _moments[fold].Features : new Scales(_moments[fold].Features, _moments[fold].ClassShares);
         Dictionary<Fold, Scales> scales = folds.Distinct().ToDictionary(fold => fold, Of);
         return Array.ConvertAll(folds, fold => scales[fold]);
     }
@@ -305,8 +315,10 @@ internal sealed class TrainingSet
         }
 
         // Columns that an unstandardized L1 and L2 treat alike are equal, so every candidate treats them alike.
-        var strictest = new Penalties(0, Settings.Tunes ? 1 : Settings.L2Regularization, Settings.Standardize && !Settings.TuneStandardization);
-        var duplicates = new DuplicateColumns(Rows, RowSubset.All, _scales, Problem.Scaled(Problem.Unscaled(), _scales.Deviations, strictest), null, Workers);
+        var strictest =
+            new Penalties(0, Settings.Tunes ? 1 : Settings.L2Regularization, Settings.Standardize && !Settings.TuneStandardization);
+        var duplicates = new DuplicateColumns(
+            Rows, RowSubset.All, _scales, Problem.Scaled(Problem.Unscaled(), _scales.Deviations, strictest), null, Workers);
         if (!_route.MergesDuplicates(duplicates.Kept.Length))
         {
             return false;

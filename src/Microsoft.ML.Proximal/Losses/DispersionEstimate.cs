@@ -45,7 +45,9 @@ internal static class DispersionEstimate
         return dispersion;
     }
 
-    /// <summary>The root of the log-likelihood's derivative in <c>θ = 1/α</c>, which is a sum over labels and two sums over scores.</summary>
+    /// <summary>
+    /// The root of the log-likelihood's derivative in <c>θ = 1/α</c>, which is a sum over labels and two sums over scores.
+    /// </summary>
     private static double Best(
         (double Label, double Weight)[] labels, (double Score, double Weight)[] byWeight, (double Score, double Weight)[] byLabel, double mean)
     {

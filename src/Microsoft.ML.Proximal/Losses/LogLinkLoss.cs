@@ -6,7 +6,9 @@ namespace Microsoft.ML.Proximal.Losses;
 /// <summary>A loss for labels of at least 0, whose model predicts <c>eᶻ</c>.</summary>
 internal abstract record LogLinkLoss : ScalarLoss
 {
-    /// <summary>Far above any logarithm of a label, and low enough for the loss's square to stay finite at any score that floats give.</summary>
+    /// <summary>
+    /// Far above any logarithm of a label, and low enough for the loss's square to stay finite at any score that floats give.
+    /// </summary>
     protected const double HighestExponent = 120;
 
     /// <summary>Far below any logarithm of a label, and high enough for the exponential's square not to underflow.</summary>

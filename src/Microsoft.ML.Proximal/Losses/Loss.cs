@@ -75,13 +75,17 @@ internal abstract record Loss
 
     public string ToJson() => JsonSerializer.Serialize(this, LossJson.Default.Loss);
 
-    /// <summary>Returns the loss with what it must learn from the data, such as a threshold. That is done once, for all penalties and folds.</summary>
+    /// <summary>
+    /// Returns the loss with what it must learn from the data, such as a threshold. That is done once, for all penalties and folds.
+    /// </summary>
     public virtual Loss Calibrate(Pilot pilot) => this;
 
     /// <summary>Returns a smoothed loss with a share of its smoothing.</summary>
     public virtual Loss Sharpened(double share) => this;
 
-    /// <summary>Whether some rows have a best constant score, given their mean label and their number in each <see cref="Stratum"/>.</summary>
+    /// <summary>
+    /// Whether some rows have a best constant score, given their mean label and their number in each <see cref="Stratum"/>.
+    /// </summary>
     public virtual bool HasNullModel(double labelMean, long[] rowsByStratum) => double.IsFinite(Link(labelMean));
 
     /// <summary>A row's kind.</summary>

@@ -11,7 +11,9 @@ namespace Microsoft.ML.Proximal.Losses;
 /// <param name="Quantile">The quantile <c>τ</c>.</param>
 internal sealed record QuantileLoss(double Quantile) : ScalarLoss
 {
-    /// <summary>The first smoothing, in mean absolute residuals. Less makes the folds slow, and more takes them away from the quantile.</summary>
+    /// <summary>
+    /// The first smoothing, in mean absolute residuals. Less makes the folds slow, and more takes them away from the quantile.
+    /// </summary>
     private const double SmoothingPerResidual = 0.5;
 
     /// <summary>Labels beyond this many spreads are fill values, whose size is trimmed.</summary>
@@ -78,7 +80,8 @@ internal sealed record QuantileLoss(double Quantile) : ScalarLoss
             return Math.Max(SmoothingPerResidual * total / residuals.Sum(residual => residual.Weight), LeastSmoothing * spread);
         }
 
-        QuantileLoss loss = this with { Centre = centre, Reach = ReachInSpreads * spread, Smoothing = SmoothingFor(pilot.Distances(centre)) };
+        QuantileLoss loss =
+            this with { Centre = centre, Reach = ReachInSpreads * spread, Smoothing = SmoothingFor(pilot.Distances(centre)) };
         for (int round = 0; round < Pilot.MostRounds; round++)
         {
             pilot.Fit(loss, Math.Sqrt(Quantile * (1 - Quantile)));

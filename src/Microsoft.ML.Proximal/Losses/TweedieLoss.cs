@@ -28,7 +28,8 @@ internal sealed record TweedieLoss(double Power) : LogLinkLoss
         LossTerms falling = Exp(-a * score);
         LossTerms rising = Exp(b * score);
 
-        Vector<double> value = (_inverseA * AboveTangent(size, -a * d, label * falling.Value)) + (_inverseB * AboveTangent(size, b * d, rising.Value));
+        Vector<double> value = (_inverseA * AboveTangent(size, -a * d, label * falling.Value))
+            + (_inverseB * AboveTangent(size, b * d, rising.Value));
         return new LossTerms(
             value, rising.Slope - (label * falling.Slope), (b * rising.Curvature) + (a * label * falling.Curvature))
         {

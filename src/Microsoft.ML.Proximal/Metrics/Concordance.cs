@@ -8,7 +8,9 @@ namespace Microsoft.ML.Proximal.Metrics;
 /// </summary>
 internal static class Concordance
 {
-    /// <summary>The weight of one stratum's comparable pairs, and of those in which the event has the higher score. A tie counts half.</summary>
+    /// <summary>
+    /// The weight of one stratum's comparable pairs, and of those in which the event has the higher score. A tie counts half.
+    /// </summary>
     public static (double Concordant, double Comparable) Of(ScoredRow[] rows)
     {
         float[] scores = [.. rows.Select(row => row.Score).Distinct().Order()];

@@ -8,7 +8,9 @@ using static System.FormattableString;
 
 namespace Microsoft.ML;
 
-/// <summary>Adds the metrics that ML.NET lacks for this library's models. Rows with a missing score, label or weight are left out.</summary>
+/// <summary>
+/// Adds the metrics that ML.NET lacks for this library's models. Rows with a missing score, label or weight are left out.
+/// </summary>
 public static class ProximalEvaluationExtensions
 {
     /// <summary>Evaluates scores as predictions of a quantile.</summary>
@@ -80,7 +82,9 @@ public static class ProximalEvaluationExtensions
         return Deviance(new TweedieLoss(power), data, Columns(scoreColumnName, labelColumnName, exampleWeightColumnName));
     }
 
-    /// <summary>Evaluates scores as hazards, under which a higher one should end sooner. It keeps the rows' scores and times in memory.</summary>
+    /// <summary>
+    /// Evaluates scores as hazards, under which a higher one should end sooner. It keeps the rows' scores and times in memory.
+    /// </summary>
     /// <param name="catalog">The catalog.</param>
     /// <param name="data">The scored rows.</param>
     /// <param name="labelColumnName">The column of times.</param>
@@ -99,8 +103,10 @@ public static class ProximalEvaluationExtensions
     {
         ArgumentNullException.ThrowIfNull(catalog);
         ArgumentNullException.ThrowIfNull(eventColumnName);
-        InputColumns columns = Columns(scoreColumnName, labelColumnName, exampleWeightColumnName) with { Event = eventColumnName, Strata = strataColumnName };
-        (double Concordant, double Comparable)[] strata = [.. ScoredRows.Of(data, columns).GroupBy(row => row.Stratum).Select(rows => Concordance.Of([.. rows]))];
+        InputColumns columns =
+            Columns(scoreColumnName, labelColumnName, exampleWeightColumnName) with { Event = eventColumnName, Strata = strataColumnName };
+        (double Concordant, double Comparable)[] strata =
+            [.. ScoredRows.Of(data, columns).GroupBy(row => row.Stratum).Select(rows => Concordance.Of([.. rows]))];
         return new SurvivalMetrics(strata.Sum(pairs => pairs.Concordant) / strata.Sum(pairs => pairs.Comparable));
     }
 
@@ -113,11 +119,13 @@ public static class ProximalEvaluationExtensions
         {
             if ((loss.Reject(row.Label) ?? (row.Score < 0 ? "a deviance needs scores that are means, and so at least 0" : null)) is { } complaint)
             {
-                throw new InvalidOperationException(Invariant($"A row has the label {row.Label} and the score {row.Score}, but {complaint}."));
+                throw new InvalidOperationException(
+                    Invariant($"A row has the label {row.Label} and the score {row.Score}, but {complaint}."));
             }
 
             total += row.Weight;
-            sum += row.Weight * loss.Evaluate(new Vector<double>(row.Label), new Vector<double>(Math.Log(Math.Max(row.Score, float.Epsilon)))).Value[0];
+            sum += row.Weight * loss.Evaluate(
+                new Vector<double>(row.Label), new Vector<double>(Math.Log(Math.Max(row.Score, float.Epsilon)))).Value[0];
         }
 
         return new DevianceMetrics(2 * sum / total);

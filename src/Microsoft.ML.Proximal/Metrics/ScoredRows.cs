@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace Microsoft.ML.Proximal.Metrics;
 
-/// <summary>A row that has a finite score and label, and a positive weight. A label with an event is as <see cref="CoxLoss"/> has it.</summary>
+/// <summary>
+/// A row that has a finite score and label, and a positive weight. A label with an event is as <see cref="CoxLoss"/> has it.
+/// </summary>
 internal readonly record struct ScoredRow(float Score, float Label, float Weight, string? Stratum);
 
 /// <summary>One pass over rows that a model has scored.</summary>
@@ -23,7 +25,8 @@ internal sealed class ScoredRows : LabelledCursor
     public static IEnumerable<ScoredRow> Of(IDataView data, InputColumns columns)
     {
         ArgumentNullException.ThrowIfNull(data);
-        Ensure.That(columns is { Features: not null, Label: not null }, "must be given the names of its label and score columns", nameof(data));
+        Ensure.That(
+            columns is { Features: not null, Label: not null }, "must be given the names of its label and score columns", nameof(data));
         columns.CheckScored(data.Schema);
         bool isEmpty = true;
         using var cursor = new ScoredRows(data, columns);
@@ -58,7 +61,8 @@ internal sealed class ScoredRows : LabelledCursor
         {
             if (row.Weight < 0)
             {
-                throw new InvalidOperationException(Invariant($"Row {Cursor.Position} (counting from 0) has the weight {row.Weight}, but row weights must be at least 0."));
+                throw new InvalidOperationException(
+                    Invariant($"Row {Cursor.Position} (counting from 0) has the weight {row.Weight}, but row weights must be at least 0."));
             }
 
             if (float.IsFinite(row.Values[0]) && float.IsFinite(row.Label) && float.IsFinite(row.Weight) && row.Weight > 0)

@@ -46,7 +46,8 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
                 for (nint low = first, high = low + Vector<float>.Count; low < factors.Length; low += Chunk, high += Chunk)
                 {
                     Vector<uint> lower = Rounded(row + low, centre + low, factor + low) >>> 16;
-                    (((Rounded(row + high, centre + high, factor + high) - lower) >>> 16 << 16) | lower).Store(words + (i * _stride) + (low / 2));
+                    (((Rounded(row + high, centre + high, factor + high) - lower) >>> 16 << 16) | lower)
+                        .Store(words + (i * _stride) + (low / 2));
                 }
             }
         }
@@ -79,7 +80,9 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
         }
     }
 
-    /// <summary><c>destination += Σ tᵢ rowᵢ</c> for <c>tᵢ = hᵢ (rowᵢ · x + offset)</c>, with <c>h</c> as above. Returns <c>Σ tᵢ</c>.</summary>
+    /// <summary>
+    /// <c>destination += Σ tᵢ rowᵢ</c> for <c>tᵢ = hᵢ (rowᵢ · x + offset)</c>, with <c>h</c> as above. Returns <c>Σ tᵢ</c>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double AddProduct(ReadOnlySpan<double> weights, double scale, ReadOnlySpan<float> x, float offset, Span<float> destination)
     {
@@ -96,7 +99,8 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
                 uint* r2 = i + 2 < rowCount ? r1 + _stride : r1;
                 uint* r3 = i + 3 < rowCount ? r2 + _stride : r2;
                 uint* next = r3 + _stride;
-                Vector<float> s0 = default, s1 = default, s2 = default, s3 = default, u0 = default, u1 = default, u2 = default, u3 = default;
+                Vector<float> s0 =
+                    default, s1 = default, s2 = default, s3 = default, u0 = default, u1 = default, u2 = default, u3 = default;
                 for (nint j = 0; j < length; j += lanes)
                 {
                     Vector<float> low = Vector.Load(px + (2 * j)), high = Vector.Load(px + (2 * j) + lanes);
@@ -112,8 +116,10 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
                     u3 = Add(w3, high, u3);
                 }
 
-                float a = Weight(weights, i, scale) * (Vector.Sum(s0 + u0) + offset), b = Weight(weights, i + 1, scale) * (Vector.Sum(s1 + u1) + offset);
-                float c = Weight(weights, i + 2, scale) * (Vector.Sum(s2 + u2) + offset), d = Weight(weights, i + 3, scale) * (Vector.Sum(s3 + u3) + offset);
+                float a = Weight(weights, i, scale) * (Vector.Sum(s0 + u0) + offset), b =
+                    Weight(weights, i + 1, scale) * (Vector.Sum(s1 + u1) + offset);
+                float c = Weight(weights, i + 2, scale) * (Vector.Sum(s2 + u2) + offset), d =
+                    Weight(weights, i + 3, scale) * (Vector.Sum(s3 + u3) + offset);
                 total += a + b + c + d;
                 Vector<float> t0 = new(a), t1 = new(b), t2 = new(c), t3 = new(d);
                 for (nint j = 0; j < length; j += lanes)
@@ -131,10 +137,12 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Weight(ReadOnlySpan<double> weights, int row, double scale) => row < weights.Length ? (float)(weights[row] * scale) : 0;
+    private static float Weight(ReadOnlySpan<double> weights, int row, double scale) =>
+        row < weights.Length ? (float)(weights[row] * scale) : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Add(Vector<float> left, Vector<float> right, Vector<float> addend) => Vector.MultiplyAddEstimate(left, right, addend);
+    private static Vector<float> Add(Vector<float> left, Vector<float> right, Vector<float> addend) =>
+        Vector.MultiplyAddEstimate(left, right, addend);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Lower(Vector<float> words) => words << 16;
@@ -147,7 +155,8 @@ internal sealed unsafe class CoarseBlock(int rowCount, int mostRoom)
     private static Vector<uint> Rounded(float* values, float* centres, float* factors)
     {
         Vector<float> scaled = (Vector.Load(values) - Vector.Load(centres)) * Vector.Load(factors);
-        return Vector.AsVectorUInt32(Vector.CopySign(Vector.ClampNative(Vector.Abs(scaled), new(Smallest), new(Largest)), scaled)) + new Vector<uint>(0x8000);
+        return Vector.AsVectorUInt32(Vector.CopySign(Vector.ClampNative(Vector.Abs(scaled), new(Smallest), new(Largest)), scaled))
+            + new Vector<uint>(0x8000);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

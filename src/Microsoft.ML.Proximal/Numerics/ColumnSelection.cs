@@ -49,6 +49,8 @@ internal sealed class ColumnSelection
     /// <summary>The positions whose shift is not 0.</summary>
     public int[] Shifted { get; }
 
-    /// <summary>For each column of the matrix: its position, −1 if it is not selected, or <c>−2 − k</c> if it is <c>Shifted[k]</c>.</summary>
+    /// <summary>
+    /// For each column of the matrix: its position, −1 if it is not selected, or <c>−2 − k</c> if it is <c>Shifted[k]</c>.
+    /// </summary>
     public int[] Places => _places.Value;
 }

@@ -30,7 +30,8 @@ internal readonly record struct RowShape(int Width, long DenseRows, long SparseR
         nonZeros >= FeatureBlockBuilder.DenseFrom * width * rows ? new(width, rows, 0, 0) : new(width, 0, rows, nonZeros);
 
     /// <summary>The same rows in more or fewer columns that are as full.</summary>
-    public RowShape InColumns(int columns) => this with { Width = columns, SparseEntries = (long)((double)SparseEntries * columns / Math.Max(1, Width)) };
+    public RowShape InColumns(int columns) =>
+        this with { Width = columns, SparseEntries = (long)((double)SparseEntries * columns / Math.Max(1, Width)) };
 }
 
 /// <summary>
@@ -106,7 +107,8 @@ internal static class Cost
     {
         double dense = rows.DenseRows * columns * ((columns / (2 * GramRate)) + MatrixEntry);
         double entriesPerRow = Math.Min(columns, (double)rows.SparseEntries / Math.Max(1, rows.SparseRows));
-        double sparse = ((rows.SparseRows + rows.SparseEntries) * SparseGramEntry) + (rows.SparseEntries * entriesPerRow * ScatteredPair(columns));
+        double sparse = ((rows.SparseRows + rows.SparseEntries) * SparseGramEntry)
+            + (rows.SparseEntries * entriesPerRow * ScatteredPair(columns));
         return rows.Overhead + dense + sparse + (GramEntry * columns * columns);
     }
 

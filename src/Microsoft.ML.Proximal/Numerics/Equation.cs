@@ -36,7 +36,8 @@ internal sealed class Equation(int index, int count, double[] coefficients, doub
     /// <param name="equations">The system.</param>
     /// <param name="comesLast">Flags the equations that wait for all others.</param>
     /// <param name="workers">For cancellation.</param>
-    public static IEnumerable<Equation> Reduce(IEnumerable<Equation> equations, Func<Equation, bool>? comesLast = null, Workers? workers = null)
+    public static IEnumerable<Equation> Reduce(
+        IEnumerable<Equation> equations, Func<Equation, bool>? comesLast = null, Workers? workers = null)
     {
         List<Equation> waiting = [.. equations];
         while (waiting.MaxBy(equation => (comesLast?.Invoke(equation) != true, equation.Precision)) is { } next)

@@ -23,7 +23,9 @@ internal abstract class FeatureBlock(int rowCount)
     /// <summary><c>sums += Xᵀ × factors</c>.</summary>
     public abstract void AddRows(ModelMatrix factors, ModelMatrix sums);
 
-    /// <summary>Adds the weighted shifted values of every column to <paramref name="sums"/>, and their squares to <paramref name="squares"/>.</summary>
+    /// <summary>
+    /// Adds the weighted shifted values of every column to <paramref name="sums"/>, and their squares to <paramref name="squares"/>.
+    /// </summary>
     public abstract void AddMoments(ReadOnlySpan<double> rowWeights, ColumnSelection all, Span<double> sums, Span<double> squares);
 
     /// <summary>Adds each row to a sum of outer products.</summary>
@@ -32,7 +34,9 @@ internal abstract class FeatureBlock(int rowCount)
     /// <param name="sum">The sum.</param>
     public abstract void AddProducts(ReadOnlySpan<double> rowWeights, ReadOnlySpan<double> extras, ProductSum sum);
 
-    /// <summary>Lists a row's selected values minus their shifts, with their positions in the selection, and returns how many there are.</summary>
+    /// <summary>
+    /// Lists a row's selected values minus their shifts, with their positions in the selection, and returns how many there are.
+    /// </summary>
     public abstract int Entries(int row, ColumnSelection selection, int[] positions, double[] shifted);
 
     /// <summary>Copies the selected columns, unshifted.</summary>

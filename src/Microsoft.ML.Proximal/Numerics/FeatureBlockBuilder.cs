@@ -35,7 +35,8 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     /// <summary>More recycled blocks than this are never in use at once.</summary>
     private const int MostSpares = 64;
 
-    private readonly int _denseRows = Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
+    private readonly int _denseRows =
+        Math.Clamp(ValuesPerBlock / width / 8 * 8, width > 2 * ValuesPerBlock ? 1 : 8, FeatureBlock.MaximumRows);
     private readonly int[] _starts = new int[FeatureBlock.MaximumRows + 1];
     private ArraySegment<float>? _dense;
     private long _nonZeros;
@@ -63,7 +64,9 @@ internal sealed class FeatureBlockBuilder(int width, Slabs? slabs = null)
     {
         if (RowCount == 0 && PrefersDense(nonZeros))
         {
-            _dense = Spares.Dense.TryPop(out ArraySegment<float> spare) ? spare : slabs?.Take(_denseRows * width) ?? GC.AllocateUninitializedArray<float>(_denseRows * width);
+            _dense = Spares.Dense.TryPop(out ArraySegment<float> spare)
+                ? spare
+                : slabs?.Take(_denseRows * width) ?? GC.AllocateUninitializedArray<float>(_denseRows * width);
         }
 
         if (_dense is null)

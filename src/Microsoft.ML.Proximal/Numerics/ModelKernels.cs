@@ -212,7 +212,9 @@ internal sealed unsafe class ModelKernels<TSimd, TVector> : ModelKernels
         TSimd.Store(s7, sums + (7 * TSimd.Count));
     }
 
-    /// <summary>Adds a tile of widened rows, each times its vector of factors. Those beyond <paramref name="rows"/> count for nothing.</summary>
+    /// <summary>
+    /// Adds a tile of widened rows, each times its vector of factors. Those beyond <paramref name="rows"/> count for nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddTile(double* x, int count, double* factors, int rows, double* sums, nint stride)
     {

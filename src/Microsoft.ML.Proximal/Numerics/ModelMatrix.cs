@@ -10,7 +10,9 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// </summary>
 internal sealed class ModelMatrix : IDisposable, IPortableSums
 {
-    /// <summary>The pool rounds lengths up to a power of two, and holds on to what it gets back. Beyond 16 MB, that wastes too much.</summary>
+    /// <summary>
+    /// The pool rounds lengths up to a power of two, and holds on to what it gets back. Beyond 16 MB, that wastes too much.
+    /// </summary>
     private const int LongestPooled = 1 << 21;
 
     private readonly int _start;

@@ -26,7 +26,8 @@ internal abstract class Panel
     /// <summary>A panel for the widest vectors that this processor runs fast.</summary>
     /// <param name="shift">What to subtract from each feature.</param>
     /// <param name="inverseUnits">For products in float, what to multiply each shifted feature by; null for products in double.</param>
-    public static Panel For(double[] shift, float[]? inverseUnits) => inverseUnits is null ? For<double>(shift, null) : For<float>(shift, inverseUnits);
+    public static Panel For(double[] shift, float[]? inverseUnits) =>
+        inverseUnits is null ? For<double>(shift, null) : For<float>(shift, inverseUnits);
 
     /// <summary>Adds the row that is in <see cref="Next"/>.</summary>
     public abstract void Add(double extra, double weight);

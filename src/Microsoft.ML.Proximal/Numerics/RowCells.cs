@@ -150,7 +150,8 @@ internal sealed unsafe class RowCells
     /// <param name="isUsed">A bit for each row whose values are not all 0.</param>
     /// <param name="total">Their total.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddTo(Span<Vector512<double>> table, ReadOnlySpan<Vector512<double>> values, ReadOnlySpan<ulong> isUsed, Vector512<double> total)
+    public void AddTo(
+        Span<Vector512<double>> table, ReadOnlySpan<Vector512<double>> values, ReadOnlySpan<ulong> isUsed, Vector512<double> total)
     {
         fixed (Vector512<double>* to = table[.._tableCells], all = values[.._rows])
         fixed (ushort* allCells = _cells)

@@ -46,7 +46,9 @@ internal static unsafe class Simd
     public static T From<T>(double value)
         where T : unmanaged => typeof(T) == typeof(float) ? (T)(object)(float)value : (T)(object)value;
 
-    /// <summary>A float as a double. A cast compiles to an instruction that waits for its register's last value, which serializes a loop.</summary>
+    /// <summary>
+    /// A float as a double. A cast compiles to an instruction that waits for its register's last value, which serializes a loop.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Widen(float value) => Vector128.WidenLower(Vector128.CreateScalar(value)).ToScalar();
 
@@ -93,7 +95,9 @@ internal readonly unsafe struct Simd512<T> : ISimd<T, Vector512<T>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<T> Load<TSource>(TSource* source)
         where TSource : unmanaged =>
-        typeof(TSource) == typeof(T) ? Vector512.Load((T*)source) : Vector512.WidenLower(Vector256.Load((float*)source).ToVector512Unsafe()).As<double, T>();
+        typeof(TSource) == typeof(T)
+            ? Vector512.Load((T*)source)
+            : Vector512.WidenLower(Vector256.Load((float*)source).ToVector512Unsafe()).As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Vector512<T> value, T* destination) => value.Store(destination);
@@ -101,7 +105,8 @@ internal readonly unsafe struct Simd512<T> : ISimd<T, Vector512<T>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddTo(Vector512<T> value, double* destination)
     {
-        (Vector512.Load(destination) + (typeof(T) == typeof(float) ? Vector512.WidenLower(value.AsSingle()) : value.AsDouble())).Store(destination);
+        (Vector512.Load(destination) + (typeof(T) == typeof(float) ? Vector512.WidenLower(value.AsSingle()) : value.AsDouble()))
+            .Store(destination);
         if (typeof(T) == typeof(float))
         {
             (Vector512.Load(destination + 8) + Vector512.WidenUpper(value.AsSingle())).Store(destination + 8);
@@ -137,7 +142,9 @@ internal readonly unsafe struct Simd256<T> : ISimd<T, Vector256<T>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<T> Load<TSource>(TSource* source)
         where TSource : unmanaged =>
-        typeof(TSource) == typeof(T) ? Vector256.Load((T*)source) : Vector256.WidenLower(Vector128.Load((float*)source).ToVector256Unsafe()).As<double, T>();
+        typeof(TSource) == typeof(T)
+            ? Vector256.Load((T*)source)
+            : Vector256.WidenLower(Vector128.Load((float*)source).ToVector256Unsafe()).As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Vector256<T> value, T* destination) => value.Store(destination);
@@ -145,7 +152,8 @@ internal readonly unsafe struct Simd256<T> : ISimd<T, Vector256<T>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddTo(Vector256<T> value, double* destination)
     {
-        (Vector256.Load(destination) + (typeof(T) == typeof(float) ? Vector256.WidenLower(value.AsSingle()) : value.AsDouble())).Store(destination);
+        (Vector256.Load(destination) + (typeof(T) == typeof(float) ? Vector256.WidenLower(value.AsSingle()) : value.AsDouble()))
+            .Store(destination);
         if (typeof(T) == typeof(float))
         {
             (Vector256.Load(destination + 4) + Vector256.WidenUpper(value.AsSingle())).Store(destination + 4);
@@ -190,7 +198,8 @@ internal readonly unsafe struct Simd128<T> : ISimd<T, Vector128<T>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddTo(Vector128<T> value, double* destination)
     {
-        (Vector128.Load(destination) + (typeof(T) == typeof(float) ? Vector128.WidenLower(value.AsSingle()) : value.AsDouble())).Store(destination);
+        (Vector128.Load(destination) + (typeof(T) == typeof(float) ? Vector128.WidenLower(value.AsSingle()) : value.AsDouble()))
+            .Store(destination);
         if (typeof(T) == typeof(float))
         {
             (Vector128.Load(destination + 2) + Vector128.WidenUpper(value.AsSingle())).Store(destination + 2);

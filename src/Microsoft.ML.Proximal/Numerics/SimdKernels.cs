@@ -8,7 +8,8 @@ namespace Microsoft.ML.Proximal.Numerics;
 /// </summary>
 /// <remarks>
 /// Each slices its arguments to the lengths it will touch before pinning them, which is the bounds check.
-/// Rows are taken four at a time, one from each quarter of the matrix: the processor prefetches four long streams far better than many short ones.
+/// Rows are taken four at a time, one from each quarter of the matrix: the processor prefetches four long streams far better than many
+/// short ones.
 /// </remarks>
 internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
     where T : unmanaged
@@ -158,7 +159,8 @@ internal sealed unsafe class SimdKernels<T, TSimd, TVector> : Kernels<T>
                 nint j = 0;
                 for (; j + TSimd.Count <= length; j += TSimd.Count)
                 {
-                    TVector centre = TSimd.Load(s + j), x0 = TSimd.Subtract(TSimd.Load(r0 + j), centre), x1 = TSimd.Subtract(TSimd.Load(r1 + j), centre);
+                    TVector centre =
+                        TSimd.Load(s + j), x0 = TSimd.Subtract(TSimd.Load(r0 + j), centre), x1 = TSimd.Subtract(TSimd.Load(r1 + j), centre);
                     TVector y0 = TSimd.Multiply(x0, w0), y1 = TSimd.Multiply(x1, w1);
                     TSimd.Store(TSimd.Add(TSimd.Add(y0, y1), TSimd.Load(first + j)), first + j);
                     TSimd.Store(TSimd.MultiplyAdd(y0, x0, TSimd.MultiplyAdd(y1, x1, TSimd.Load(second + j))), second + j);

@@ -17,7 +17,8 @@ internal sealed class Slabs : IDisposable
     private const int MostSlabs = 32, MemoryPerPooled = 32;
 
     private readonly List<float[]> _returnable = [];
-    private long _mostReturnable = Math.Min(MostSlabs, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / MemoryPerPooled / (Length * sizeof(float)));
+    private long _mostReturnable =
+        Math.Min(MostSlabs, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / MemoryPerPooled / (Length * sizeof(float)));
     private ArraySegment<float> _rest = ArraySegment<float>.Empty;
     private long _taken;
 

@@ -25,7 +25,9 @@ internal sealed unsafe class SparseBlock(int rowCount, int width, int[] starts, 
 
     private int Count => starts[RowCount];
 
-    /// <summary>Copies columns or values, with their overrun, into an old array if they fit, or else into a new one of the given room.</summary>
+    /// <summary>
+    /// Copies columns or values, with their overrun, into an old array if they fit, or else into a new one of the given room.
+    /// </summary>
     public static T[] Stored<T>(ReadOnlySpan<T> entries, int room, T[]? old = null)
     {
         T[] copy = old?.Length >= entries.Length + Overrun ? old : GC.AllocateUninitializedArray<T>(room + Overrun);

@@ -73,7 +73,8 @@ internal sealed class SumChannel
         return [];
     }
 
-    private static InvalidOperationException Mismatch() => new("Sums from another machine have another shape. All must run the same version of the library.");
+    private static InvalidOperationException Mismatch() =>
+        new("Sums from another machine have another shape. All must run the same version of the library.");
 
     private ReadOnlySpan<double> Read(int count)
     {

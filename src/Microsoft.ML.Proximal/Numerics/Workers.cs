@@ -114,7 +114,9 @@ internal sealed class Workers(int threads, CancellationToken cancellation)
         }
     }
 
-    /// <summary>The caller takes tasks from the front and helpers from the back, so a repeated job finds its data in the same caches.</summary>
+    /// <summary>
+    /// The caller takes tasks from the front and helpers from the back, so a repeated job finds its data in the same caches.
+    /// </summary>
     private sealed class Job(int count, Action<int> task, CancellationToken cancellation)
     {
         private readonly TaskCompletionSource _done = new();

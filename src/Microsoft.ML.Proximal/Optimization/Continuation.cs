@@ -61,7 +61,8 @@ internal sealed class Continuation(Func<Loss, Risk> riskOf, Accuracy accuracy, b
 
         // The gap is held against the whole objective too, of which fill values can make up nearly all.
         bool isSolved = step.OptimalityGap is { } gap
-            ? gap <= Math.Max(allowed, accuracy.Tolerance * step.Objective) || (solution.Converged && at.SmoothingError <= StageShare * allowed)
+            ? gap <= Math.Max(allowed, accuracy.Tolerance * step.Objective)
+                || (solution.Converged && at.SmoothingError <= StageShare * allowed)
             : solution.Converged;
         return isSolved && at.SmoothingError <= allowed;
     }

@@ -3,12 +3,16 @@ using Microsoft.ML.Proximal.Numerics;
 
 namespace Microsoft.ML.Proximal.Optimization;
 
-/// <summary>The mean loss at a point, with the means over rows that steps and certificates need. <c>θ</c> is a row's slope <c>ℓ′</c>.</summary>
+/// <summary>
+/// The mean loss at a point, with the means over rows that steps and certificates need. <c>θ</c> is a row's slope <c>ℓ′</c>.
+/// </summary>
 /// <param name="Point">The point.</param>
 /// <param name="Gradient">The derivatives in its weights: in all of them, or in a working set.</param>
 internal sealed record Evaluation(Point Point, double[] Gradient)
 {
-    /// <summary>The same weights. Those of a working set must be given. All are laid out only on demand, as most are 0 on wide data.</summary>
+    /// <summary>
+    /// The same weights. Those of a working set must be given. All are laid out only on demand, as most are 0 on wide data.
+    /// </summary>
     public double[] Weights
     {
         get => field ??= Vectors.Scatter(Point.Values, Point.Slots, Gradient.Length);
@@ -17,7 +21,9 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
 
     public double[] Intercepts => Point.Intercepts;
 
-    /// <summary>The mean loss, less any constant that the loss leaves out (<see cref="LossTerms.Trimmed"/>). Points are compared by it.</summary>
+    /// <summary>
+    /// The mean loss, less any constant that the loss leaves out (<see cref="LossTerms.Trimmed"/>). Points are compared by it.
+    /// </summary>
     public required double Loss { get; init; }
 
     /// <summary>The mean loss with that constant, which is never negative. It is for the certificate and the report.</summary>
@@ -60,7 +66,9 @@ internal sealed record Evaluation(Point Point, double[] Gradient)
 /// <summary>The loss of the rows that a model is not trained on.</summary>
 /// <param name="Mean">The mean, as <see cref="Evaluation.Loss"/> is.</param>
 /// <param name="Whole">The mean, as <see cref="Evaluation.WholeLoss"/> is.</param>
-/// <param name="Scale">The mean with a 0 for each row from the <see cref="Loss.OutlierLoss"/>, beside which a change is large or small.</param>
+/// <param name="Scale">
+/// The mean with a 0 for each row from the <see cref="Loss.OutlierLoss"/>, beside which a change is large or small.
+/// </param>
 internal readonly record struct HeldOutLoss(double Mean, double Whole, double Scale)
 {
     /// <summary>The limit to evaluate the point with again, or null if no held-out row is extreme.</summary>

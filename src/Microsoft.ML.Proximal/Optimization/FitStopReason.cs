@@ -9,7 +9,9 @@ public enum FitStopReason
     /// <summary>There is no gap to be had, the gradient mapping is within the tolerance, and a Newton step promises nothing more.</summary>
     Stationary,
 
-    /// <summary>Rounding keeps the tolerance out of reach, but the gap is within 1e-7 or the gradient mapping is down to rounding error.</summary>
+    /// <summary>
+    /// Rounding keeps the tolerance out of reach, but the gap is within 1e-7 or the gradient mapping is down to rounding error.
+    /// </summary>
     RoundingLimit,
 
     /// <summary>The iteration limit was reached first.</summary>

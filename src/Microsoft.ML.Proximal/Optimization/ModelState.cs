@@ -6,7 +6,8 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// <summary>One model that is being fitted: where it is, and all that it keeps from one penalty to the next.</summary>
 internal sealed class ModelState
 {
-    public ModelState(Risk risk, Regularizer regularizer, Evaluation nullModel, Evaluation start, SolverMemory memory, WorkingSet workingSet)
+    public ModelState(
+        Risk risk, Regularizer regularizer, Evaluation nullModel, Evaluation start, SolverMemory memory, WorkingSet workingSet)
     {
         WorkingSet = workingSet;
         Memory = memory;
@@ -25,7 +26,9 @@ internal sealed class ModelState
     /// <summary>Its place in the risk.</summary>
     public int Index => Current.Point.Model;
 
-    /// <summary>Its regularizer, at any strength. Another may take its place that has the same set and the same slots in its terms.</summary>
+    /// <summary>
+    /// Its regularizer, at any strength. Another may take its place that has the same set and the same slots in its terms.
+    /// </summary>
     public Regularizer Regularizer
     {
         get;

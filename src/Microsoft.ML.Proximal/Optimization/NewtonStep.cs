@@ -133,7 +133,8 @@ internal sealed class NewtonStep
     /// <param name="isLocal">Whether they are in the working set, rather than in all features.</param>
     private void Judge(Evaluation[] evaluations, bool isLocal)
     {
-        double[] rises = [.. evaluations.Zip(_trials, (at, trial) => at.Loss - _from.Loss + _regularizer.Change(_from.Weights, trial.Weights))];
+        double[] rises =
+            [.. evaluations.Zip(_trials, (at, trial) => at.Loss - _from.Loss + _regularizer.Change(_from.Weights, trial.Weights))];
         bool IsAcceptable(int k) =>
             rises[k] <= (NoiseMargin * _noise) - (SufficientDecrease * _trials[k].Length * PredictedDecrease)
             && double.IsFinite(evaluations[k].SquaredSlope)

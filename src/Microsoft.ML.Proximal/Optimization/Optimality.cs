@@ -203,7 +203,9 @@ internal sealed class Optimality
         }
     }
 
-    /// <summary>Replaces each split term by an affine function under it. Returns the gradient with those, and how far under they are.</summary>
+    /// <summary>
+    /// Replaces each split term by an affine function under it. Returns the gradient with those, and how far under they are.
+    /// </summary>
     private static (double[] Gradient, double Slackness) LinearizeSplitTerms(SplitTerm[] terms, Envelope[] envelopes, Evaluation at)
     {
         double[] gradient = terms.Length == 0 ? at.Gradient : [.. at.Gradient];

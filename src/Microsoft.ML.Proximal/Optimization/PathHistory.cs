@@ -37,14 +37,17 @@ internal sealed class PathHistory
         }
 
         int first = _points.Count - 1;
-        while (first > 0 && (_points[first - 1].LogStrength - _points[first].LogStrength) / stride is > LeastStrideRatio and < MostStrideRatio)
+        while (first > 0
+            && (_points[first - 1].LogStrength - _points[first].LogStrength) / stride is > LeastStrideRatio and < MostStrideRatio)
         {
             first--;
         }
 
         var used = _points[first..];
         double[] nodes = [.. used.Select(point => point.LogStrength)];
-        return used.Count < 2 ? null : new Prediction([.. used.Select((point, i) => (Lagrange(nodes, i, next), point.Solution))], regularizer, isCoupled);
+        return used.Count < 2
+            ? null
+            : new Prediction([.. used.Select((point, i) => (Lagrange(nodes, i, next), point.Solution))], regularizer, isCoupled);
     }
 
     /// <summary>The polynomial that is 1 at one node and 0 at the others.</summary>

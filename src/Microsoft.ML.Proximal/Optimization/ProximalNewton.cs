@@ -124,7 +124,8 @@ internal sealed class ProximalNewton
     /// <summary>Takes Newton steps in the working set: one if each needs a pass over all features, else until it is solved.</summary>
     private void Improve(Descent[] descents, int modelsInFlight)
     {
-        Subspace subspace = Risk.Restrict(descents[0].Model.WorkingSet.Columns, Array.ConvertAll(descents, descent => descent.RequestHessian()));
+        Subspace subspace =
+            Risk.Restrict(descents[0].Model.WorkingSet.Columns, Array.ConvertAll(descents, descent => descent.RequestHessian()));
         LocalDescent[] all = Array.ConvertAll(descents, descent => new LocalDescent(descent, subspace.Columns));
         bool staysLocal = subspace.EvaluateLocally is not null && !Array.Exists(descents, descent => descent.NeedsExactHessian);
         LocalDescent[] open = all;
@@ -132,7 +133,8 @@ internal sealed class ProximalNewton
         {
             SolveSubproblems(open, subspace);
             NewtonStep[] newtonSteps = Array.ConvertAll(open, local => local.Step);
-            NewtonStep.Backtrack(newtonSteps, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal, Risk.PointsPerPass(modelsInFlight));
+            NewtonStep.Backtrack(
+                newtonSteps, staysLocal ? subspace.EvaluateLocally! : Risk.Evaluate, staysLocal, Risk.PointsPerPass(modelsInFlight));
             ForEach(open, subspace.Columns.Length, local => local.Conclude(staysLocal));
 
             open = Array.FindAll(open, local => !local.IsDone);
@@ -162,5 +164,6 @@ internal sealed class ProximalNewton
 
     private static double ScoringCost(int models, int features) => models * StepsPerScore * Cost.Step(features);
 
-    private void ForEach<T>(T[] models, int features, Action<T> task) => _workers.ForEach(models, ScoringCost(models.Length, features), task);
+    private void ForEach<T>(T[] models, int features, Action<T> task) =>
+        _workers.ForEach(models, ScoringCost(models.Length, features), task);
 }

@@ -11,7 +11,9 @@ namespace Microsoft.ML.Proximal.Optimization;
 /// </summary>
 internal sealed class Recession
 {
-    /// <summary>A receding loss gains little at each step, so a step is taken for the last only if it predicts less than this share of it.</summary>
+    /// <summary>
+    /// A receding loss gains little at each step, so a step is taken for the last only if it predicts less than this share of it.
+    /// </summary>
     public const double NegligibleDecrease = 1e-13;
 
     /// <summary>A receding objective is near its infimum once a step predicts less than this share of it. The watch starts there.</summary>
@@ -49,7 +51,9 @@ internal sealed class Recession
         _decrease = predictedDecrease;
     }
 
-    /// <summary>Whether there is a direction. It looks for one if each step gains a steady share of the last, as on the way to infinity.</summary>
+    /// <summary>
+    /// Whether there is a direction. It looks for one if each step gains a steady share of the last, as on the way to infinity.
+    /// </summary>
     public bool IsSeen(Optimality check, Evaluation at, Regularizer regularizer, Risk risk)
     {
         // A step that is lost in rounding ends the descent, so where rounding is coarse the watch starts a step ahead of that.

@@ -39,7 +39,9 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     public virtual double[] NullIntercepts(int model) =>
         [scales[model].HasIntercept ? loss.StartingScore(scales[model].LabelMean) - scales[model].OffsetMean : 0];
 
-    /// <summary>How many points are worth evaluating together while so many models are being fitted, even if not all will be used.</summary>
+    /// <summary>
+    /// How many points are worth evaluating together while so many models are being fitted, even if not all will be used.
+    /// </summary>
     public virtual int PointsPerPass(int models) => 1;
 
     /// <summary>Says that some weights will be in the working set, for a risk that has to know a pass ahead.</summary>
@@ -47,7 +49,9 @@ internal abstract class Risk(Loss loss, Scales[] scales)
     {
     }
 
-    /// <summary>Lists up to <see cref="MostNearCopies"/> features that are known to be all but the same as one, and returns their number.</summary>
+    /// <summary>
+    /// Lists up to <see cref="MostNearCopies"/> features that are known to be all but the same as one, and returns their number.
+    /// </summary>
     public virtual int NearCopies(int slot, Span<int> destination) => 0;
 
     /// <summary>Returns the loss and its gradient in all features, at each point.</summary>

@@ -83,7 +83,9 @@ internal sealed class Scales
 
     public int Width => Means.Length;
 
-    /// <summary>What to take off a feature before squaring it. Only a mean that exceeds the spread is, which keeps sparse rows sparse.</summary>
+    /// <summary>
+    /// What to take off a feature before squaring it. Only a mean that exceeds the spread is, which keeps sparse rows sparse.
+    /// </summary>
     public double ShiftOf(int slot) => Math.Abs(Centres[slot]) > Deviations[slot] ? (float)Centres[slot] : 0;
 
     /// <summary>About how far a feature's values lie apart. An indicator's spread would understate that if it is rare.</summary>

@@ -10,13 +10,16 @@ internal static class StartingPoint
     /// <summary>A start whose loss is this many times the null model's gets a better intercept first.</summary>
     private const double FarLoss = 10;
 
-    /// <summary>An intercept is good enough once a Newton step in it predicts less than this share of the loss. Each try takes a pass.</summary>
+    /// <summary>
+    /// An intercept is good enough once a Newton step in it predicts less than this share of the loss. Each try takes a pass.
+    /// </summary>
     private const double LevelShare = 1e-3;
 
     /// <summary>The intercept-only models, or the zero models if there is no intercept.</summary>
     public static Evaluation[] NullModels(Risk risk)
     {
-        Point[] points = [.. risk.Scales.Select((_, model) => new Point(model, [], [], risk.NullIntercepts(model), StepControl.FirstDamping))];
+        Point[] points =
+            [.. risk.Scales.Select((_, model) => new Point(model, [], [], risk.NullIntercepts(model), StepControl.FirstDamping))];
         return Array.ConvertAll(risk.Evaluate(points), guess =>
         {
             if (guess.Loss <= guess.Noise)
@@ -57,7 +60,8 @@ internal static class StartingPoint
         if (!Array.TrueForAll(starts, start => double.IsFinite(start.Loss + start.SquaredSlope)))
         {
             throw new InvalidOperationException(
-                "The loss overflows at the smallest weights that the constraints allow. Check the constraints against the features' units.");
+                "The loss overflows at the smallest weights that the constraints allow. "
+                + "Check the constraints against the features' units.");
         }
 
         return starts;
@@ -96,7 +100,8 @@ internal static class StartingPoint
     /// <summary>Searches along the intercepts' gradient until little is left to gain.</summary>
     private static Evaluation WithBestIntercept(Risk risk, Evaluation start)
     {
-        static double SlopeOrZero(Evaluation at, double slope) => slope * slope <= LevelShare * at.Curvature * Math.Abs(at.Loss) ? 0 : slope;
+        static double SlopeOrZero(Evaluation at, double slope) =>
+            slope * slope <= LevelShare * at.Curvature * Math.Abs(at.Loss) ? 0 : slope;
 
         double slope = SlopeOrZero(start, Vectors.Norm(start.InterceptSlopes));
         if (risk.Loss.IsSquared || slope == 0)

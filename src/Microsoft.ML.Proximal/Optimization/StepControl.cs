@@ -19,7 +19,9 @@ internal sealed class StepControl(Loss loss)
     /// <summary>Over a step that predicts less than this share of the objective, the true Hessian hardly changes.</summary>
     private const double ShortStep = 1e-5;
 
-    /// <summary>An error above this, where only the approximation can be to blame, ends all approximation. A sample may err until a step fails.</summary>
+    /// <summary>
+    /// An error above this, where only the approximation can be to blame, ends all approximation. A sample may err until a step fails.
+    /// </summary>
     private const double MisleadingError = 0.2;
 
     private bool _needsExactHessian;

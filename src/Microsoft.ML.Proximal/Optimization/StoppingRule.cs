@@ -19,7 +19,9 @@ internal sealed class StoppingRule(ModelState model, Risk risk, Accuracy accurac
     /// <summary>A fit that can get no further counts as converged if it is within this share of the objective's scale.</summary>
     private const double NearEnough = 1e-7;
 
-    /// <summary>The share of that scale which a stationary point's slope may hide, if it lasts for the whole length of the weights.</summary>
+    /// <summary>
+    /// The share of that scale which a stationary point's slope may hide, if it lasts for the whole length of the weights.
+    /// </summary>
     private const double HiddenShare = 1e-6;
 
     /// <summary>Subproblems aim this far below what is needed, since missing by a little would cost another pass.</summary>
@@ -161,7 +163,9 @@ internal sealed class StoppingRule(ModelState model, Risk risk, Accuracy accurac
     // A small gradient can hide a long, flat valley. A Newton step that predicts no decrease cannot.
     private bool PromisesNothing(Optimality check)
     {
-        double share = risk.Loss.CanRecede ? Math.Min(Recession.NegligibleDecrease, accuracy.Tolerance) : NegligibleShare * accuracy.Tolerance;
+        double share = risk.Loss.CanRecede
+            ? Math.Min(Recession.NegligibleDecrease, accuracy.Tolerance)
+            : NegligibleShare * accuracy.Tolerance;
         return _predictedDecrease <= Math.Max(share * check.Scale, Optimality.BeyondNoise * AllowedNoise(check));
     }
 

@@ -32,7 +32,9 @@ internal sealed record Subspace(int[] Columns, SecondOrder[] SecondOrder)
     /// <summary>Evaluates the risk in the working set alone, if that is much cheaper than in all features.</summary>
     public Func<Point[], Evaluation[]>? EvaluateLocally { get; init; }
 
-    /// <summary>Whether the Hessians make passes over rows that are not in memory, so that they must take turns on the calling thread.</summary>
+    /// <summary>
+    /// Whether the Hessians make passes over rows that are not in memory, so that they must take turns on the calling thread.
+    /// </summary>
     public bool ReadsSource { get; init; }
 
     /// <summary>The <see cref="Cost"/> of the data's part in one more Newton step of one model.</summary>

@@ -161,7 +161,8 @@ internal sealed class WorkingSet
         double[] l1 = descent.Regularizer.L1;
         foreach (int copy in copies[..descent.Risk.NearCopies(slot, copies)])
         {
-            bool isPulledHarder = gradient[copy] * gradient[slot] > 0 && Math.Abs(gradient[copy]) * l1[slot] > Math.Abs(gradient[slot]) * l1[copy];
+            bool isPulledHarder = gradient[copy] * gradient[slot] > 0
+                && Math.Abs(gradient[copy]) * l1[slot] > Math.Abs(gradient[slot]) * l1[copy];
             if (isPulledHarder && (countsMembers || !_isMember[copy]))
             {
                 return true;

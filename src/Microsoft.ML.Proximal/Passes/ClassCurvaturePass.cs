@@ -23,7 +23,9 @@ internal sealed record ClassCurvaturePass(ClassModel Model, double Damping, Clas
     /// <summary>Whether the whole matrix in the working set is wanted, beside its diagonal.</summary>
     public bool FormsMatrix { get; init; }
 
-    public long Length => ((long)(Slots.Count + Model.Classes) * Model.Weights.Stride) + (FormsMatrix ? ProductSum.Length(Slots.Count + Model.Classes, 0) : 0);
+    public long Length =>
+        ((long)(Slots.Count + Model.Classes) * Model.Weights.Stride)
+            + (FormsMatrix ? ProductSum.Length(Slots.Count + Model.Classes, 0) : 0);
 
     public double CostOn(RowShape rows) =>
         FormsMatrix ? Cost.ClassGram(rows, Slots.Count, Model.Classes) : Model.Classes * Cost.Sweep(rows, Model.Classes);
@@ -99,7 +101,9 @@ internal sealed class ClassCurvatureSums(ClassCurvaturePass pass, Workers worker
     /// <summary><c>Σ qₖqₗ</c>. Off the diagonal, that is minus the Hessian in the intercepts.</summary>
     public ModelMatrix Intercepts { get; } = new(pass.Model.Classes, pass.Model.Classes);
 
-    /// <summary><c>Σ x qₖqₗ</c> for each member, of class <c>k</c>. Likewise, that is minus the mixed derivatives where <c>l ≠ k</c>.</summary>
+    /// <summary>
+    /// <c>Σ x qₖqₗ</c> for each member, of class <c>k</c>. Likewise, that is minus the mixed derivatives where <c>l ≠ k</c>.
+    /// </summary>
     public ModelMatrix Mixed { get; } = new(pass.Slots.Count, pass.Model.Classes);
 
     public double[] Diagonal { get; } = new double[pass.Slots.Count];

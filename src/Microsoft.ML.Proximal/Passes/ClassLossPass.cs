@@ -133,7 +133,8 @@ internal sealed class ClassLossSums(ClassLossPass pass, Workers workers) : IRowS
     {
         foreach (Vector<double> some in Lanes.Of(probabilities))
         {
-            _leastProbability = Vector.MinNative(_leastProbability, Vector.ConditionalSelect(Vector.IsZero(some), Vector<double>.One, some));
+            _leastProbability =
+                Vector.MinNative(_leastProbability, Vector.ConditionalSelect(Vector.IsZero(some), Vector<double>.One, some));
         }
     }
 

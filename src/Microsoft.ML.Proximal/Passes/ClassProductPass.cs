@@ -19,7 +19,8 @@ internal sealed record ClassProductPass(ModelMatrix Direction, int[] Support, Sl
 /// <summary>The answer to a <see cref="ClassProductPass"/>.</summary>
 internal sealed class ClassProductSums(ClassProductPass pass) : IRowSums<ClassProductSums>, IPortableSums, IDisposable
 {
-    private readonly SlopeChange _change = pass.Change with { Anchor = pass.Change.Anchor with { Store = pass.Change.Anchor.Store ?? new(1) } };
+    private readonly SlopeChange _change =
+        pass.Change with { Anchor = pass.Change.Anchor with { Store = pass.Change.Anchor.Store ?? new(1) } };
     private readonly ModelMatrix _scores = new(FeatureBlock.MaximumRows, pass.Direction.Models);
     private ModelMatrix? _probabilities;
 

@@ -22,7 +22,8 @@ internal sealed class CrossProducts(CrossProductsPass pass, Workers workers) : I
     /// <summary>The relative rounding error of a variance.</summary>
     private const double Rounding = 1e-9;
 
-    private readonly ProductSum[] _sums = [.. Enumerable.Range(0, pass.Piles).Select(_ => new ProductSum(pass.Origin.Features, 0, workers))];
+    private readonly ProductSum[] _sums =
+        [.. Enumerable.Range(0, pass.Piles).Select(_ => new ProductSum(pass.Origin.Features, 0, workers))];
     private readonly RowSubset[] _piles = RowSubset.Each(pass.Piles);
 
     /// <summary>What was subtracted from the label.</summary>

@@ -35,7 +35,8 @@ internal sealed class DenseClassCurvatures
     /// <param name="q">Its damped probabilities.</param>
     /// <param name="complements">Its <c>1 − q</c>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double weight, ReadOnlySpan<double> q, ReadOnlySpan<double> complements)
+    public void Add(
+        ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double weight, ReadOnlySpan<double> q, ReadOnlySpan<double> complements)
     {
         double[] features = _features;
         Array.Clear(features);

@@ -19,6 +19,8 @@ internal sealed record ModelBatch(ScalarLoss Loss, ModelMatrix Weights, int[] Su
 /// <param name="Fold">The rows that count for it.</param>
 /// <param name="Bias">Its score at the origin.</param>
 /// <param name="Damping">The least curvature of a row, as a share of <c>ℓ′²/2ℓ</c>.</param>
-/// <param name="LeastCurvature">Added to each row's curvature, so that a feature whose rows are all fitted with confidence keeps a scale.</param>
+/// <param name="LeastCurvature">
+/// Added to each row's curvature, so that a feature whose rows are all fitted with confidence keeps a scale.
+/// </param>
 /// <param name="Limit">The limit on its held-out scores less the bias, if any.</param>
 internal sealed record BatchedModel(Fold Fold, double Bias, double Damping, double LeastCurvature, ScoreLimit? Limit);

@@ -9,7 +9,9 @@ namespace Microsoft.ML.Proximal.Passes;
 /// </summary>
 internal sealed record Origin(ColumnSelection Features, double Label)
 {
-    /// <summary>A shift slows sparse rows, so they get one only where a mean is this many times its spread. That costs three digits.</summary>
+    /// <summary>
+    /// A shift slows sparse rows, so they get one only where a mean is this many times its spread. That costs three digits.
+    /// </summary>
     private const double SparseAllowance = 30;
 
     /// <summary>Takes the origin from the first rows. Only columns whose mean exceeds their spread get a shift.</summary>

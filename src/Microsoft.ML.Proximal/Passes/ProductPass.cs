@@ -36,7 +36,9 @@ internal sealed class ProductSums : IRowSums<ProductSums>, IPortableSums, IDispo
         ModelMatrix directions = pass.Directions;
         _pass = pass;
         _curvatures = pass.Curvatures.Store ?? new RowCurvatures(1);
-        _curvatureSums = pass.Curvatures.Store is null ? new CurvatureSums(pass.Curvatures with { Store = _curvatures, Origin = null }) : null;
+        _curvatureSums = pass.Curvatures.Store is null
+            ? new CurvatureSums(pass.Curvatures with { Store = _curvatures, Origin = null })
+            : null;
         _scores = new ModelMatrix(FeatureBlock.MaximumRows, directions.Models);
         _offsets = directions.Models == 1
             ? Vectors.Filled(Vector<double>.Count, pass.Offsets[0])

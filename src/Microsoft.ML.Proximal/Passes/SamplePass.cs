@@ -31,7 +31,8 @@ internal sealed class DrawnRows(SamplePass pass) : IRowSums<DrawnRows>
     private readonly List<RowBlock> _blocks = [];
     private bool _hasLeftOut;
 
-    public MemoryRows Rows => new([.. _blocks.Select((block, index) => block with { Index = index })]) { Draw = _hasLeftOut ? new object() : null };
+    public MemoryRows Rows =>
+        new([.. _blocks.Select((block, index) => block with { Index = index })]) { Draw = _hasLeftOut ? new object() : null };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowBlock block)

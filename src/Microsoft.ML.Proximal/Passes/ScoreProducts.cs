@@ -3,7 +3,9 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Passes;
 
-/// <summary>The sum over rows of <c>M ⊗ rrᵀ</c>, where <c>M</c> is symmetric in the row's scores and <c>r</c> is 1 and its shifted features.</summary>
+/// <summary>
+/// The sum over rows of <c>M ⊗ rrᵀ</c>, where <c>M</c> is symmetric in the row's scores and <c>r</c> is 1 and its shifted features.
+/// </summary>
 internal sealed class ScoreProducts(ColumnSelection features, int scores, Workers workers) : IPortableSums
 {
     /// <summary>A sum for each entry of <c>M</c> and each sign, as a <see cref="ProductSum"/> takes no negative weight.</summary>

@@ -251,7 +251,8 @@ internal sealed class AcceleratedRun
         }
 
         double value = _iteration.SmoothValue + _prox.Regularizer.Change(_start, _iteration.Point);
-        bool hasImproved = value < _checkpoint.Value - Math.Max(rounding.Value, _noise) || _lowestResidual < Progress * _checkpoint.Residual;
+        bool hasImproved = value < _checkpoint.Value - Math.Max(rounding.Value, _noise)
+            || _lowestResidual < Progress * _checkpoint.Residual;
         _checkpoint = (_iteration.Count, value, _lowestResidual);
         return !hasImproved;
     }

@@ -15,7 +15,9 @@ internal sealed class FaceHessian(SquareMatrix hessian, JointProx prox, Face fac
     /// <summary>Added to the diagonal, relatively, so that a flat direction gives a long step to the edge of the face.</summary>
     public const double Ridge = 1e-13;
 
-    private readonly ILookup<int, int>? _tiedSlots = face.HasTies ? Vectors.Range(face.Variables.Length).ToLookup(slot => face.Variables[slot]) : null;
+    private readonly ILookup<int, int>? _tiedSlots = face.HasTies
+        ? Vectors.Range(face.Variables.Length).ToLookup(slot => face.Variables[slot])
+        : null;
 
     private readonly Dictionary<int, NormCurvature> _normOfSlot =
         face.Curvatures.SelectMany(norm => norm.Slots, (norm, slot) => (slot, norm)).ToDictionary();

@@ -43,7 +43,9 @@ internal sealed class MultiplierMethod(Subproblem problem, SolverMemory memory) 
     /// <summary>Relative lengths of a Newton move: too short to judge by its slope, short enough to stop after, and nothing.</summary>
     private const double ShortMove = 1e-6, FinalMove = 1e-9, NoMove = 1e-13;
 
-    /// <summary>A Hessian serves again while each Newton move is less than this share of the last. Most rounds then need no new one.</summary>
+    /// <summary>
+    /// A Hessian serves again while each Newton move is less than this share of the last. Most rounds then need no new one.
+    /// </summary>
     private const double FastContraction = 0.2;
 
     /// <summary>A smaller Hessian costs no more than a step, so it is always fresh, which is safer on badly scaled features.</summary>

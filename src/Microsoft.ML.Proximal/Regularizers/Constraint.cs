@@ -100,11 +100,16 @@ public sealed class Constraint
     {
         CheckSize(radius);
         double[]? copy = center is null ? null : Ensure.Vector(center);
-        return new(Text($"LInfinityBall({radius}{(copy is null ? "" : ", center")})"), slots => [new Bounds(slots, -radius, radius, copy)], copy?.Length);
+        return new(
+            Text($"LInfinityBall({radius}{(copy is null ? "" : ", center")})"),
+            slots => [new Bounds(slots, -radius, radius, copy)],
+            copy?.Length);
     }
 
     /// <summary><c>lower ≤ a·w ≤ upper</c>. Equal limits give an equality.</summary>
-    /// <param name="coefficients">The entries of <c>a</c> by feature name. A name that matches several slots gives its coefficient to each.</param>
+    /// <param name="coefficients">
+    /// The entries of <c>a</c> by feature name. A name that matches several slots gives its coefficient to each.
+    /// </param>
     /// <param name="lower">The least value, or negative infinity.</param>
     /// <param name="upper">The greatest value, or positive infinity.</param>
     public static Constraint Linear(IReadOnlyDictionary<string, double> coefficients, double lower, double upper)
@@ -141,7 +146,10 @@ public sealed class Constraint
     {
         double[,] a = Ensure.Matrix(matrix);
         double[] b = Ensure.Vector(Ensure.NotNull(values), name: nameof(values));
-        Ensure.That(b.Length == a.GetLength(0), $"must have an entry for each of the matrix's {a.GetLength(0)} rows, but has {b.Length}", nameof(values));
+        Ensure.That(
+            b.Length == a.GetLength(0),
+            $"must have an entry for each of the matrix's {a.GetLength(0)} rows, but has {b.Length}",
+            nameof(values));
         return new(
             Text($"LinearSystem({b.Length} x {a.GetLength(1)})"),
             slots => [.. b.Select((value, row) => LinearRow.Of(slots, [.. slots.Select((_, column) => a[row, column])], value, value))],
@@ -179,14 +187,18 @@ public sealed class Constraint
     }
 
     /// <summary>The weights lie in a convex set from the toolbox, or in one of your own.</summary>
-    /// <param name="set">The set. It is given the weights in the order in which the features are listed, possibly from several threads.</param>
+    /// <param name="set">
+    /// The set. It is given the weights in the order in which the features are listed, possibly from several threads.
+    /// </param>
     public static Constraint From(IConvexSet set)
     {
         ArgumentNullException.ThrowIfNull(set);
         return new($"From({set.GetType().Name})", slots => [new OperatorTerm(slots, set)]);
     }
 
-    /// <summary>Returns this constraint for the named features only, in this order, in place of any that it was narrowed to before.</summary>
+    /// <summary>
+    /// Returns this constraint for the named features only, in this order, in place of any that it was narrowed to before.
+    /// </summary>
     /// <param name="names">
     /// Each matches the slot of that name; failing that, all slots that start with it and a dot; failing that, the whole
     /// feature column, if that is its name.
@@ -195,18 +207,27 @@ public sealed class Constraint
     {
         ArgumentNullException.ThrowIfNull(names);
         Ensure.That(names.Length > 0 && !names.Any(string.IsNullOrEmpty), "must hold at least one name, and no empty one", nameof(names));
-        Ensure.That(!(names.Distinct().Count() > _dimension), $"holds {names.Length} names, but {_description} is for {_dimension} features", nameof(names));
+        Ensure.That(
+            !(names.Distinct().Count() > _dimension),
+            $"holds {names.Length} names, but {_description} is for {_dimension} features",
+            nameof(names));
         return Narrowed([.. names], null);
     }
 
-    /// <summary>Returns this constraint for the given slots of the feature column only, in this order, in place of any that it was narrowed to before.</summary>
+    /// <summary>
+    /// Returns this constraint for the given slots of the feature column only, in this order, in place of any that it was narrowed to
+    /// before.
+    /// </summary>
     /// <param name="slots">Slot numbers, from 0.</param>
     public Constraint On(params int[] slots)
     {
         ArgumentNullException.ThrowIfNull(slots);
         int[] distinct = [.. slots.Distinct()];
         Ensure.That(distinct.Length > 0 && distinct.Min() >= 0, "must hold at least one slot, and no negative one", nameof(slots));
-        Ensure.That((_dimension ?? distinct.Length) == distinct.Length, $"holds {distinct.Length} slots, but {_description} is for {_dimension} features", nameof(slots));
+        Ensure.That(
+            (_dimension ?? distinct.Length) == distinct.Length,
+            $"holds {distinct.Length} slots, but {_description} is for {_dimension} features",
+            nameof(slots));
         return Narrowed(null, distinct);
     }
 
@@ -245,7 +266,10 @@ public sealed class Constraint
         int[] slots = names.WithoutOffset(Slots ?? (Names is null ? names.Fitted : names.Find(Names, Option)), Option);
         Ensure.That(slots.Length > 0, $"holds {this}, but the only feature is the Offset", Option);
         Ensure.That(slots.Max() < names.Count, $"holds {this}, but the feature column has only {names.Count} slots", Option);
-        Ensure.That((_dimension ?? slots.Length) == slots.Length, $"holds {this}, which is for {_dimension} features but covers {slots.Length}", Option);
+        Ensure.That(
+            (_dimension ?? slots.Length) == slots.Length,
+            $"holds {this}, which is for {_dimension} features but covers {slots.Length}",
+            Option);
         int[] weights = Array.ConvertAll(slots, slot => first + slot);
         return NamedParts?.Invoke(names, weights) ?? _parts(weights);
     }

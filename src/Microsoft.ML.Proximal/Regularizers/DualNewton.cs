@@ -211,7 +211,9 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         /// <summary>The rounding error of the excess.</summary>
         public double Noise { get; set; }
 
-        /// <summary>Moves the limit for this one step. A one-sided row keeps its own, as the sign of its excess says how it may move.</summary>
+        /// <summary>
+        /// Moves the limit for this one step. A one-sided row keeps its own, as the sign of its excess says how it may move.
+        /// </summary>
         public void ShiftLimit(double shift)
         {
             if (!IsOneSided)
@@ -222,6 +224,7 @@ internal sealed class DualNewton(Regularizer regularizer, ScalarProblems problem
         }
 
         /// <summary>The step along a direction at which an inequality's multiplier reaches 0.</summary>
-        public double StepToZero(double direction) => !IsEquality && Math.Sign(Multiplier) * direction < 0 ? -Multiplier / direction : double.PositiveInfinity;
+        public double StepToZero(double direction) =>
+            !IsEquality && Math.Sign(Multiplier) * direction < 0 ? -Multiplier / direction : double.PositiveInfinity;
     }
 }

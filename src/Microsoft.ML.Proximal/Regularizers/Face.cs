@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Proximal.Regularizers;
 
-/// <summary>The Hessian <c>Tension × S(I − uuᵀ)S</c> of a norm in some slots, with <c>S</c> their scales and <c>u</c> a unit vector.</summary>
+/// <summary>
+/// The Hessian <c>Tension × S(I − uuᵀ)S</c> of a norm in some slots, with <c>S</c> their scales and <c>u</c> a unit vector.
+/// </summary>
 internal sealed record NormCurvature(int[] Slots, double[] Scales, double[] Direction, double Tension);
 
 /// <summary>

@@ -23,7 +23,9 @@ internal sealed record FeasibleSet
     /// <summary>Orderings that share no slot with another or with a joint term.</summary>
     public Chain[] Chains { get; private init; } = [];
 
-    /// <summary>The orderings that overlap, and the rows that order two weights. Those rows stay among the couplings, but never need a search.</summary>
+    /// <summary>
+    /// The orderings that overlap, and the rows that order two weights. Those rows stay among the couplings, but never need a search.
+    /// </summary>
     public PartialOrder? Order { get; private init; }
 
     public Coupling[] Couplings { get; init; } = [];
@@ -137,7 +139,8 @@ internal sealed record FeasibleSet
     /// <summary>Keeps the chains that stand alone, and joins the others with the rows that order two weights.</summary>
     private static (Chain[] Alone, PartialOrder? Joined) SortOrderings(Chain[] chains, Coupling[] couplings, HashSet<int> inTerms)
     {
-        OrderLink? LinkOf(Coupling coupling, int place) => coupling is LinearRow row && !inTerms.Overlaps(row.Slots) ? row.AsLink(place) : null;
+        OrderLink? LinkOf(Coupling coupling, int place) =>
+            coupling is LinearRow row && !inTerms.Overlaps(row.Slots) ? row.AsLink(place) : null;
 
         OrderLink[] ofRows = [.. couplings.Select(LinkOf).OfType<OrderLink>()];
         IEnumerable<int> slots = chains.SelectMany(chain => chain.Slots).Concat(ofRows.SelectMany(link => new[] { link.Low, link.High }));

@@ -14,7 +14,9 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
 
     public int Count => count;
 
-    /// <summary>The feature whose weight is 1, if any. Rows carry it beside their features, and the optimizer holds its weight at 0.</summary>
+    /// <summary>
+    /// The feature whose weight is 1, if any. Rows carry it beside their features, and the optimizer holds its weight at 0.
+    /// </summary>
     public int? Offset { get; private init; }
 
     /// <summary>Whether all slots are known to be the levels of one category.</summary>
@@ -47,7 +49,8 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
 
     /// <summary>Returns some slots, after checking that the offset is not among them.</summary>
     public int[] WithoutOffset(int[] slots, string option) => Offset is { } offset && slots.Contains(offset)
-        ? throw new ArgumentException($"{option} names the feature '{this[offset]}', but that is the Offset, whose weight is always 1.", option)
+        ? throw new ArgumentException(
+            $"{option} names the feature '{this[offset]}', but that is the Offset, whose weight is always 1.", option)
         : slots;
 
     /// <summary>The slots of that name; failing that, those that start with it and a dot; failing that, the whole column.</summary>
@@ -59,7 +62,8 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
             throw new ArgumentException(
                 $"{option} names the feature '{name}', but column '{column}' has no such slot. "
                 + $"The nearest names are {Nearest(name)}; '{column}' itself stands for all slots. "
-                + $"Another column's name counts only if Concatenate made '{column}' from it, and a vector's only if it was not the sole input.",
+                + $"Another column's name counts only if Concatenate made '{column}' from it, "
+                + "and a vector's only if it was not the sole input.",
                 option);
         }
 
@@ -108,5 +112,6 @@ internal sealed class FeatureNames(string column, int count, Func<int, string> s
     }
 
     private string Nearest(string name) =>
-        NearestNames.List(name, Enumerable.Range(0, count).Select(slot => this[slot]).SelectMany(known => new[] { known, ColumnOf(known) }));
+        NearestNames.List(
+            name, Enumerable.Range(0, count).Select(slot => this[slot]).SelectMany(known => new[] { known, ColumnOf(known) }));
 }

@@ -23,7 +23,9 @@ internal sealed class IsotonicCuts(PartialOrder order)
     /// <summary>For each node, its slope in the direction that is being tried, with the pushes on it.</summary>
     private readonly double[] _slopes = new double[order.Slots.Length];
 
-    /// <summary>For each node of the current block, the link by which the search reached it. Nodes of other blocks count as sources.</summary>
+    /// <summary>
+    /// For each node of the current block, the link by which the search reached it. Nodes of other blocks count as sources.
+    /// </summary>
     private readonly int[] _arrivals = new int[order.Slots.Length];
     private readonly int[] _queue = new int[order.Slots.Length];
     private readonly Stack<Range> _blocks = [];
@@ -115,7 +117,9 @@ internal sealed class IsotonicCuts(PartialOrder order)
         return moving == block.Length ? 0 : moving;
     }
 
-    /// <summary>Searches breadth first from all nodes that would gain, and pushes on each that would lose. Returns whether any push moved.</summary>
+    /// <summary>
+    /// Searches breadth first from all nodes that would gain, and pushes on each that would lose. Returns whether any push moved.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Augment(Span<int> block, int direction)
     {
@@ -148,7 +152,9 @@ internal sealed class IsotonicCuts(PartialOrder order)
         return hasPushed;
     }
 
-    /// <summary>Pushes as much as it can along the search's way to a node. A link takes any push forward, and back only what it carries.</summary>
+    /// <summary>
+    /// Pushes as much as it can along the search's way to a node. A link takes any push forward, and back only what it carries.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool PushTo(int sink, int direction)
     {

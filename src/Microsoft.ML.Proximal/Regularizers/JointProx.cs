@@ -76,7 +76,9 @@ internal sealed class JointProx(Regularizer regularizer, double[] metric, double
         }
     }
 
-    /// <summary>How much the objective at a point may owe to rounding: in the couplings' values, and in how nearly the point meets them.</summary>
+    /// <summary>
+    /// How much the objective at a point may owe to rounding: in the couplings' values, and in how nearly the point meets them.
+    /// </summary>
     public double NoiseAt(double[] point)
     {
         double sum = 0;

@@ -12,14 +12,17 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
 
     private string Description => $"{Operator.GetType().Name}, given as a penalty or a constraint,";
 
-    public override double Value(ReadOnlySpan<double> weights) => IsSet ? 0 : Operator.Value(NearestInDomain(Vectors.Gather(weights, Slots)));
+    public override double Value(ReadOnlySpan<double> weights) =>
+        IsSet ? 0 : Operator.Value(NearestInDomain(Vectors.Gather(weights, Slots)));
 
     /// <summary>A projection does not tell how deep inside a point is, so the slack is never positive.</summary>
     public override Margin Measure(ReadOnlySpan<double> weights)
     {
         double[] x = Vectors.Gather(weights, Slots);
         double[] nearest = NearestInDomain(x);
-        double distance = double.IsFinite(IsSet ? 0 : Operator.Value(nearest)) ? Vectors.Norm(Vectors.Plus(x, -1, nearest)) : double.PositiveInfinity;
+        double distance = double.IsFinite(IsSet ? 0 : Operator.Value(nearest))
+            ? Vectors.Norm(Vectors.Plus(x, -1, nearest))
+            : double.PositiveInfinity;
         return new Margin(-distance, Vectors.Norm(x) + Vectors.Norm(nearest));
     }
 
@@ -51,7 +54,9 @@ internal sealed record OperatorTerm(int[] Slots, IProximalOperator Operator) : S
     /// <summary><c>c(p) + ρ‖v − p‖²/2</c>, where <c>v = x + y/ρ</c> and <c>p = prox(v, 1/ρ)</c>.</summary>
     private sealed class MoreauEnvelope(OperatorTerm term) : Envelope
     {
-        /// <summary>A difference is taken over this share of the distance to the set, but over enough of the point to show beside rounding.</summary>
+        /// <summary>
+        /// A difference is taken over this share of the distance to the set, but over enough of the point to show beside rounding.
+        /// </summary>
         private const double NudgePerDistance = 1e-5, NudgePerSize = 1e-11;
 
         /// <summary>The first ridge that is tried on the Hessian, as a share of its rounding error.</summary>

@@ -18,7 +18,8 @@ internal sealed record PartialOrder : ConstraintPart
     {
         Dictionary<int, int> nodes = Slots.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
         Links = Array.ConvertAll(links, link => link with { Low = nodes[link.Low], High = nodes[link.High] });
-        ILookup<int, int> ofNode = Links.Index().SelectMany(link => new[] { link.Item.Low, link.Item.High }, (link, node) => (node, link.Index))
+        ILookup<int, int> ofNode = Links.Index()
+            .SelectMany(link => new[] { link.Item.Low, link.Item.High }, (link, node) => (node, link.Index))
             .ToLookup(end => end.node, end => end.Index);
         LinksAt = Array.ConvertAll(Vectors.Range(Slots.Length), node => ofNode[node].ToArray());
     }

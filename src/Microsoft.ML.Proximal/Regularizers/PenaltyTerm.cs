@@ -9,7 +9,9 @@ internal abstract record PenaltyTerm
     /// <summary>The value at <paramref name="to"/>, less that at <paramref name="from"/> unless that is empty.</summary>
     public abstract double Change(double strength, ReadOnlySpan<double> from, ReadOnlySpan<double> to);
 
-    /// <summary>The proximal step: minimizes the scalar problems plus this term. It overwrites its own weights in <paramref name="x"/>.</summary>
+    /// <summary>
+    /// The proximal step: minimizes the scalar problems plus this term. It overwrites its own weights in <paramref name="x"/>.
+    /// </summary>
     public abstract void Prox(double strength, ScalarProblems problems, double[] x);
 
     /// <summary>Adds the gradient on a point's face.</summary>
@@ -41,7 +43,9 @@ internal abstract record JointTerm(int[] Slots) : PenaltyTerm
     /// <summary>Whether it curves on a face. If not, the solution stops changing beyond some strength.</summary>
     public virtual bool IsCurved => false;
 
-    /// <summary>Whether its weights are all 0, and would stay so even if each gradient were off by a multiple of its feature's spread.</summary>
+    /// <summary>
+    /// Whether its weights are all 0, and would stay so even if each gradient were off by a multiple of its feature's spread.
+    /// </summary>
     public virtual bool IsAtRest(double strength, double[] weights, double[] gradient, double doubt, double[] spreads) => false;
 
     /// <summary>Tells a point's face where the term has kinks, and how it curves between them.</summary>

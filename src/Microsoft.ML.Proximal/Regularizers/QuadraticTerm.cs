@@ -3,7 +3,8 @@ using Microsoft.ML.Proximal.Numerics;
 namespace Microsoft.ML.Proximal.Regularizers;
 
 /// <summary><c>q(w) = wᵀAw + b·w − upper ≤ 0</c>, inside the given box if the set is bounded.</summary>
-internal sealed record QuadraticTerm(int[] Slots, SquareMatrix Matrix, double[] Vector, double Upper, (double[] Centre, double[] Reach)? Box) : SplitTerm(Slots)
+internal sealed record QuadraticTerm(
+    int[] Slots, SquareMatrix Matrix, double[] Vector, double Upper, (double[] Centre, double[] Reach)? Box) : SplitTerm(Slots)
 {
     public override Margin Measure(ReadOnlySpan<double> weights)
     {

@@ -12,7 +12,9 @@ internal sealed record Regularizer
     /// <summary>A zero weight whose gradient is under this share of its threshold is of no interest for now.</summary>
     public const double Nearness = 0.9;
 
-    /// <summary>A step may change the penalty by this multiple of itself. The rounding error of a longer one would swamp the weights.</summary>
+    /// <summary>
+    /// A step may change the penalty by this multiple of itself. The rounding error of a longer one would swamp the weights.
+    /// </summary>
     private const double LongestStep = 1e6;
 
     private readonly PenaltyTerm[] _terms;
@@ -51,7 +53,8 @@ internal sealed record Regularizer
     public bool IsSeparable => Set.IsBox && JointTerms.Length == 0;
 
     /// <summary>The set, with a plain L1 penalty if its factors are given.</summary>
-    public static Regularizer Of(FeasibleSet set, double[]? l1 = null) => new(new ElasticNet(l1 ?? new double[set.Width], new double[set.Width]), [], set);
+    public static Regularizer Of(FeasibleSet set, double[]? l1 = null) =>
+        new(new ElasticNet(l1 ?? new double[set.Width], new double[set.Width]), [], set);
 
     /// <summary>The value at feasible weights.</summary>
     public double Value(ReadOnlySpan<double> weights) => Change([], weights);
@@ -186,7 +189,9 @@ internal sealed record Regularizer
 
     public Regularizer WithoutSplitTerms() => this with { Set = Set.WithoutSplitTerms() };
 
-    /// <summary>A positive metric that follows the loss's second derivatives. A weight that the loss does not depend on gets the least of them.</summary>
+    /// <summary>
+    /// A positive metric that follows the loss's second derivatives. A weight that the loss does not depend on gets the least of them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] Metric(ReadOnlySpan<double> curvature)
     {

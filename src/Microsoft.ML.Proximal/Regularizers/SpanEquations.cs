@@ -14,7 +14,8 @@ internal static class SpanEquations
         int[] all = Vectors.Range(offset.Length);
         double[][] rows = Array.ConvertAll(all, i => Array.ConvertAll(Vectors.Range(basis.GetLength(1)), column => basis[i, column]));
         double[] units = Array.ConvertAll(rows, row => Vectors.Norm(row) is > 0 and var norm ? Math.ScaleB(1, Math.ILogB(norm)) : 1);
-        Equation[] equations = Array.ConvertAll(all, i => new Equation(i, all.Length, Vectors.Scaled(1 / units[i], rows[i]), 0, Vectors.Epsilon));
+        Equation[] equations =
+            Array.ConvertAll(all, i => new Equation(i, all.Length, Vectors.Scaled(1 / units[i], rows[i]), 0, Vectors.Epsilon));
 
         LinearRow RowOf(Equation dependent)
         {

@@ -44,7 +44,8 @@ internal sealed record SquaredDistance(int[] Slots, double[] Centre, double Uppe
         return new Margin(Math.Sqrt(Upper) - Math.Sqrt(value), value == 0 ? 0 : size / Math.Sqrt(value));
     }
 
-    public override void Imply(double[] lower, double[] upper) => new Bounds(Slots, -Math.Sqrt(Upper), Math.Sqrt(Upper), Centre).Imply(lower, upper);
+    public override void Imply(double[] lower, double[] upper) =>
+        new Bounds(Slots, -Math.Sqrt(Upper), Math.Sqrt(Upper), Centre).Imply(lower, upper);
 
     private protected override Coupling Keep(int[] indices)
     {

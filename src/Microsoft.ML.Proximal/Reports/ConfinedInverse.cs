@@ -80,7 +80,9 @@ internal sealed class ConfinedInverse
         return Vectors.Norm(rest) > LeastIndependence * Vectors.Norm(vector) ? rest : new double[rest.Length];
     }
 
-    /// <summary>Adds curvature across the normals. That changes nothing along the directions, and leaves flat only what they allow.</summary>
+    /// <summary>
+    /// Adds curvature across the normals. That changes nothing along the directions, and leaves flat only what they allow.
+    /// </summary>
     private static void AddNormals(SquareMatrix matrix, double[][] normals)
     {
         double[] inverseDiagonal = Array.ConvertAll(matrix.Diagonal(), entry => entry > 0 ? 1 / entry : 0);
@@ -105,7 +107,10 @@ internal sealed class ConfinedInverse
     private Cholesky Factor(int[] variables, Workers workers)
     {
         var factor = new Cholesky();
-        factor.Grow(variables.Length, (index, row) => Vectors.Gather(_matrix.Row(variables[index]), variables.AsSpan(0, row.Length)).CopyTo(row), workers);
+        factor.Grow(
+            variables.Length,
+            (index, row) => Vectors.Gather(_matrix.Row(variables[index]), variables.AsSpan(0, row.Length)).CopyTo(row),
+            workers);
         return factor;
     }
 }

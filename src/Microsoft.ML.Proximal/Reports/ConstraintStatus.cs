@@ -7,7 +7,8 @@ public sealed class ConstraintStatus
 {
     private const int MostPrintedFeatures = 50;
 
-    internal ConstraintStatus(Constraint constraint, double? slack, bool isBinding, double[] multipliers, IReadOnlyList<string> featuresAtBounds)
+    internal ConstraintStatus(
+        Constraint constraint, double? slack, bool isBinding, double[] multipliers, IReadOnlyList<string> featuresAtBounds)
     {
         Constraint = constraint;
         Slack = slack;

@@ -25,7 +25,9 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
     [
         .. data.Problem.Conditions
             .Where(condition => condition.Parts is [Chain, ..])
-            .SelectMany(condition => condition.Source!.UnsortedLevels(Features), (condition, slots) => Unsorted(condition.Description, slots, "On")),
+            .SelectMany(
+                condition => condition.Source!.UnsortedLevels(Features),
+                (condition, slots) => Unsorted(condition.Description, slots, "On")),
         .. data.Settings.Fusions
             .SelectMany(list => list.Select(Features.UnsortedLevels).OfType<int[]>())
             .Select(slots => Unsorted("A list of Fusions", slots, "Fusions")),
@@ -63,7 +65,8 @@ internal sealed class FeatureWarnings(TrainingSet data, Scales scales)
 
     private string Unsorted(string subject, int[] slots, string place) =>
         $"{subject} takes these levels in the order of their slots, which is not sorted: {Features.List(slots)}. "
-        + "One-hot encoding orders levels as they first appear, or with KeyOrdinality.ByValue by value, which for text puts '10' before '2'. "
+        + "One-hot encoding orders levels as they first appear, or with KeyOrdinality.ByValue by value, "
+        + "which for text puts '10' before '2'. "
         + $"List the levels one by one in {place}, in the order that you mean.";
 
     // Among more features than rows, as in text, many have one row by design. There only an indicator counts as a level.

@@ -13,7 +13,8 @@ public sealed class FitReport
         Features = features;
         NonZeroSlots = slots;
         int count = features.Count * Math.Max(1, classes.Length);
-        Coefficient Named(int slot, double weight) => new(features[slot % features.Count], weight) { Class = classes.ElementAtOrDefault(slot / features.Count) };
+        Coefficient Named(int slot, double weight) =>
+            new(features[slot % features.Count], weight) { Class = classes.ElementAtOrDefault(slot / features.Count) };
         Classes = Array.AsReadOnly(classes);
         Weights = new ComputedList<double>(count, slot => Array.BinarySearch(slots, slot) is >= 0 and var index ? weights[index] : 0);
         Coefficients = new ComputedList<Coefficient>(count, slot => Named(slot, Weights[slot]));
@@ -24,7 +25,9 @@ public sealed class FitReport
     /// <summary>A key label's values as text, in the order of the keys. It is empty for other labels.</summary>
     public IReadOnlyList<string> Classes { get; }
 
-    /// <summary>The weights, by slot of the feature column, in the features' own units. Those of several classes are listed class after class.</summary>
+    /// <summary>
+    /// The weights, by slot of the feature column, in the features' own units. Those of several classes are listed class after class.
+    /// </summary>
     public IReadOnlyList<double> Weights { get; }
 
     /// <summary>The intercept. With several classes it is 0, the mean of their <see cref="Intercepts"/>.</summary>
@@ -133,7 +136,10 @@ public sealed class FitReport
     /// <summary>How many times the data was read, up to this fit.</summary>
     public int Passes { get; internal init; }
 
-    /// <summary>How the penalties were chosen. It is null if they were given, if every penalty gives the same model, or if no two folds can be made.</summary>
+    /// <summary>
+    /// How the penalties were chosen. It is null if they were given, if every penalty gives the same model, or if no two folds can be
+    /// made.
+    /// </summary>
     public CrossValidationResult? CrossValidation { get; internal init; }
 
     /// <summary>The state of each constraint, in the order of the options.</summary>

@@ -25,7 +25,8 @@ internal sealed class OutcomeWarnings(RowTally tally, Loss loss, Scales scales, 
 
     public string? SkippedRows() => tally.Skipped.Count == 0
         ? null
-        : $"Skipped {tally.Skipped.Count} of {tally.RowsRead} rows for NaN or infinite values in {tally.Skipped.Places}. Use ReplaceMissingValues to keep them.";
+        : $"Skipped {tally.Skipped.Count} of {tally.RowsRead} rows for NaN or infinite values in {tally.Skipped.Places}. "
+            + "Use ReplaceMissingValues to keep them.";
 
     public string? AbsentClasses()
     {
@@ -48,12 +49,14 @@ internal sealed class OutcomeWarnings(RowTally tally, Loss loss, Scales scales, 
         return solution.StopReason switch
         {
             FitStopReason.IterationLimit =>
-                $"The fit did not converge: it reached the iteration limit of {last.Iteration} {distance}. Raise MaximumNumberOfIterations.",
+                $"The fit did not converge: it reached the iteration limit of {last.Iteration} {distance}. "
+                + "Raise MaximumNumberOfIterations.",
             FitStopReason.Stalled =>
                 $"The fit did not converge: it stopped making progress {distance}. Nearly collinear features can cause this, "
                 + "as can constraints that barely touch or that tie features of very different sizes.",
             FitStopReason.NoFiniteOptimum when Recession.IsInLabels(loss, scales) =>
-                $"The fit did not converge: no finite optimum exists, as {loss.DescribeOneLabel(scales.LabelMean)}. The model predicts that label for every row.",
+                $"The fit did not converge: no finite optimum exists, as {loss.DescribeOneLabel(scales.LabelMean)}. "
+                + "The model predicts that label for every row.",
             FitStopReason.NoFiniteOptimum =>
                 "The fit did not converge: no finite optimum exists, as unpenalized features make "
                 + (loss is CoxLoss ? "the order of the events predictable, " : "the classes (or the zero counts) separable, ")

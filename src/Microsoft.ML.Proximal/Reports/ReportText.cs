@@ -54,7 +54,8 @@ internal static class ReportText
 
         IEnumerable<Coefficient> intercepts = report.Intercepts
             .Select((value, k) => new Coefficient(CoefficientStatistics.InterceptName, value) { Class = report.Classes.ElementAtOrDefault(k) });
-        Coefficient[] shown = [.. intercepts.Take(MostCoefficients).Concat(report.NonZeroCoefficients.Take(MostCoefficients)).Select(NamedWithClass)];
+        Coefficient[] shown =
+            [.. intercepts.Take(MostCoefficients).Concat(report.NonZeroCoefficients.Take(MostCoefficients)).Select(NamedWithClass)];
         int width = shown.Max(coefficient => coefficient.Name.Length);
         yield return Invariant($"{"Feature".PadRight(width)}  {"Weight",13}");
         foreach (Coefficient coefficient in shown)
@@ -72,7 +73,8 @@ internal static class ReportText
             yield return line;
         }
 
-        string[] notes = [.. report.Constraints.Select(status => status.ToString()), .. report.Warnings.Select(warning => "Warning: " + warning)];
+        string[] notes =
+            [.. report.Constraints.Select(status => status.ToString()), .. report.Warnings.Select(warning => "Warning: " + warning)];
         foreach (string line in notes.Length == 0 ? [] : notes.Prepend(""))
         {
             yield return line;

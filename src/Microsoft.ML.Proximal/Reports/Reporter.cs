@@ -16,7 +16,9 @@ internal sealed class Reporter
     /// <summary>How far a class without rows scores below the others, so that it changes no loss.</summary>
     private const double AbsentScore = 60;
 
-    /// <summary>That holds up to so many deviations from the centre, in all features at once. More would cost the other intercepts digits.</summary>
+    /// <summary>
+    /// That holds up to so many deviations from the centre, in all features at once. More would cost the other intercepts digits.
+    /// </summary>
     private const double AbsentReach = 30;
 
     private readonly TrainingSet _data;
@@ -51,7 +53,8 @@ internal sealed class Reporter
     /// <param name="fits">The number of fits that the call may make.</param>
     /// <param name="statistics">Its standard errors, if any.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public FittedModel Describe(Solution solution, ProximalNewton solver, PenaltyChoice choice, int fits, CoefficientStatistics[] statistics)
+    public FittedModel Describe(
+        Solution solution, ProximalNewton solver, PenaltyChoice choice, int fits, CoefficientStatistics[] statistics)
     {
         double[] weights = _data.ToUserColumns(solution.Evaluation.Weights);
         int[] slots = Vectors.Support(weights);
@@ -65,10 +68,12 @@ internal sealed class Reporter
         }
 
         double[] intercepts = Intercepts(solution.Evaluation, slots, Vectors.Gather(weights, slots));
-        float[] biases = Array.ConvertAll(Intercepts(solution.Evaluation, slots, Array.ConvertAll(rounded, weight => (double)weight)), bias => (float)bias);
+        float[] biases = Array.ConvertAll(
+            Intercepts(solution.Evaluation, slots, Array.ConvertAll(rounded, weight => (double)weight)), bias => (float)bias);
         if (!Array.TrueForAll(biases, float.IsFinite) || !Array.TrueForAll(rounded, float.IsFinite))
         {
-            throw new InvalidOperationException("The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
+            throw new InvalidOperationException(
+                "The optimal weights are too large for the floats of an ML.NET model. Rescale the features or the label.");
         }
 
         Lazy<Criteria> criteria = _likelihood.Of(solution.Evaluation, _freedom.Of(solution, solver, fits));
@@ -102,7 +107,9 @@ internal sealed class Reporter
         };
         return new FittedModel(report, allSlots, WithOffset(rounded, 1), biases, WithOffset(effects, double.PositiveInfinity))
         {
-            Originals = _data.Settings.FindsCopies ? WithOffset(CopyFinder.Originals(slots, solution.Evaluation, _risk, _data), offset ?? 0) : null,
+            Originals = _data.Settings.FindsCopies
+                ? WithOffset(CopyFinder.Originals(slots, solution.Evaluation, _risk, _data), offset ?? 0)
+                : null,
         };
     }
 
@@ -123,7 +130,8 @@ internal sealed class Reporter
     // It is static, so that a report holds the names and not the data.
     private static ComputedList<string> NamesOf(int[] slots, FeatureNames names) => new(slots.Length, i => names[slots[i]]);
 
-    private static int IndexOf(ConstraintPart[] parts, ConstraintPart part) => Array.FindIndex(parts, other => ReferenceEquals(other, part));
+    private static int IndexOf(ConstraintPart[] parts, ConstraintPart part) =>
+        Array.FindIndex(parts, other => ReferenceEquals(other, part));
 
     /// <summary>The scores at the origin. Those of several classes are made to add up to 0.</summary>
     private double[] Intercepts(Evaluation at, int[] slots, double[] values)
@@ -149,7 +157,9 @@ internal sealed class Reporter
         return Centred(Centred(intercepts));
     }
 
-    /// <summary>Puts each class without rows far below the mean of the others. Its optimal score is negative infinity, which no model can hold.</summary>
+    /// <summary>
+    /// Puts each class without rows far below the mean of the others. Its optimal score is negative infinity, which no model can hold.
+    /// </summary>
     private void LowerAbsentClasses(Evaluation at, double[] weights, double[] intercepts)
     {
         int width = _data.Width;
@@ -184,7 +194,8 @@ internal sealed class Reporter
         IEnumerable<LinearRow> rows = constraint.HasMultipliers ? condition.Parts.OfType<LinearRow>() : [];
         double[] multipliers = [.. rows.Select(row => solution.Multipliers[IndexOf(_set.Couplings, row)])];
 
-        int[] atBounds = [.. condition.Parts.OfType<Bounds>().SelectMany(bounds => bounds.Slots.Where((_, i) => bounds.Measure(weights, i).Binds))];
+        int[] atBounds =
+            [.. condition.Parts.OfType<Bounds>().SelectMany(bounds => bounds.Slots.Where((_, i) => bounds.Measure(weights, i).Binds))];
         ComputedList<string> namesAtBounds = NamesOf(atBounds, _data.Problem.Names);
         int[] ordered =
             condition.Parts is [Chain chain, ..] ? Array.ConvertAll(chain.Slots, slot => slot % _data.Width) : [];

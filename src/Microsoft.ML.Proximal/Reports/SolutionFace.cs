@@ -31,7 +31,8 @@ internal sealed class SolutionFace
     public double[][] Normals { get; }
 
     /// <summary>Whether the penalties or the constraints have a second derivative on it.</summary>
-    public bool IsCurved => _bending is not null || Face.Curvatures.Count > 0 || Face.Leaders.Exists(slot => _prox.Regularizer.L2[slot] > 0);
+    public bool IsCurved =>
+        _bending is not null || Face.Curvatures.Count > 0 || Face.Leaders.Exists(slot => _prox.Regularizer.L2[slot] > 0);
 
     /// <summary>The weights that may be free to move: those that are not 0, and those that are ordered or fused.</summary>
     public static int[] SlotsOf(Solution solution) =>

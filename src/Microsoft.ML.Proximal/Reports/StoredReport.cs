@@ -52,7 +52,8 @@ internal sealed record StoredReport(
             return version <= CurrentVersion
                 ? document.Deserialize(Json.StoredReport)!.ToReport()
                 : throw new NotSupportedException(
-                    $"The report is in format {version}, but this Microsoft.ML.Proximal reads up to {CurrentVersion}. Update it to read the report.");
+                    $"The report is in format {version}, but this Microsoft.ML.Proximal reads up to {CurrentVersion}. "
+                    + "Update it to read the report.");
         }
         catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -103,12 +104,14 @@ internal sealed record StoredReport(
         Require(Intercepts.Length == Math.Max(1, Classes.Length), "intercepts");
         int[] slots = Array.ConvertAll(Weights, weight => weight.Slot);
         bool IsKnown(StoredWeight weight) =>
-            weight.Slot >= 0 && weight.Slot < (long)Features.Length * Intercepts.Length && weight.Name == Features[weight.Slot % Features.Length];
+            weight.Slot >= 0 && weight.Slot < (long)Features.Length * Intercepts.Length
+                && weight.Name == Features[weight.Slot % Features.Length];
         Require(Array.TrueForAll(Weights, IsKnown) && slots.SequenceEqual(slots.Distinct().Order()), "weights");
         Require(Array.TrueForAll(BaselineHazards, own => own.Times.Length == own.CumulativeHazards.Length), "baseline hazards");
 
         string[] features = Features;
-        FitStep[] history = Array.ConvertAll(History, step => new FitStep(step.Iteration, step.Objective, step.OptimalityGap, step.Stationarity));
+        FitStep[] history =
+            Array.ConvertAll(History, step => new FitStep(step.Iteration, step.Objective, step.OptimalityGap, step.Stationarity));
         return new FitReport(new FeatureNames("", features.Length, slot => features[slot]), Classes, slots, Array.ConvertAll(Weights, own => own.Weight), history)
         {
             LibraryVersion = LibraryVersion,

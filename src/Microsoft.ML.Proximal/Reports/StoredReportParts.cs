@@ -49,7 +49,13 @@ internal sealed record StoredValidation(
             [.. candidate.Curve.Select(point => new StoredPoint(point.L1Regularization, point.L2Regularization, point.Standardized, point.Loss, point.StandardError))]);
 
         List<CrossValidationPoint> all = [.. result.Candidates.SelectMany(candidate => candidate.Curve)];
-        return new(result.NumberOfFolds, result.Rule, result.Metric, all.IndexOf(result.LowestLoss), all.IndexOf(result.OneStandardError), [.. result.Candidates.Select(Stored)]);
+        return new(
+            result.NumberOfFolds,
+            result.Rule,
+            result.Metric,
+            all.IndexOf(result.LowestLoss),
+            all.IndexOf(result.OneStandardError),
+            [.. result.Candidates.Select(Stored)]);
     }
 
     public CrossValidationResult ToResult()
@@ -65,12 +71,15 @@ internal sealed record StoredValidation(
         {
             StoredReport.Require(stored is not null && Array.TrueForAll(stored.Curve, point => point is not null), Part);
             CrossValidationPoint[] curve = Array.ConvertAll(stored!.Curve, point =>
-                new CrossValidationPoint(new Penalties(point.L1Regularization, point.L2Regularization, point.Standardized), point.Loss, point.StandardError));
+                new CrossValidationPoint(
+                    new Penalties(point.L1Regularization, point.L2Regularization, point.Standardized), point.Loss, point.StandardError));
             return new CrossValidationCandidate(curve, At(curve, stored.LowestLoss));
         }
 
         CrossValidationCandidate[] candidates = Array.ConvertAll(Candidates, Candidate);
         CrossValidationPoint[] all = [.. candidates.SelectMany(candidate => candidate.Curve)];
-        return new CrossValidationResult(candidates, NumberOfFolds, Rule, At(all, LowestLoss), At(all, OneStandardError)) { Metric = Metric };
+        return new CrossValidationResult(
+            candidates, NumberOfFolds, Rule, At(all, LowestLoss), At(all, OneStandardError))
+        { Metric = Metric };
     }
 }

@@ -93,7 +93,8 @@ internal sealed class CachedGram(RowRisk risk, Scales scales, Workers workers)
             _gram.Extend(columns, sums.Products[0], Anchor.Curvature);
         }
 
-        if (_sampleStride > 1 && !_gram.Diagonal().Zip(spreads).All(pair => pair.First >= MissedShare * Anchor.Curvature * pair.Second * pair.Second))
+        if (_sampleStride > 1
+            && !_gram.Diagonal().Zip(spreads).All(pair => pair.First >= MissedShare * Anchor.Curvature * pair.Second * pair.Second))
         {
             _maySample = false;
             _sampleStride = 1;
@@ -108,7 +109,8 @@ internal sealed class CachedGram(RowRisk risk, Scales scales, Workers workers)
     // Without a matrix, new curvatures are free.
     private bool ServesAgain(HessianRequest request, WorkingRows working, double passCost) =>
         CompletionCost == 0
-        && request.LastError < Route.BearableError(working.Rows.Shape, working.Columns.Length, IsApproximate, passCost) + (working.IsSample ? Route.SampleError : 0)
+        && request.LastError < Route.BearableError(working.Rows.Shape, working.Columns.Length, IsApproximate, passCost)
+            + (working.IsSample ? Route.SampleError : 0)
         && working.Has(Anchor.Point.Slots);
 
     private double CostToComplete()

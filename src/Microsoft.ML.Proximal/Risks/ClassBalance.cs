@@ -9,7 +9,9 @@ namespace Microsoft.ML.Proximal.Risks;
 /// </summary>
 internal static class ClassBalance
 {
-    /// <summary>Solves for it by the elimination of Grassmann, Taksar and Heyman, which never subtracts and so keeps tiny flows exact.</summary>
+    /// <summary>
+    /// Solves for it by the elimination of Grassmann, Taksar and Heyman, which never subtracts and so keeps tiny flows exact.
+    /// </summary>
     /// <param name="flows">The probability that each class's rows give to each other class.</param>
     /// <param name="present">The classes that have rows.</param>
     public static double Imbalance(ModelMatrix flows, int[] present)

@@ -44,7 +44,9 @@ internal sealed class ClassHessian : Hessian
     private readonly double[] _spreads;
     private readonly double[] _diagonal;
 
-    /// <summary>For each class, its intercept's fall for each unit of a weight. It is for centred features, as the optimizer has them.</summary>
+    /// <summary>
+    /// For each class, its intercept's fall for each unit of a weight. It is for centred features, as the optimizer has them.
+    /// </summary>
     private readonly double[][] _shifts;
 
     /// <summary>For each weight, the origin that the passes subtract from its feature, less the feature's centre.</summary>
@@ -66,8 +68,12 @@ internal sealed class ClassHessian : Hessian
         {
             RowShape shape = working.Rows.Shape;
             _formingCost = Route.AllowsGram(shape, size, wayBack.Models) ? Cost.ClassGram(shape, size, classes) : double.PositiveInfinity;
-            _listedEntries = wayBack.Entries is not null && Route.ListsEntries(shape, sums.Entries, classes, wayBack.Models) ? sums.Entries : null;
-            _rowProductCost = _listedEntries is null ? Cost.ClassProduct(shape, classes) : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
+            _listedEntries = wayBack.Entries is not null && Route.ListsEntries(shape, sums.Entries, classes, wayBack.Models)
+                ? sums.Entries
+                : null;
+            _rowProductCost = _listedEntries is null
+                ? Cost.ClassProduct(shape, classes)
+                : Cost.ListedProduct(sums.Entries, shape.Rows, classes);
         }
 
         double[][] inverse = ClassIntercepts.Inverse(working.Scales, (k, l) => sums.Intercepts.Row(k)[l], working.Workers);
@@ -79,7 +85,8 @@ internal sealed class ClassHessian : Hessian
 
     public SecondOrder SecondOrder { get; }
 
-    public override double ProductCost => Math.Min(_rowProductCost, _matrix is null ? double.MaxValue : Cost.MatrixProduct(_diagonal.Length));
+    public override double ProductCost =>
+        Math.Min(_rowProductCost, _matrix is null ? double.MaxValue : Cost.MatrixProduct(_diagonal.Length));
 
     public override double MatrixCost => _matrix is null ? _formingCost : 0;
 
@@ -89,7 +96,8 @@ internal sealed class ClassHessian : Hessian
     {
         if (_matrix is null)
         {
-            using ClassCurvatureSums sums = _working.Rows.Answer(_wayBack!.Pass with { Store = null, FormsMatrix = true }, _working.Workers);
+            using ClassCurvatureSums sums =
+                _working.Rows.Answer(_wayBack!.Pass with { Store = null, FormsMatrix = true }, _working.Workers);
             _matrix = Reduce(sums);
         }
 
@@ -108,7 +116,8 @@ internal sealed class ClassHessian : Hessian
         var change = new SlopeChange(BiasesAlong(direction), _wayBack!.Pass);
         if (_listedEntries is { } entries)
         {
-            using ListedProductSums sums = _working.Rows.Answer(new ListedProductPass(_wayBack.Entries!, direction, change, entries), _working.Workers);
+            using ListedProductSums sums =
+                _working.Rows.Answer(new ListedProductPass(_wayBack.Entries!, direction, change, entries), _working.Workers);
             sums.Sums.GetColumn(0, destination);
         }
         else

@@ -13,7 +13,9 @@ namespace Microsoft.ML.Proximal.Risks;
 /// </summary>
 internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] scales, Workers workers) : Risk(loss, scales)
 {
-    /// <summary>The mean curvature is taken as at least this, so that steps have a scale where every row is fitted with confidence.</summary>
+    /// <summary>
+    /// The mean curvature is taken as at least this, so that steps have a scale where every row is fitted with confidence.
+    /// </summary>
     private const double LeastCurvature = 1e-12;
 
     /// <summary>The number of features.</summary>
@@ -80,7 +82,9 @@ internal abstract class ClassRisk(MultinomialLoss loss, Fold[] folds, Scales[] s
             Vectors.AddScaled(sums.Flows.Row(k)[..slopes.Length], share, slopes);
         }
 
-        double[] gradient = columns is null ? WholeGradient(own, sums.Gradient, slopes) : LocalGradient(own, sums.Gradient, slopes, narrowed, columns);
+        double[] gradient = columns is null
+            ? WholeGradient(own, sums.Gradient, slopes)
+            : LocalGradient(own, sums.Gradient, slopes, narrowed, columns);
         double mean = sums.Loss * share;
         double heldOut = sums.HeldOutLoss / folds[point.Model].HeldOutWeight;
         double squaredSlope = sums.SquaredSlopes.Max() * share;

@@ -116,7 +116,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <summary>With more rows than this for each column, few columns are rare enough to be duplicates.</summary>
     private const int RowsPerRareColumn = 2;
 
-    /// <summary>Each step works on a derivative for each weight and class. With more, ridge takes over ten times as long as the lasso.</summary>
+    /// <summary>
+    /// Each step works on a derivative for each weight and class. With more, ridge takes over ten times as long as the lasso.
+    /// </summary>
     private const double MostMixedDerivatives = 4e6;
 
     /// <summary>The most penalties of a search that share a pass. With more, each starts too far from its solution.</summary>
@@ -146,7 +148,9 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         return Loss.IsSquared && Width <= WidestCrossProducts && FreeMemory.Fits(bytes);
     }
 
-    /// <summary>The bytes of rows that are better kept than replaced by cross products, whatever the user's limit, as they take less.</summary>
+    /// <summary>
+    /// The bytes of rows that are better kept than replaced by cross products, whatever the user's limit, as they take less.
+    /// </summary>
     public double BytesBelowCrossProducts(int piles) => Width <= 2 * NarrowWidth ? 0 : sizeof(double) * (piles + 1.0) * Width * Width;
 
     /// <summary>Whether to store rows as they are read, given that cross products are allowed or not.</summary>
@@ -177,10 +181,12 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// but memory in the square of the weights, so they must be few beside the rows' values.
     /// </summary>
     public bool SumsGramsInEachPass(RowShape rows, int models) =>
-        IsGramSmallBeside(rows, Width * Loss.Scores) && (Width * Loss.Scores <= NarrowWidth || models * StreamedModelBytes <= SpareBytes(rows));
+        IsGramSmallBeside(rows, Width * Loss.Scores)
+            && (Width * Loss.Scores <= NarrowWidth || models * StreamedModelBytes <= SpareBytes(rows));
 
     /// <summary>How many penalties to fit some models at in the same such passes.</summary>
-    public int PenaltiesAtOnce(RowShape rows, int models) => (int)Math.Clamp(SpareBytes(rows) / (models * StreamedModelBytes), 1, MostPenaltiesAtOnce);
+    public int PenaltiesAtOnce(RowShape rows, int models) =>
+        (int)Math.Clamp(SpareBytes(rows) / (models * StreamedModelBytes), 1, MostPenaltiesAtOnce);
 
     /// <summary>How many points such a pass may serve: one for each model, and for a lone one a few lengths of its step.</summary>
     public int PointsPerStreamedPass(RowShape rows, int models) =>
@@ -195,7 +201,8 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     /// <param name="limit">The user's limit on the memory for rows.</param>
     public double? CopiedShare(RowShape rows, int models, long? limit)
     {
-        double bytes = rows.Bytes + (rows.Rows * (RowBlock.BytesPerRow + (sizeof(double) * (double)ModelMatrix.StrideFor(models * Loss.Scores))));
+        double bytes = rows.Bytes
+            + (rows.Rows * (RowBlock.BytesPerRow + (sizeof(double) * (double)ModelMatrix.StrideFor(models * Loss.Scores))));
         double allowed = Math.Min(Math.Max(SmallBytes, limit ?? long.MaxValue), FreeMemory.Share / 2);
         if (bytes <= allowed)
         {
@@ -206,7 +213,8 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         double rowsPerFeature = rows.Rows / (rows.Width + 1.0);
         double share = Math.Min(1, Math.Max(allowed / (2 * bytes), LeastSampleRowsPerFeature / rowsPerFeature));
         double copied = Math.Min(1, 2 * share) * bytes;
-        bool isGramSmaller = models * StreamedGramBytes(rows.Width * Loss.Scores) < copied && AllowsGram(rows, rows.Width * Loss.Scores, models);
+        bool isGramSmaller = models * StreamedGramBytes(rows.Width * Loss.Scores) < copied
+            && AllowsGram(rows, rows.Width * Loss.Scores, models);
         return isGramSmaller || !FreeMemory.Fits(copied) ? null : share;
     }
 
@@ -223,9 +231,12 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
     public static int FirstWorkingSet(RowShape rows) => (int)Math.Min(FirstShare * Math.Min(rows.Rows, rows.Width), LargestFirstSet);
 
     /// <summary>Whether to copy a working set's columns. It makes wide and sparse problems two to four times as fast.</summary>
-    public static bool Narrows(RowShape rows, int columns) => columns <= rows.Width / (rows.DenseRows > 0 ? DenseBlock.Sparsity : LeastGain);
+    public static bool Narrows(RowShape rows, int columns) =>
+        columns <= rows.Width / (rows.DenseRows > 0 ? DenseBlock.Sparsity : LeastGain);
 
-    /// <summary>Whether to take several Newton steps on a narrowed copy between checks of all features. Least squares needs only one.</summary>
+    /// <summary>
+    /// Whether to take several Newton steps on a narrowed copy between checks of all features. Least squares needs only one.
+    /// </summary>
     public bool StepsLocally(RowShape rows, RowShape narrowed, int models)
     {
         double Step(RowShape shape) => Cost.Sweep(shape, models) + (models * Cost.Step(shape.Width));
@@ -237,16 +248,20 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
 
     /// <summary>Whether products for several classes should list the working set's entries. That takes a third off a fit of text.</summary>
     public static bool ListsEntries(RowShape rows, double entries, int classes, int models) =>
-        Cost.ListedProduct(entries, rows.Rows, classes) < Cost.ClassProduct(rows, classes) && models * entries * BytesPerListedEntry <= FreeMemory.Share;
+        Cost.ListedProduct(entries, rows.Rows, classes) < Cost.ClassProduct(rows, classes)
+            && models * entries * BytesPerListedEntry <= FreeMemory.Share;
 
     /// <summary>Whether to form the Hessian of several classes at once. That halves the time of a fit of dense images.</summary>
     public static bool FormsClassMatrix(RowShape rows, int members, int classes, int models)
     {
-        double product = Math.Min(Cost.ClassProduct(rows, classes), Cost.ListedProduct(rows.InColumns(members).Entries, rows.Rows, classes));
+        double product =
+            Math.Min(Cost.ClassProduct(rows, classes), Cost.ListedProduct(rows.InColumns(members).Entries, rows.Rows, classes));
         return Cost.ClassGram(rows, members, classes) <= ProductsPerGram * product && AllowsGram(rows, members, models);
     }
 
-    /// <summary>Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.</summary>
+    /// <summary>
+    /// Whether Hessians may be formed in float or multiplied in 16 bits. That makes dense fits up to three times as fast.
+    /// </summary>
     public bool Approximates(RowShape rows)
     {
         double pass = Cost.Sweep(rows);
@@ -321,13 +336,17 @@ internal sealed record Route(Loss Loss, int Width, bool ServesOneFit)
         return mayBeCoarse ? HessianForm.CoarseRows : HessianForm.Rows;
     }
 
-    private static bool IsGramSmallBeside(RowShape rows, int weights) => weights <= 2 * NarrowWidth || (double)weights * weights <= rows.Entries;
+    private static bool IsGramSmallBeside(RowShape rows, int weights) =>
+        weights <= 2 * NarrowWidth || (double)weights * weights <= rows.Entries;
 
-    /// <summary>The memory for models that only save passes. It is no more than the rows would take, so streaming does not raise the peak.</summary>
+    /// <summary>
+    /// The memory for models that only save passes. It is no more than the rows would take, so streaming does not raise the peak.
+    /// </summary>
     private static double SpareBytes(RowShape rows) => Math.Min(Math.Clamp(rows.Bytes, SmallBytes, MostLaneBytes), FreeMemory.Share / 2);
 
     private static void RequireVectors(double bytesPerFeature, int width, int scores) =>
-        FreeMemory.Require(bytesPerFeature * width * scores, $"its vectors of {width} features{(scores > 1 ? $" in {scores} classes" : "")}");
+        FreeMemory.Require(
+            bytesPerFeature * width * scores, $"its vectors of {width} features{(scores > 1 ? $" in {scores} classes" : "")}");
 
     private static double StreamedGramBytes(int columns) => LeastBytesPerGramEntry * columns * columns;
 }

@@ -24,7 +24,8 @@ internal sealed class RowHessians : IHessianBatch
     /// <param name="curvatures">Storage for the curvatures, if the rows are in memory.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="modelWorkers">The threads for one model's own work.</param>
-    public RowHessians(WorkingRows working, ModelBatch batch, CachedGram[] caches, RowCurvatures? curvatures, Workers workers, Workers modelWorkers)
+    public RowHessians(
+        WorkingRows working, ModelBatch batch, CachedGram[] caches, RowCurvatures? curvatures, Workers workers, Workers modelWorkers)
     {
         _working = working;
         _modelWorkers = modelWorkers;
@@ -58,8 +59,12 @@ internal sealed class RowHessians : IHessianBatch
             }
         }
 
-        using ProductSums sums = _working.Rows.Answer(new ProductPass(directions, _working.Selection.Columns, offsets, _curvatures), workers);
-        workers.ForEach(products, products.Count * Cost.Step(_working.Columns.Length), product => ((Member)product.Hessian).Read(sums, product.Destination));
+        using ProductSums sums =
+            _working.Rows.Answer(new ProductPass(directions, _working.Selection.Columns, offsets, _curvatures), workers);
+        workers.ForEach(
+            products,
+            products.Count * Cost.Step(_working.Columns.Length),
+            product => ((Member)product.Hessian).Read(sums, product.Destination));
     }
 
     private sealed class Member : MatrixFreeHessian
@@ -107,7 +112,8 @@ internal sealed class RowHessians : IHessianBatch
 
         public override IHessianBatch Batch => _batch;
 
-        protected override double FreeProductCost => Cost.RowProduct(_batch._working.Rows.Shape, _batch.Members.Count) / _batch.Members.Count;
+        protected override double FreeProductCost =>
+            Cost.RowProduct(_batch._working.Rows.Shape, _batch.Members.Count) / _batch.Members.Count;
 
         public override double[] Diagonal() => _diagonal;
 
@@ -133,6 +139,7 @@ internal sealed class RowHessians : IHessianBatch
             }
         }
 
-        protected override void MultiplyFree(double[] x, double[] destination) => _batch.Multiply([new(this, x, destination)], _batch._modelWorkers);
+        protected override void MultiplyFree(double[] x, double[] destination) =>
+            _batch.Multiply([new(this, x, destination)], _batch._modelWorkers);
     }
 }

@@ -66,7 +66,8 @@ internal abstract class RowRisk(ScalarLoss loss, Fold[] folds, Scales[] scales, 
     protected Evaluation[] Conclude(Point[] points, ColumnSelection? narrowed, LossSums sums)
     {
         var evaluations = new Evaluation[points.Length];
-        Workers.For(points.Length, points.Length * Cost.Step(sums.Gradient.Rows), k => evaluations[k] = Conclude(points[k], narrowed, sums, k));
+        Workers.For(
+            points.Length, points.Length * Cost.Step(sums.Gradient.Rows), k => evaluations[k] = Conclude(points[k], narrowed, sums, k));
         return evaluations;
     }
 

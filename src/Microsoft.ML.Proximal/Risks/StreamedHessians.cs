@@ -42,14 +42,17 @@ internal sealed class StreamedHessians(int[]? all, Func<Point[], int[], Measurem
         Point[] points = Array.ConvertAll(requests, request => request.At.Point);
         int[]? measured = At(points[0])?.Columns;
         _columns = all ?? columns;
-        if (measured is null or [] || !Array.TrueForAll(points, point => At(point) is { } own && own.Columns.AsSpan().SequenceEqual(measured)))
+        if (measured is null or []
+            || !Array.TrueForAll(points, point => At(point) is { } own && own.Columns.AsSpan().SequenceEqual(measured)))
         {
             Evaluate(points);
             measured = _columns;
         }
 
         // A further Newton step costs a pass, so any exact finish that may save one is worth it.
-        return new Subspace(measured, Array.ConvertAll(points, point => At(point)!.SecondOrder.Value)) { StepCost = Subproblem.AmpleAllowance };
+        return new Subspace(
+            measured, Array.ConvertAll(points, point => At(point)!.SecondOrder.Value))
+        { StepCost = Subproblem.AmpleAllowance };
     }
 
     private Measurement? At(Point point) => _latest.Find(measurement => ReferenceEquals(measurement.Evaluation.Point, point));

@@ -51,7 +51,8 @@ internal sealed class WorkingSetClassRisk : ClassRisk
     public override Subspace Restrict(int[] columns, HessianRequest[] requests)
     {
         RowCopies copies = _copies[requests[0].At.Point.Model];
-        WorkingRows curved = copies.Follow(FeaturesOf(columns), columns.Length, Array.Exists(requests, request => request.Precision == Precision.Exact));
+        WorkingRows curved =
+            copies.Follow(FeaturesOf(columns), columns.Length, Array.Exists(requests, request => request.Precision == Precision.Exact));
         WorkingRows all = copies.All!;
         bool stepsLocally = all.Rows is MemoryRows && Route.StepsLocally(Scales[0].Width, columns.Length);
         var secondOrder = new SecondOrder[requests.Length];
@@ -67,7 +68,9 @@ internal sealed class WorkingSetClassRisk : ClassRisk
         };
     }
 
-    /// <summary>The damped probabilities of each training row in memory. They are valid until the next call for the point's model.</summary>
+    /// <summary>
+    /// The damped probabilities of each training row in memory. They are valid until the next call for the point's model.
+    /// </summary>
     public RowCurvatures ProbabilitiesAt(Point point)
     {
         using ClassModel model = Model(point, null);
@@ -125,7 +128,9 @@ internal sealed class WorkingSetClassRisk : ClassRisk
     /// <param name="point">The point.</param>
     /// <param name="source">The rows.</param>
     /// <param name="narrowed">The features that scores are taken from, if not all.</param>
-    /// <param name="columns">The weights whose derivatives are wanted, or null for all. The rows then have just the narrowed features.</param>
+    /// <param name="columns">
+    /// The weights whose derivatives are wanted, or null for all. The rows then have just the narrowed features.
+    /// </param>
     private Evaluation Evaluate(Point point, RowSource source, ColumnSelection? narrowed, int[]? columns)
     {
         ColumnSelection? ofGradient = columns is null ? null : narrowed;

@@ -6,7 +6,9 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Risks;
 
-/// <summary>The risk of one score, on any rows. For each working set, it holds the second derivatives in the form that the route picks.</summary>
+/// <summary>
+/// The risk of one score, on any rows. For each working set, it holds the second derivatives in the form that the route picks.
+/// </summary>
 internal sealed class WorkingSetRisk : RowRisk
 {
     private readonly RiskRows _source;
@@ -43,7 +45,8 @@ internal sealed class WorkingSetRisk : RowRisk
     public override Subspace Restrict(int[] columns, HessianRequest[] requests)
     {
         columns = _route.TakesAllColumns(Shape, columns.Length) ? _source.Origin.Features.Columns : columns;
-        WorkingRows curved = _copies.Follow(columns, columns.Length, Array.Exists(requests, request => request.Precision == Precision.Exact));
+        WorkingRows curved =
+            _copies.Follow(columns, columns.Length, Array.Exists(requests, request => request.Precision == Precision.Exact));
         WorkingRows all = _copies.All!;
         bool stepsLocally = all is { Narrowed: not null, Rows: MemoryRows } && _route.StepsLocally(Shape, all.Rows.Shape, requests.Length);
         double stepCost = Cost.Sweep(stepsLocally ? all.Rows.Shape : Shape, requests.Length) / requests.Length;

@@ -33,7 +33,8 @@ internal sealed class FoldDealer
         int count = PileCount(settings, loss);
         int[][] unshuffled = [.. Enumerable.Repeat(Vectors.Range(count), loss.Strata)];
         ulong[] givenKeys = settings.Survey.Keys;
-        DealerState start = settings.Start ?? new((ulong)settings.Seed, unshuffled, new int[loss.Strata], givenKeys, Vectors.Range(givenKeys.Length));
+        DealerState start = settings.Start
+            ?? new((ulong)settings.Seed, unshuffled, new int[loss.Strata], givenKeys, Vectors.Range(givenKeys.Length));
         _settings = settings;
         _loss = loss;
         _rounds = Array.ConvertAll(start.Rounds, round => round.ToArray());

@@ -70,7 +70,9 @@ internal sealed class FoldLayout(Pile[] piles, FoldSettings settings, Loss loss,
         {
             FoldScheme.TimeOrdered => [.. _filled.Skip(1).Select(Forecasting)],
             FoldScheme.FoldColumn => [.. _filled.Select(pile => HoldingOut([pile]))],
-            _ => [.. (piles.Length > settings.Count ? SpreadEvenly() : OnePerPile()).Where(members => members.Count > 0).Select(HoldingOut)],
+            _ => [.. (piles.Length > settings.Count ? SpreadEvenly() : OnePerPile())
+                .Where(members => members.Count > 0)
+                .Select(HoldingOut)],
         };
 
         // Where the user has laid out the folds, the others can still judge. Shuffled ones fail only if a class is all in one.

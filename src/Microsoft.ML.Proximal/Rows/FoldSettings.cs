@@ -82,7 +82,8 @@ internal sealed record FoldSettings(int Count, int Seed)
 
         return survey.Keys.Length switch
         {
-            1 => throw new InvalidOperationException("The column of CrossValidation.FoldColumnName has only one value, and cross-validation takes two folds."),
+            1 => throw new InvalidOperationException(
+                "The column of CrossValidation.FoldColumnName has only one value, and cross-validation takes two folds."),
             > MostFolds => throw new InvalidOperationException(
                 $"The column of CrossValidation.FoldColumnName has more than {MostFolds} values, each of which would be a fold. "
                 + "To keep the rows of each value together in a few folds, use SamplingKeyColumnName."),

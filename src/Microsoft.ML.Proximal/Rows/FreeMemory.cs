@@ -42,7 +42,8 @@ internal static class FreeMemory
         {
             long available = Math.Max(0, limit - GC.GetTotalMemory(forceFullCollection: false)) / Megabyte;
             throw new InsufficientMemoryException(
-                FormattableString.Invariant($"Training needs about {Math.Ceiling(bytes / Megabyte)} MB for {purpose}, even with the rows streamed, ")
+                FormattableString.Invariant(
+                    $"Training needs about {Math.Ceiling(bytes / Megabyte)} MB for {purpose}, even with the rows streamed, ")
                 + FormattableString.Invariant($"but this process has only {available} MB available. {Remedy}"));
         }
     }
@@ -57,7 +58,8 @@ internal static class FreeMemory
         catch (OutOfMemoryException failure) when (failure is not InsufficientMemoryException)
         {
             long limit = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Megabyte;
-            throw new InsufficientMemoryException(FormattableString.Invariant($"Training ran out of the {limit} MB that this process may use. {Remedy}"), failure);
+            throw new InsufficientMemoryException(
+                FormattableString.Invariant($"Training ran out of the {limit} MB that this process may use. {Remedy}"), failure);
         }
     }
 

@@ -59,7 +59,8 @@ internal sealed class MemoryRows : RowSource
     {
         var narrow = new RowBlock[_blocks.Length];
         workers.For(narrow.Length, Cost.RowProduct(Shape), b =>
-            narrow[b] = _blocks[b] with { Features = _blocks[b].Features.Narrow(selection, (spent as MemoryRows)?[b].Features, unchanged) });
+            narrow[b] =
+                _blocks[b] with { Features = _blocks[b].Features.Narrow(selection, (spent as MemoryRows)?[b].Features, unchanged) });
         return new MemoryRows(narrow) { Draw = Draw };
     }
 

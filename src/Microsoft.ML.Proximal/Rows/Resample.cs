@@ -26,7 +26,8 @@ internal sealed record Resample(ulong Seed, bool WeightsAreCounts)
     {
         bool areCounts = settings.WeightsAreCounts && settings.Scheme != FoldScheme.SamplingKeys;
         ulong SeedOf(int draw) => Hashing.Mix(Hashing.Mix((ulong)settings.Seed) + (ulong)draw);
-        return Enumerable.Range(0, count).Select(draw => new Fold(new RowSubset(null) { Resample = new(SeedOf(draw), areCounts) }, null, 0));
+        return Enumerable.Range(0, count)
+            .Select(draw => new Fold(new RowSubset(null) { Resample = new(SeedOf(draw), areCounts) }, null, 0));
     }
 
     /// <summary>Replaces some rows' weights by those in this draw.</summary>

@@ -29,7 +29,8 @@ internal sealed record RowBlock(int Index, FeatureBlock Features, float[] Labels
     public int Count => Labels.Length;
 
     /// <summary>Its memory, with what a fit keeps beside it.</summary>
-    public long Bytes => Features.Bytes + (Count * BytesPerRow) + (sizeof(float) * (Length(Weights) + Length(Offsets))) + (sizeof(ushort) * Length(Piles));
+    public long Bytes =>
+        Features.Bytes + (Count * BytesPerRow) + (sizeof(float) * (Length(Weights) + Length(Offsets))) + (sizeof(ushort) * Length(Piles));
 
     /// <summary>Writes each row's weight, or 0 if it is not in a subset.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -19,7 +19,9 @@ internal sealed class RowBlockBuilder(FeatureBlockBuilder features)
 
     public bool IsEmpty => features.RowCount == 0;
 
-    /// <summary>Adds a row with so many values that are not 0, whose key is its unit. All rows have an offset or none, and likewise the rest.</summary>
+    /// <summary>
+    /// Adds a row with so many values that are not 0, whose key is its unit. All rows have an offset or none, and likewise the rest.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in Row row, int nonZeros, float? offset, int? pile)
     {

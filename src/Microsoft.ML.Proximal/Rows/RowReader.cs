@@ -13,13 +13,15 @@ namespace Microsoft.ML.Proximal.Rows;
 /// <param name="slabs">Storage for rows that will be kept.</param>
 /// <param name="spares">Storage that an earlier pass has left.</param>
 internal sealed class RowReader(
-    RawRows source, Loss loss, FoldSettings? folds, Action<long> reportRows, Workers workers, Slabs? slabs = null, SpareBlocks? spares = null)
+    RawRows source, Loss loss, FoldSettings? folds, Action<long> reportRows, Workers workers, Slabs? slabs =
+        null, SpareBlocks? spares = null)
     : IDisposable
 {
     private const int RowsBetweenReports = 1 << 14;
 
     private readonly IRowCursor _cursor = source.Open();
-    private readonly RowBlockBuilder _builder = new(new FeatureBlockBuilder(source.Names.Count, slabs) { Models = loss.Scores, Spares = spares ?? new() });
+    private readonly RowBlockBuilder _builder =
+        new(new FeatureBlockBuilder(source.Names.Count, slabs) { Models = loss.Scores, Spares = spares ?? new() });
     private readonly int? _offsetSlot = source.Names.Offset;
     private readonly double[]? _classWeights = loss.ClassWeights;
     private readonly Queue<RowBlock> _ready = [];

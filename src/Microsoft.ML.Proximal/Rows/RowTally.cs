@@ -35,6 +35,7 @@ internal sealed record RowTally(RowCensus Census, SkippedRows Skipped, Pile[] Pi
                 + "Fill them in with ReplaceMissingValues, or leave those features out.");
         }
 
-        return new InvalidOperationException(RowsRead > 0 ? "There are no rows to train on: all row weights are 0." : "The training data has no rows.");
+        return new InvalidOperationException(
+            RowsRead > 0 ? "There are no rows to train on: all row weights are 0." : "The training data has no rows.");
     }
 }

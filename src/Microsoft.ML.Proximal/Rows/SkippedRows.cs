@@ -17,7 +17,8 @@ internal sealed class SkippedRows(FeatureNames names) : IPortableSums
     {
         get
         {
-            string?[] places = [_slots.Count > 0 ? names.List(_slots) : null, _inLabel ? "the label" : null, _inWeight ? "the row weight" : null];
+            string?[] places =
+                [_slots.Count > 0 ? names.List(_slots) : null, _inLabel ? "the label" : null, _inWeight ? "the row weight" : null];
             return string.Join(" and ", places.OfType<string>());
         }
     }

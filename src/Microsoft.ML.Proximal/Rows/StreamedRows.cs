@@ -58,7 +58,11 @@ internal sealed class StreamedRows(RowReader started, Queue<RowBlock> alreadyRea
 
         var queue = new BatchQueue(parts.Length, Sum);
         int helpers = Math.Min(parts.Length, workers.Threads) - 1;
-        workers.For(helpers, double.PositiveInfinity, _ => queue.Help(), meanwhile: () => queue.Fill(() => ReadBatch(reader), reader.Recycle, helpers));
+        workers.For(
+            helpers,
+            double.PositiveInfinity,
+            _ => queue.Help(),
+            meanwhile: () => queue.Fill(() => ReadBatch(reader), reader.Recycle, helpers));
 
         queue.Recycle(reader.Recycle);
         CheckUnchanged(reader.Census.Rows, checksums.Aggregate((sum, part) => sum + part));

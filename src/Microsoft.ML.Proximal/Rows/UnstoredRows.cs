@@ -8,7 +8,8 @@ internal abstract class UnstoredRows : RowSource
 {
     public override TSums Answer<TSums>(IPass<TSums> pass, Workers workers) => Answer(pass, null, workers);
 
-    public override RowSource Narrow(ColumnSelection selection, RowSource? spent, int unchanged, Workers workers) => new View(this, selection);
+    public override RowSource Narrow(ColumnSelection selection, RowSource? spent, int unchanged, Workers workers) =>
+        new View(this, selection);
 
     /// <summary>Answers a pass over some of the columns, or all.</summary>
     protected abstract TSums Answer<TSums>(IPass<TSums> pass, ColumnSelection? selection, Workers workers)

@@ -18,7 +18,9 @@ internal sealed record Candidate(Penalties Origin, double L1Rate, double L2Rate,
     /// <summary>How many of the strengths are too large for the data to have a say.</summary>
     public int LeadIn { get; init; }
 
-    /// <summary>Whether it varies <c>λ₂</c> alone. Its curve then has one broad dip, and each of its fits is dear, as no weight need be 0.</summary>
+    /// <summary>
+    /// Whether it varies <c>λ₂</c> alone. Its curve then has one broad dip, and each of its fits is dear, as no weight need be 0.
+    /// </summary>
     public bool IsRidge => L1Rate == 0;
 
     /// <summary>

@@ -16,13 +16,17 @@ internal static class Candidates
     /// <summary>Ridge starts where it leaves at most one degree of freedom for this many rows, which are too few to overfit.</summary>
     private const double RowsPerFreedom = 10;
 
-    /// <summary>Its grid ends at this share of a typical feature's curvature, where it hardly acts, and is at least two strides long.</summary>
+    /// <summary>
+    /// Its grid ends at this share of a typical feature's curvature, where it hardly acts, and is at least two strides long.
+    /// </summary>
     private const double WeakestRidge = 1e-3, ShortestRatio = 1e-2;
 
     /// <summary>Ridge changes far more slowly than the lasso. A search takes every fourth point, so it strides a decade.</summary>
     private const int RidgePointsPerDecade = 4;
 
-    /// <summary>With so many rows the curve is smooth enough for strides twice as long, and with so many values that saves a third of the time.</summary>
+    /// <summary>
+    /// With so many rows the curve is smooth enough for strides twice as long, and with so many values that saves a third of the time.
+    /// </summary>
     private const long ManyRows = 2_500, ManyValues = 100_000;
 
     /// <summary>Returns them, with the user's own choice of standardizing first.</summary>
@@ -57,7 +61,9 @@ internal static class Candidates
             return [ridge];
         }
 
-        return settings.L1Regularization is null && start > 0 ? [lasso, ElasticNet(lasso, curvatures.OfLeaders / start), ridge] : [lasso, ridge];
+        return settings.L1Regularization is null && start > 0
+            ? [lasso, ElasticNet(lasso, curvatures.OfLeaders / start), ridge]
+            : [lasso, ridge];
     }
 
     // Its curve is flatter than the lasso's, so every other point will do.

@@ -44,9 +44,11 @@ internal static class CrossValidator
     }
 
     /// <summary>Applies the user's rule to finished searches, given the fits that count as the best.</summary>
-    public static (FoldFits Chosen, CrossValidationResult Validation) Conclude(PenaltySearch[] searches, FoldFits lowest, FitSettings settings)
+    public static (FoldFits Chosen, CrossValidationResult Validation) Conclude(
+        PenaltySearch[] searches, FoldFits lowest, FitSettings settings)
     {
-        FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros) ?? lowest;
+        FoldFits simplest = searches.Select(search => search.StrongestNear(lowest)).OfType<FoldFits>().MinBy(fits => fits.NonZeros)
+            ?? lowest;
         CrossValidationCandidate[] curves = Array.ConvertAll(searches, search => search.Describe());
         var validation = new CrossValidationResult(curves, lowest.Points.Length, settings.Rule, lowest.Summary, simplest.Summary)
         {
@@ -57,7 +59,9 @@ internal static class CrossValidator
 
     public static FoldFits Lowest(PenaltySearch[] searches) => searches.Select(search => search.Lowest).MinBy(fits => fits.Loss)!;
 
-    /// <summary>The universal penalty <c>σ√(2 log 2p / n)</c>, which is about the largest gradient that features of pure noise have.</summary>
+    /// <summary>
+    /// The universal penalty <c>σ√(2 log 2p / n)</c>, which is about the largest gradient that features of pure noise have.
+    /// </summary>
     public static double Universal(ModelState model, FitSettings settings, RowCensus census, int width)
     {
         double rows = settings.Folds.WeightsAreCounts ? census.TotalWeight : census.EffectiveRows;
@@ -108,7 +112,9 @@ internal static class CrossValidator
         return new PenaltyChoice(chosen.Summary.Penalties)
         {
             Validation = validation,
-            Start = Point.Combine(chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), whole.Models[0].Regularizer.Width) with { Model = 0 },
+            Start = Point.Combine(
+                chosen.Points, Vectors.Filled(folds.Length, 1.0 / folds.Length), whole.Models[0].Regularizer.Width) with
+            { Model = 0 },
             Warnings =
             [
                 .. ChoiceWarnings.Of(data, [.. searches.SelectMany(search => search.Curve)], leavesOutRidge),

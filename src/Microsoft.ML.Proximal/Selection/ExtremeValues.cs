@@ -19,7 +19,9 @@ internal static class ExtremeValues
     /// <summary>A feature is blamed for that beside the worst one if it moves a score by this share of what that does.</summary>
     private const double BlamedShare = 0.5;
 
-    /// <summary>A value that inflates its feature's variance is extreme this many ranges beyond the others. Long tails seldom are.</summary>
+    /// <summary>
+    /// A value that inflates its feature's variance is extreme this many ranges beyond the others. Long tails seldom are.
+    /// </summary>
     private const double ExtremeRanges = 4;
 
     /// <summary>A feature whose range is more deviations wide is rare, as most words are, and its few values set no norm.</summary>
@@ -84,7 +86,8 @@ internal static class ExtremeValues
         Interval heldOut = extreme.Ranges.HeldOut;
         double value = heldOut.Greatest - usual.Greatest > usual.Least - heldOut.Least ? heldOut.Greatest : heldOut.Least;
         string name = data.Problem.Features[data.Merged?.Columns.Kept[extreme.Feature] ?? extreme.Feature];
-        return Invariant($"The feature '{name}' has an extreme value, {value:G6}, where other rows lie from {usual.Least:G6} to {usual.Greatest:G6}. ")
+        return Invariant(
+            $"The feature '{name}' has an extreme value, {value:G6}, where other rows lie from {usual.Least:G6} to {usual.Greatest:G6}. ")
             + "Cross-validation limited its effect on the choice of penalty, but it still pulls on the weights, and predictions for such "
             + "rows can be far off. Correct the value, or cap or transform the feature.";
     }

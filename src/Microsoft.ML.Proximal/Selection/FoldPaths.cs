@@ -80,7 +80,9 @@ internal sealed class FoldPaths
     private FoldFit[] Fit(Job[] jobs)
     {
         ProximalNewton solver = _solver ?? _data.Solver(_data.Risk(_loss, Array.ConvertAll(jobs, job => _folds[job.Fold])));
-        ModelState[] models = _solver is null ? solver.Models : Array.ConvertAll(jobs, job => solver.Models[(job.Lane * _folds.Length) + job.Fold]);
+        ModelState[] models = _solver is null
+            ? solver.Models
+            : Array.ConvertAll(jobs, job => solver.Models[(job.Lane * _folds.Length) + job.Fold]);
         _data.Workers.For(jobs.Length, jobs.Length * Cost.Step(_data.Width), k => Reweigh(models[k], jobs[k]));
 
         var starts = new List<(Point, double)>();
@@ -112,7 +114,9 @@ internal sealed class FoldPaths
         };
     }
 
-    /// <summary>A job's point to start from: the trial's own, or else that of the search's furthest lane, unless the job is in that.</summary>
+    /// <summary>
+    /// A job's point to start from: the trial's own, or else that of the search's furthest lane, unless the job is in that.
+    /// </summary>
     private Point? StartOf(Job job, ModelState model)
     {
         int furthest = job.Lane - (job.Lane % _lanesPerSearch) + _lanesPerSearch - 1;
@@ -130,21 +134,25 @@ internal sealed class FoldPaths
         }
     }
 
-    private void Report(Job job, FitStep step) => _monitor.CrossValidating(job.Trial.Penalties.L1, job.Trial.Place, (job.Fold, _folds.Length), step);
+    private void Report(Job job, FitStep step) =>
+        _monitor.CrossValidating(job.Trial.Penalties.L1, job.Trial.Place, (job.Fold, _folds.Length), step);
 
     // Columns that agree in a fold's training rows may differ in its held-out ones, so it matters how they share their weight.
     // They must do so evenly, as duplicates do in the final model. L2 sees to that by itself.
     private Point?[] EvenPoints(ModelState[] models, Job[] jobs)
     {
-        Lazy<DuplicateColumns?>?[] duplicates = [.. jobs.Zip(models, (job, model) => job.Trial.Penalties.L2 == 0 ? DuplicatesOf(job, model) : null)];
+        Lazy<DuplicateColumns?>?[] duplicates =
+            [.. jobs.Zip(models, (job, model) => job.Trial.Penalties.L2 == 0 ? DuplicatesOf(job, model) : null)];
         var even = new Point?[models.Length];
-        _data.Rows.Sharing(_data.Workers).For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
+        _data.Rows.Sharing(_data.Workers)
+            .For(models.Length, models.Length * Cost.Step(_data.Width), k => even[k] = duplicates[k]?.Value?.Even(models[k].Current.Point));
         return even;
     }
 
     private double[] HeldOutErrors(ModelState[] models, Job[] jobs, Point?[] even)
     {
-        (LinearModel, Fold)[] judged = [.. models.Select((model, k) => (LinearModel.Of(even[k] ?? model.Current.Point, model.Scales), _folds[jobs[k].Fold]))];
+        (LinearModel, Fold)[] judged =
+            [.. models.Select((model, k) => (LinearModel.Of(even[k] ?? model.Current.Point, model.Scales), _folds[jobs[k].Fold]))];
         return HeldOutMetric.Of(_data.Rows, _loss, _data.Settings.Metric, judged, _data.Workers);
     }
 

@@ -5,11 +5,15 @@ using Microsoft.ML.Proximal.Rows;
 
 namespace Microsoft.ML.Proximal.Selection;
 
-/// <summary>Judges models by a <see cref="CrossValidationMetric"/> other than the loss. Lower is better, so a share that is right is taken from 1.</summary>
+/// <summary>
+/// Judges models by a <see cref="CrossValidationMetric"/> other than the loss. Lower is better, so a share that is right is taken from
+/// 1.
+/// </summary>
 internal static class HeldOutMetric
 {
     /// <summary>Returns the error of each model on its fold's held-out rows, from one pass.</summary>
-    public static double[] Of(RowSource rows, Loss loss, CrossValidationMetric metric, (LinearModel Model, Fold Fold)[] models, Workers workers)
+    public static double[] Of(
+        RowSource rows, Loss loss, CrossValidationMetric metric, (LinearModel Model, Fold Fold)[] models, Workers workers)
     {
         Outcome outcome = metric switch
         {
@@ -17,7 +21,8 @@ internal static class HeldOutMetric
             CrossValidationMetric.Accuracy => Outcome.Misclassified,
             _ => Outcome.AbsoluteError,
         };
-        var pass = new JointPass<OutcomeSums>(Array.ConvertAll(models, own => new OutcomePass(loss, own.Model, own.Fold.HeldOut!.Value, outcome)));
+        var pass = new JointPass<OutcomeSums>(
+            Array.ConvertAll(models, own => new OutcomePass(loss, own.Model, own.Fold.HeldOut!.Value, outcome)));
         return [.. rows.Answer(pass, workers).Answers.Zip(models, (sums, own) => outcome == Outcome.ScoreByClass
             ? MisrankedShare(sums.First.ToArray(), sums.Second.ToArray())
             : sums.Total / own.Fold.HeldOutWeight)];

@@ -49,7 +49,8 @@ internal abstract class LassoPilot(RowCensus census, int width, FitSettings sett
     {
         (Risk risk, Point point) = _last!.Value;
         (RowSource rows, LinearModel model) = ModelOf(risk, point);
-        return rows.Answer(new JointPass<OutcomeSums>([new OutcomePass(risk.Loss, model, RowSubset.All, outcome)]), settings.Workers).Answers[0];
+        return rows.Answer(
+            new JointPass<OutcomeSums>([new OutcomePass(risk.Loss, model, RowSubset.All, outcome)]), settings.Workers).Answers[0];
     }
 
     private sealed class OfFeatures(TrainingSet data) : LassoPilot(data.Census, data.VaryingWidth, data.Settings)
@@ -60,6 +61,7 @@ internal abstract class LassoPilot(RowCensus census, int width, FitSettings sett
             return (risk, risk.Scales[0].Spreads);
         }
 
-        protected override (RowSource Rows, LinearModel Model) ModelOf(Risk risk, Point point) => (data.Rows, LinearModel.Of(point, risk.Scales[0]));
+        protected override (RowSource Rows, LinearModel Model) ModelOf(Risk risk, Point point) =>
+            (data.Rows, LinearModel.Of(point, risk.Scales[0]));
     }
 }

@@ -12,13 +12,17 @@ namespace Microsoft.ML.Proximal.Selection;
 /// <param name="rule">The rule that will choose from the curve.</param>
 internal sealed class PenaltySearch(Candidate candidate, SelectionRule rule)
 {
-    /// <summary>A curve that bends up sharply has levelled off already at this many times its least fall, as the next stride would gain little.</summary>
+    /// <summary>
+    /// A curve that bends up sharply has levelled off already at this many times its least fall, as the next stride would gain little.
+    /// </summary>
     private const double NearlyLevel = 2.5;
 
     /// <summary>A bend is sharp if the stride before gained this many times as much.</summary>
     private const double SharpBend = 2;
 
-    /// <summary>The loss has turned up once it is this many points past its lowest, or one of ridge's long strides, and clearly above it.</summary>
+    /// <summary>
+    /// The loss has turned up once it is this many points past its lowest, or one of ridge's long strides, and clearly above it.
+    /// </summary>
     private const int PointsPastLowest = 8;
 
     /// <summary>A clear rise is this many standard errors of the difference. Small data is noisy, and so is searched further.</summary>

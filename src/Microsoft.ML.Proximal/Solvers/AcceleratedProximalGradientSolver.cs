@@ -20,7 +20,8 @@ public sealed class AcceleratedProximalGradientSolver(
     private readonly double _strongConvexity = Ensure.NonNegative(strongConvexity);
 
     /// <inheritdoc cref="ProximalGradientSolver.Minimize"/>
-    public SolverResult Minimize(ISmoothFunction smooth, IProximalOperator simple, ReadOnlySpan<double> start, SolverOptions? options = null) =>
+    public SolverResult Minimize(
+        ISmoothFunction smooth, IProximalOperator simple, ReadOnlySpan<double> start, SolverOptions? options = null) =>
         SolverRun.From(
             start,
             point => new ProximalGradientRun(smooth, simple, point, _steps, accelerated: true, restart, _strongConvexity),

@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Solvers;
 
-/// <summary>The geometry of mirror descent: a feasible set, and the Bregman divergence <c>D</c> of a strongly convex function on it.</summary>
+/// <summary>
+/// The geometry of mirror descent: a feasible set, and the Bregman divergence <c>D</c> of a strongly convex function on it.
+/// </summary>
 public interface IMirrorMap
 {
     /// <summary>

@@ -17,6 +17,7 @@ public sealed class ProximalGradientSolver(StepRule stepRule = StepRule.Backtrac
     /// <param name="simple">The function <c>c</c>.</param>
     /// <param name="start">The first point. <c>f</c> must be finite there; <c>c</c> need not be.</param>
     /// <param name="options">When to stop and what to report.</param>
-    public SolverResult Minimize(ISmoothFunction smooth, IProximalOperator simple, ReadOnlySpan<double> start, SolverOptions? options = null) =>
+    public SolverResult Minimize(
+        ISmoothFunction smooth, IProximalOperator simple, ReadOnlySpan<double> start, SolverOptions? options = null) =>
         SolverRun.From(start, point => new ProximalGradientRun(smooth, simple, point, _steps), options);
 }

@@ -27,7 +27,9 @@ public sealed class BaselineHazard
     /// <summary>The cumulative hazard from each of those times on.</summary>
     public IReadOnlyList<double> CumulativeHazards { get; }
 
-    /// <summary>Returns the chance that a row has had no event up to and including a time. After the last event it stays as it is.</summary>
+    /// <summary>
+    /// Returns the chance that a row has had no event up to and including a time. After the last event it stays as it is.
+    /// </summary>
     /// <param name="score">The row's score.</param>
     /// <param name="time">The time.</param>
     public double GetSurvival(double score, double time)
@@ -59,7 +61,10 @@ public sealed class BaselineHazard
 
         RiskSets sets = cox.SetsAt(point);
         TimeOrder order = sets.Order;
-        ILookup<int, int> groups = Vectors.Range(order.Groups.Length).Reverse().Where(g => sets.Groups[g].Events > 0).ToLookup(g => order.Groups[g].Stratum);
+        ILookup<int, int> groups = Vectors.Range(order.Groups.Length)
+            .Reverse()
+            .Where(g => sets.Groups[g].Events > 0)
+            .ToLookup(g => order.Groups[g].Stratum);
         BaselineHazard OfStratum(string? name, int stratum)
         {
             double total = 0;

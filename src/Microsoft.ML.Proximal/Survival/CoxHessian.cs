@@ -15,7 +15,9 @@ namespace Microsoft.ML.Proximal.Survival;
 /// </summary>
 internal sealed class CoxHessian : Hessian
 {
-    /// <summary>The share of the first matrix's diagonal that the subtraction may lose. A feature with less left is constant in each risk set.</summary>
+    /// <summary>
+    /// The share of the first matrix's diagonal that the subtraction may lose. A feature with less left is constant in each risk set.
+    /// </summary>
     private const double Cancellation = 1e-11;
 
     private readonly RiskSets _sets;
@@ -58,7 +60,8 @@ internal sealed class CoxHessian : Hessian
 
     private RowShape Shape => Working.Rows.Shape;
 
-    public static double CostOfMatrix(RowShape rows, int groups, int size) => Cost.Gram(rows, size) + Cost.Gram(RowShape.Of(size, groups, (long)groups * size), size);
+    public static double CostOfMatrix(RowShape rows, int groups, int size) =>
+        Cost.Gram(rows, size) + Cost.Gram(RowShape.Of(size, groups, (long)groups * size), size);
 
     public override double[] Diagonal() => _diagonal ??= _matrix?.Diagonal() ?? DiagonalBound();
 
@@ -159,7 +162,9 @@ internal sealed class CoxHessian : Hessian
             for (; place < _sets.Order.Groups[g].End; place++)
             {
                 double risk = _sets.Risks[place];
-                int count = risk == 0 ? 0 : _rows.Rows[locations[place].Block].Features.Entries(locations[place].Row, Working.Selection, positions, values);
+                int count = risk == 0
+                    ? 0
+                    : _rows.Rows[locations[place].Block].Features.Entries(locations[place].Row, Working.Selection, positions, values);
                 Add(positions.AsSpan(0, count), values, risk, ofAll);
                 Add(positions.AsSpan(0, isTied && _sets.Order.IsEvent[place] ? count : 0), values, risk, ofEvents);
             }

@@ -30,7 +30,9 @@ internal static class CoxInformation
         var residuals = new double[features.Count][];
         workers.For(features.Count, features.Count * Cost.Sweep(rows.Shape), j =>
             residuals[j] = ScoreResiduals(sets, rows, features.Columns[j], risk.Scales[0].Centres[features.Columns[j]], workers.Serial));
-        return observations == Observations.Clusters ? ByCluster(fisher, residuals, sets, rows) : new Information(fisher, ByRow(residuals, sets, observations));
+        return observations == Observations.Clusters
+            ? ByCluster(fisher, residuals, sets, rows)
+            : new Information(fisher, ByRow(residuals, sets, observations));
     }
 
     /// <summary>Each place's part in the gradient of one feature, counting its effect on the risk sets that it is in.</summary>
@@ -50,7 +52,8 @@ internal static class CoxInformation
             for (; place < sets.Order.Groups[g].End; place++)
             {
                 int row = sets.Order.Rows[place];
-                residuals[place] = (slopes[row] * values[row]) - throughMeans[row] + (sets.Order.IsEvent[place] ? sets.Weights[place] * means[g] : 0);
+                residuals[place] = (slopes[row] * values[row]) - throughMeans[row]
+                    + (sets.Order.IsEvent[place] ? sets.Weights[place] * means[g] : 0);
             }
         }
 
@@ -62,7 +65,9 @@ internal static class CoxInformation
         var scatter = new SquareMatrix(residuals.Length + 1);
         for (int i = 0; i < residuals.Length; i++)
         {
-            double[] own = observations == Observations.Counts ? [.. residuals[i].Zip(sets.Weights, (residual, count) => residual / count)] : residuals[i];
+            double[] own = observations == Observations.Counts
+                ? [.. residuals[i].Zip(sets.Weights, (residual, count) => residual / count)]
+                : residuals[i];
             for (int j = 0; j <= i; j++)
             {
                 scatter[i + 1, j + 1] = Vectors.Dot(own, residuals[j]);

@@ -66,7 +66,8 @@ internal sealed class CoxRisk : Risk
         _workers.For(requests.Length, requests.Length * matrixCost, k =>
         {
             FoldState model = _models[requests[k].At.Point.Model];
-            bool isStale = model.Hessian is { HasMatrix: true } old && old.Working.Columns.SequenceEqual(columns) && requests[k].LastError < bearable;
+            bool isStale = model.Hessian is { HasMatrix: true } old && old.Working.Columns.SequenceEqual(columns)
+                && requests[k].LastError < bearable;
             CoxHessian hessian = model.Hessian = isStale ? model.Hessian! : HessianAt(requests[k].At.Point, working);
             if (formsMatrix && double.IsFinite(hessian.MatrixCost))
             {
@@ -129,7 +130,8 @@ internal sealed class CoxRisk : Risk
         int[]? columns = isLocal ? narrowed!.Columns : null;
         _workers.For(points.Length, points.Length * Cost.Step(sums.Rows), k =>
         {
-            Evaluation whole = evaluations[k] with { Gradient = GradientOf(sums, k, Vectors.Sum(values[k]), Scales[points[k].Model], columns) };
+            Evaluation whole =
+                evaluations[k] with { Gradient = GradientOf(sums, k, Vectors.Sum(values[k]), Scales[points[k].Model], columns) };
             evaluations[k] = columns is null ? whole : whole with { Weights = points[k].WeightsIn(columns, Shape.Width) };
         });
         return evaluations;
@@ -191,7 +193,8 @@ internal sealed class CoxRisk : Risk
         /// <summary>What the loss leaves out. Only the model of all rows is reported, and so needs it.</summary>
         public double LeastLoss => _leastLoss ??= fold == Fold.Whole ? Training.LeastLoss() : 0;
 
-        private RiskSets WithHeldOut => field ??= new(order, Vectors.Plus(Training.Weights, 1, order.Weights(fold.HeldOut!.Value)), usesEfron);
+        private RiskSets WithHeldOut =>
+            field ??= new(order, Vectors.Plus(Training.Weights, 1, order.Weights(fold.HeldOut!.Value)), usesEfron);
 
         /// <summary>
         /// Verweij and van Houwelingen's: what the held-out rows add to the loss of the training rows. One extreme score would

@@ -233,7 +233,9 @@ internal sealed class RiskSets(TimeOrder order, double[] weights, bool usesEfron
     }
 }
 
-/// <summary>The sums over one <see cref="TimeGroup"/>'s denominators <c>D</c>, each with its share <c>s</c> of the events' weight.</summary>
+/// <summary>
+/// The sums over one <see cref="TimeGroup"/>'s denominators <c>D</c>, each with its share <c>s</c> of the events' weight.
+/// </summary>
 internal struct GroupSums
 {
     /// <summary>What is taken off its rows' scores.</summary>

@@ -55,7 +55,8 @@ internal sealed class TimeOrder
         if (!IsEvent.Contains(true))
         {
             throw new InvalidOperationException(
-                "No training row has an event, so there is nothing for Cox regression to fit. The event column must be true where a row has ended.");
+                "No training row has an event, so there is nothing for Cox regression to fit. "
+                + "The event column must be true where a row has ended.");
         }
     }
 

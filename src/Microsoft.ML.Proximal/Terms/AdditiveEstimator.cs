@@ -67,7 +67,8 @@ public sealed class AdditiveEstimator : IEstimator<AdditiveTransformer>
         ArgumentNullException.ThrowIfNull(input);
         if (input is IRemoteView)
         {
-            throw new NotSupportedException("An additive model keeps its rows on one machine, so it cannot be trained on a cluster's shards.");
+            throw new NotSupportedException(
+                "An additive model keeps its rows on one machine, so it cannot be trained on a cluster's shards.");
         }
 
         string[] names = _request.InputsAmong(input.Schema.Where(column => !column.IsHidden).Select(column => column.Name));
@@ -79,7 +80,8 @@ public sealed class AdditiveEstimator : IEstimator<AdditiveTransformer>
         Loss loss = _trainer.LossFor(problem.Classes.Length);
         AdditiveModel model = core.Run(
             $"an additive model of {inputs.Length} columns",
-            (settings, monitor) => AdditiveFitter.Fit(rows, problem, loss, settings with { Description = _request.Describe(names) }, monitor),
+            (settings, monitor) =>
+                AdditiveFitter.Fit(rows, problem, loss, settings with { Description = _request.Describe(names) }, monitor),
             result => [result.Report]);
 
         var steps = new ScoringSteps(catalog, input, inputs, core.Offset, model.Terms, VectorColumn);

@@ -16,16 +16,20 @@ public static class AdditiveExtensions
     /// <param name="columns">The inputs, or none for all columns that the trainer does not use for something else.</param>
     /// <typeparam name="TTransformer">The type of the trainer's transformer.</typeparam>
     /// <typeparam name="TModel">The type of its model parameters.</typeparam>
-    public static AdditiveEstimator Additive<TTransformer, TModel>(this ProximalTrainer<TTransformer, TModel> trainer, params string[] columns)
+    public static AdditiveEstimator Additive<TTransformer, TModel>(
+        this ProximalTrainer<TTransformer, TModel> trainer, params string[] columns)
         where TTransformer : ISingleFeaturePredictionTransformer<TModel>
         where TModel : class => trainer.Additive(new AdditiveOptions { Columns = columns });
 
-    /// <summary>Creates an estimator of an additive model with pairs, under a trainer's loss and options, with all options of its own.</summary>
+    /// <summary>
+    /// Creates an estimator of an additive model with pairs, under a trainer's loss and options, with all options of its own.
+    /// </summary>
     /// <param name="trainer">The trainer. Its feature column is not used.</param>
     /// <param name="options">The options, which are checked and copied.</param>
     /// <typeparam name="TTransformer">The type of the trainer's transformer.</typeparam>
     /// <typeparam name="TModel">The type of its model parameters.</typeparam>
-    public static AdditiveEstimator Additive<TTransformer, TModel>(this ProximalTrainer<TTransformer, TModel> trainer, AdditiveOptions options)
+    public static AdditiveEstimator Additive<TTransformer, TModel>(
+        this ProximalTrainer<TTransformer, TModel> trainer, AdditiveOptions options)
         where TTransformer : ISingleFeaturePredictionTransformer<TModel>
         where TModel : class
     {
@@ -49,12 +53,14 @@ public static class AdditiveExtensions
             {
                 last = () => fitted.Terms;
             }
-            else if (newest.Name.EndsWith(ScoringSteps.StoredTermsSuffix, StringComparison.Ordinal) && ClassLabels.ValuesOf(newest) is [var json])
+            else if (newest.Name.EndsWith(ScoringSteps.StoredTermsSuffix, StringComparison.Ordinal)
+                && ClassLabels.ValuesOf(newest) is [var json])
             {
                 last = () => StoredTerms.Read(json);
             }
         }
 
-        return last?.Invoke() ?? throw new InvalidOperationException("No step of this transformer is an additive model, which Additive makes of a trainer.");
+        return last?.Invoke()
+            ?? throw new InvalidOperationException("No step of this transformer is an additive model, which Additive makes of a trainer.");
     }
 }

@@ -4,7 +4,9 @@ namespace Microsoft.ML.Proximal;
 /// What an additive model is made of. Its trainer supplies the loss, the label, the row weights, the offset, the penalties and the
 /// cross-validation. An estimator copies its options when it is created.
 /// </summary>
-/// <remarks>A slot of a vector is named as in <c>Features.age</c> or <c>Features[3]</c>. The name of a vector stands for all its slots.</remarks>
+/// <remarks>
+/// A slot of a vector is named as in <c>Features.age</c> or <c>Features[3]</c>. The name of a vector stands for all its slots.
+/// </remarks>
 public sealed class AdditiveOptions
 {
     /// <summary>

@@ -29,7 +29,8 @@ internal sealed class AdditiveRequest
         _columns = Names(options.Columns, nameof(options.Columns));
         _increasing = Names(options.Increasing, nameof(options.Increasing));
         _decreasing = Names(options.Decreasing, nameof(options.Decreasing));
-        Ensure.That(!_columns.Contains(trainer.Columns.Label), $"must not hold the label, '{trainer.Columns.Label}'", nameof(options.Columns));
+        Ensure.That(
+            !_columns.Contains(trainer.Columns.Label), $"must not hold the label, '{trainer.Columns.Label}'", nameof(options.Columns));
 
         _mostPairs = options.MaximumNumberOfPairs ?? UsualMostPairs;
         Ensure.AtLeast(_mostPairs, 0, nameof(options.MaximumNumberOfPairs));
@@ -61,14 +62,18 @@ internal sealed class AdditiveRequest
     public string[] InputsAmong(IEnumerable<string> all)
     {
         string[] inputs = _columns.Length > 0 ? _columns : [.. all.Except(_taken)];
-        Ensure.That(inputs.Length > 0, "is empty, and the data has no column that the trainer does not use for something else", nameof(AdditiveOptions.Columns));
+        Ensure.That(
+            inputs.Length > 0,
+            "is empty, and the data has no column that the trainer does not use for something else",
+            nameof(AdditiveOptions.Columns));
         return inputs;
     }
 
     /// <exception cref="ArgumentException">A name is unknown, or a column cannot take its option.</exception>
     public AdditiveProblem ProblemFor(RawInput[] inputs, string[] classes)
     {
-        AdditiveColumn[] columns = Array.ConvertAll(inputs, input => new AdditiveColumn(input.Name, input.Levels is { } levels ? levels.NameOf : null));
+        AdditiveColumn[] columns =
+            Array.ConvertAll(inputs, input => new AdditiveColumn(input.Name, input.Levels is { } levels ? levels.NameOf : null));
         int[] Find(string name, string option)
         {
             int[] found = [.. Enumerable.Range(0, inputs.Length).Where(j => inputs[j].IsCalled(name))];
@@ -80,7 +85,10 @@ internal sealed class AdditiveRequest
         {
             foreach (int j in Find(name, option))
             {
-                Ensure.That(columns[j].LevelName is null, $"names '{name}', but that is a category, whose levels have no order. Map them to numbers first", option);
+                Ensure.That(
+                    columns[j].LevelName is null,
+                    $"names '{name}', but that is a category, whose levels have no order. Map them to numbers first",
+                    option);
                 columns[j] = adjusted(columns[j]);
             }
         }
@@ -105,7 +113,8 @@ internal sealed class AdditiveRequest
 
     private static string Unknown(string name, RawInput[] inputs, int[] found) => found.Length > 0
         ? ""
-        : $"names '{name}', which is not among the model's columns. The nearest names are {NearestNames.List(name, inputs.Select(input => input.Name))}";
+        : $"names '{name}', which is not among the model's columns. "
+            + $"The nearest names are {NearestNames.List(name, inputs.Select(input => input.Name))}";
 
     private static string[] Names(IList<string>? names, string option)
     {
@@ -116,7 +125,8 @@ internal sealed class AdditiveRequest
     private static float[] Knots(string name, IReadOnlyList<float>? knots)
     {
         const string Option = nameof(AdditiveOptions.Knots);
-        Ensure.That(knots is { Count: >= 1 and <= NumberBins.MostKnots }, $"of '{name}' must number from 1 to {NumberBins.MostKnots}", Option);
+        Ensure.That(
+            knots is { Count: >= 1 and <= NumberBins.MostKnots }, $"of '{name}' must number from 1 to {NumberBins.MostKnots}", Option);
         bool increase = knots.Zip(knots.Skip(1)).All(ends => ends.First < ends.Second);
         Ensure.That(increase && knots.All(float.IsFinite), $"of '{name}' must be finite, and increase", Option);
         return [.. knots];
@@ -136,11 +146,15 @@ internal sealed class AdditiveRequest
         const string AlwaysScaled = "is not for an additive model, whose steps and ramps are always standardized";
         Ensure.That(settings.Standardize, $"= false {AlwaysScaled}", nameof(settings.Standardize));
         Ensure.That(!settings.TuneStandardization, AlwaysScaled, nameof(settings.TuneStandardization));
-        Ensure.That(settings.FitIntercept, "= false is not for an additive model, whose terms are centred on its intercept", nameof(settings.FitIntercept));
+        Ensure.That(
+            settings.FitIntercept,
+            "= false is not for an additive model, whose terms are centred on its intercept",
+            nameof(settings.FitIntercept));
         Ensure.That(!settings.TuneL2, "is not for an additive model. Give L2Regularization instead", nameof(settings.TuneL2));
         Ensure.That(
             settings.StandardErrors == StandardErrorKind.None,
-            "are not for an additive model, whose knots are chosen from the same rows. Use its Bootstrap, which gives a band around each term",
+            "are not for an additive model, whose knots are chosen from the same rows. Use its Bootstrap, "
+            + "which gives a band around each term",
             nameof(settings.StandardErrors));
         Ensure.That(!settings.Refit, "is not for an additive model, whose chosen knots would then fit the noise", nameof(settings.Refit));
     }

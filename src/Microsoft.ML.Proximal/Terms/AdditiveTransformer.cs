@@ -21,7 +21,9 @@ public sealed class AdditiveTransformer : ITransformer, IReportingTransformer, I
     /// <summary>The curves and tables that add up to the score, the most important first.</summary>
     public AdditiveTerms Terms { get; }
 
-    /// <summary>The report of the lasso. Its features are the steps, ramps and levels that the model could use, each less its mean.</summary>
+    /// <summary>
+    /// The report of the lasso. Its features are the steps, ramps and levels that the model could use, each less its mean.
+    /// </summary>
     public FitReport Report { get; }
 
     ITransformer IWrappedChain.Steps => _steps;

@@ -14,7 +14,8 @@ internal static class ExpressionText
     {
         string Line(int band) => slopes[band] == 0
             ? Literals.OfDouble(effects[band])
-            : $"{Literals.OfDouble(effects[band])} + {Literals.OfDouble(slopes[band])} * (double(x) - double({Literals.OfSingle(bands[band].From)}))";
+            : $"{Literals.OfDouble(effects[band])} + {Literals.OfDouble(slopes[band])} * (double(x) - "
+                + $"double({Literals.OfSingle(bands[band].From)}))";
 
         return $"x => single({Search("x", bands, Line, Literals.OfDouble(0))})";
     }

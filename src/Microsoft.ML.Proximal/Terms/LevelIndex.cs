@@ -24,7 +24,8 @@ internal abstract class LevelIndex
     public abstract ValueGetter<float> Getter(DataViewRow row, DataViewSchema.Column column);
 
     /// <summary>The step that maps each of some levels to a given number, and any other to 0.</summary>
-    public abstract IEstimator<ITransformer> Mapping(TransformsCatalog catalog, string output, string input, IEnumerable<(int Level, int Number)> numbers);
+    public abstract IEstimator<ITransformer> Mapping(
+        TransformsCatalog catalog, string output, string input, IEnumerable<(int Level, int Number)> numbers);
 
     private sealed class OfText : LevelIndex
     {
@@ -45,7 +46,8 @@ internal abstract class LevelIndex
             };
         }
 
-        public override IEstimator<ITransformer> Mapping(TransformsCatalog catalog, string output, string input, IEnumerable<(int Level, int Number)> numbers) =>
+        public override IEstimator<ITransformer> Mapping(
+            TransformsCatalog catalog, string output, string input, IEnumerable<(int Level, int Number)> numbers) =>
             catalog.Conversion.MapValue(output, numbers.Select(own => KeyValuePair.Create(_names[own.Level], own.Number)), input);
 
         private float Add(string name)
@@ -90,7 +92,8 @@ internal abstract class LevelIndex
             };
         }
 
-        public override IEstimator<ITransformer> Mapping(TransformsCatalog catalog, string output, string input, IEnumerable<(int Level, int Number)> numbers) =>
+        public override IEstimator<ITransformer> Mapping(
+            TransformsCatalog catalog, string output, string input, IEnumerable<(int Level, int Number)> numbers) =>
             catalog.Conversion.ConvertType(output, input, DataKind.UInt64)
                 .Append(catalog.Conversion.MapValue(output, numbers.Select(own => KeyValuePair.Create(_numbers.GetAt(own.Level).Key, own.Number))));
     }

@@ -30,9 +30,12 @@ internal sealed record RawInput(string Name, DataViewSchema.Column Column, int? 
             column.Type is VectorDataViewType ? Slots(column) : [new RawInput(column.Name, column, null, LevelIndex.For(column))])];
     }
 
-    /// <summary>Whether a name is its own or its column's. A slot also goes by its number, and by the name that it has in its vector.</summary>
+    /// <summary>
+    /// Whether a name is its own or its column's. A slot also goes by its number, and by the name that it has in its vector.
+    /// </summary>
     public bool IsCalled(string name) =>
-        name == Name || name == Column.Name || (Slot is { } slot && (name == NumberedName(Column, slot) || $"{Column.Name}.{name}" == Name));
+        name == Name || name == Column.Name
+            || (Slot is { } slot && (name == NumberedName(Column, slot) || $"{Column.Name}.{name}" == Name));
 
     private static string NumberedName(DataViewSchema.Column column, int slot) => FormattableString.Invariant($"{column.Name}[{slot}]");
 }

@@ -51,7 +51,8 @@ internal sealed class ScoringSteps
             AddSlot(NumberOf(new RawInput(offset, view.Schema[offset], null, null)), 0);
         }
 
-        ILookup<bool, TermTable> byKind = terms.Select(term => term.Data).ToLookup(table => table.Columns is [var only] && _inputs[only].Levels is null);
+        ILookup<bool, TermTable> byKind = terms.Select(term => term.Data)
+            .ToLookup(table => table.Columns is [var only] && _inputs[only].Levels is null);
         foreach (TermTable curve in byKind[true])
         {
             AddCurve(curve);
@@ -80,7 +81,9 @@ internal sealed class ScoringSteps
             .. byKind[true].SelectMany(curve => Enumerable.Repeat(curve.Name, scores)),
             .. byKind[false].SelectMany(table => Enumerable.Repeat(table.Name, table.Table.Count / scores)),
         ];
-        return slots.Count == ofTerms.Length + 1 ? [null, .. ofTerms] : [null, slots[1].Replace(NumberSuffix, "", StringComparison.Ordinal), .. ofTerms];
+        return slots.Count == ofTerms.Length + 1
+            ? [null, .. ofTerms]
+            : [null, slots[1].Replace(NumberSuffix, "", StringComparison.Ordinal), .. ofTerms];
     }
 
     private static IDataView ViewOf<T>(IEnumerable<T> values, string column = nameof(Holder<>.Value), DataViewType? type = null)

@@ -7,7 +7,9 @@ namespace Microsoft.ML.Proximal.Trainers;
 /// <summary>Reads the classes of a key column, and of ML.NET's models.</summary>
 internal static class ClassLabels
 {
-    /// <summary>A key column's values as text, in the order of the keys. Without values, the classes count from 0. Other columns have none.</summary>
+    /// <summary>
+    /// A key column's values as text, in the order of the keys. Without values, the classes count from 0. Other columns have none.
+    /// </summary>
     public static string[] Of(DataViewSchema.Column column)
     {
         if (column.Type is not KeyDataViewType key)
@@ -17,7 +19,9 @@ internal static class ClassLabels
 
         int count = checked((int)key.Count);
         string[] values = ValuesOf(column);
-        return values.Length == count ? values : [.. Enumerable.Range(0, count).Select(index => index.ToString(CultureInfo.InvariantCulture))];
+        return values.Length == count
+            ? values
+            : [.. Enumerable.Range(0, count).Select(index => index.ToString(CultureInfo.InvariantCulture))];
     }
 
     /// <summary>The values of a column's keys as text, or none if it does not have them.</summary>

@@ -39,7 +39,9 @@ public sealed class CrossValidationOptions
     /// <summary>The L1 penalties to try, all of them and to the full tolerance. If there are none, they are searched for.</summary>
     public IList<double> L1Values { get; set; } = [];
 
-    /// <summary>A column of text, numbers, keys or dates, each value of which is one fold. <see cref="NumberOfFolds"/> is then not used.</summary>
+    /// <summary>
+    /// A column of text, numbers, keys or dates, each value of which is one fold. <see cref="NumberOfFolds"/> is then not used.
+    /// </summary>
     public string? FoldColumnName { get; set; }
 
     /// <summary>

@@ -92,7 +92,8 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
 
     private static void ExpectStrata(Shape[] columns, string? name) =>
         Expect(columns, "strata", name, "text, a number, a Boolean or a key", shape =>
-            shape.Kind == VectorKind.Scalar && (shape.IsKey || shape.Item is TextDataViewType or NumberDataViewType or BooleanDataViewType));
+            shape.Kind == VectorKind.Scalar
+                && (shape.IsKey || shape.Item is TextDataViewType or NumberDataViewType or BooleanDataViewType));
 
     private static void Expect(Shape[] columns, string role, string? name, string wanted, Func<Shape, bool> fits)
     {
@@ -104,7 +105,9 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         // The last column of a name hides the others.
         if (Array.FindLast(columns, column => column.Name == name) is not { } shape)
         {
-            string nearest = columns.Length == 0 ? "" : $" The nearest names are {NearestNames.List(name, columns.Select(column => column.Name))}.";
+            string nearest = columns.Length == 0
+                ? ""
+                : $" The nearest names are {NearestNames.List(name, columns.Select(column => column.Name))}.";
             throw Mismatch($"There is no {role} column '{name}'. It must be {wanted}.{nearest}");
         }
 

@@ -103,7 +103,8 @@ internal abstract class LabelledCursor : IRowCursor
     {
         if (time < 0 && float.IsFinite(time) && weight != 0)
         {
-            throw new InvalidOperationException(Invariant($"Row {Cursor.Position} (counting from 0) has the label {time}, but a time must be at least 0."));
+            throw new InvalidOperationException(
+                Invariant($"Row {Cursor.Position} (counting from 0) has the label {time}, but a time must be at least 0."));
         }
 
         bool isEvent = false;

@@ -26,7 +26,8 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
         Ensure.AtLeast(options.MaximumNumberOfFeatures ?? 1, 1, nameof(options.MaximumNumberOfFeatures));
         Ensure.That(options.OutputColumnName != "", "must be null or name a column", nameof(options.OutputColumnName));
         _maximum = options.MaximumNumberOfFeatures;
-        _keepNonZero = catalog.SelectFeaturesBasedOnCount(options.OutputColumnName ?? options.FeatureColumnName, options.FeatureColumnName, count: 1);
+        _keepNonZero =
+            catalog.SelectFeaturesBasedOnCount(options.OutputColumnName ?? options.FeatureColumnName, options.FeatureColumnName, count: 1);
     }
 
     /// <summary>Checks the input columns, and returns them with the column of selected features.</summary>
@@ -55,10 +56,12 @@ public sealed class LassoFeatureSelectingEstimator : IEstimator<LassoFeatureSele
         if (lasso.Slots.Length == 0)
         {
             throw new InvalidOperationException(
-                FormattableString.Invariant($"The lasso selected no feature of column '{_core.Columns.Features}' at L1 = {lasso.Report.L1Regularization:G4}. ")
+                FormattableString.Invariant(
+                    $"The lasso selected no feature of column '{_core.Columns.Features}' at L1 = {lasso.Report.L1Regularization:G4}. ")
                 + (lasso.Report.CrossValidation is null
                     ? "Lower L1Regularization or leave it null, and check that the label varies."
-                    : "Cross-validation found that none predicts the label. To select some all the same, set L1Regularization below that value."));
+                    : "Cross-validation found that none predicts the label. To select some all the same, "
+                        + "set L1Regularization below that value."));
         }
 
         int width = lasso.Report.Weights.Count / lasso.Biases.Length;

@@ -33,14 +33,17 @@ internal sealed record LinearPipeline(
 
     /// <summary>The same, where the last model may also be the one inside a fitted additive model.</summary>
     public static LinearPipeline OfAny(ITransformer model, DataViewSchema inputSchema) => Of(
-        [.. StepsOf(model, isScored: true).SelectMany(step => step.Transformer is IWrappedChain chain ? StepsOf(chain.Steps, step.IsScored) : [step])],
+        [.. StepsOf(model, isScored: true)
+            .SelectMany(step => step.Transformer is IWrappedChain chain ? StepsOf(chain.Steps, step.IsScored) : [step])],
         inputSchema);
 
     /// <summary>The whole pipeline, with some more steps just before its linear model.</summary>
     public TransformerChain<ITransformer> With(IEnumerable<ITransformer> inserted)
     {
         Step[] steps = [.. Before, .. inserted.Select(step => new Step(step, IsScored: true)), .. Rest];
-        return new(steps.Select(step => step.Transformer), steps.Select(step => step.IsScored ? TransformerScope.Everything : TransformerScope.TrainTest));
+        return new(
+            steps.Select(step => step.Transformer),
+            steps.Select(step => step.IsScored ? TransformerScope.Everything : TransformerScope.TrainTest));
     }
 
     private static LinearPipeline Of(Step[] steps, DataViewSchema inputSchema)
@@ -73,11 +76,14 @@ internal sealed record LinearPipeline(
                 (weight, slot) => new Coefficient(names[slot], weight) { Class = classes.ElementAtOrDefault(k) });
 
         (string?, double)[] biases = [.. scores.Select((score, k) => (classes.ElementAtOrDefault(k), (double)score.Bias))];
-        return new LinearPipeline(before, schema[name], [.. scores.SelectMany(Named)], biases) { Before = steps[..last], Rest = steps[last..] };
+        return new LinearPipeline(
+            before, schema[name], [.. scores.SelectMany(Named)], biases)
+        { Before = steps[..last], Rest = steps[last..] };
     }
 
     /// <summary>The steps of a pipeline that can run, each with its input and its output.</summary>
-    public static IEnumerable<(ITransformer Step, DataViewSchema Input, DataViewSchema Output)> Walk(ITransformer model, DataViewSchema inputSchema) =>
+    public static IEnumerable<(ITransformer Step, DataViewSchema Input, DataViewSchema Output)> Walk(
+        ITransformer model, DataViewSchema inputSchema) =>
         Walk(StepsOf(model, isScored: true), inputSchema);
 
     private static IEnumerable<(ITransformer, DataViewSchema, DataViewSchema)> Walk(IEnumerable<Step> steps, DataViewSchema schema)

@@ -38,7 +38,8 @@ internal static class MLNetBridge
     private static readonly Lazy<Action<IHostEnvironment>> AliveCheck = new(FindAliveCheck);
 
     /// <summary>Builds a prediction transformer from the weights and bias of each score, the training schema and its columns.</summary>
-    public delegate TTransformer Factory<out TTransformer>(VBuffer<float>[] weights, float[] biases, DataViewSchema schema, InputColumns columns);
+    public delegate TTransformer Factory<out TTransformer>(
+        VBuffer<float>[] weights, float[] biases, DataViewSchema schema, InputColumns columns);
 
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicProperties, InternalCatalog, DataAssembly)]
     public static IHostEnvironment EnvironmentOf(object catalog)
@@ -88,7 +89,8 @@ internal static class MLNetBridge
     /// <summary>Says that a trainer needs no normalizer, calibrator or cache, and can start from an earlier model.</summary>
     [DynamicDependency(Constructors, typeof(TrainerInfo))]
     public static TrainerInfo TrainerInfo() =>
-        Create<TrainerInfo>(Constructor(typeof(TrainerInfo), [.. Enumerable.Repeat(typeof(bool), 6)]), false, false, false, false, true, false);
+        Create<TrainerInfo>(
+            Constructor(typeof(TrainerInfo), [.. Enumerable.Repeat(typeof(bool), 6)]), false, false, false, false, true, false);
 
     [DynamicDependency(Constructors, typeof(LinearRegressionModelParameters))]
     [DynamicDependency(Constructors, typeof(PoissonRegressionModelParameters))]
@@ -97,7 +99,8 @@ internal static class MLNetBridge
         where TModel : class
     {
         ConstructorInfo model = Constructor(typeof(TModel), Host, Weights, typeof(float));
-        ConstructorInfo transformer = Constructor(typeof(RegressionPredictionTransformer<TModel>), Host, typeof(TModel), typeof(DataViewSchema), typeof(string));
+        ConstructorInfo transformer =
+            Constructor(typeof(RegressionPredictionTransformer<TModel>), Host, typeof(TModel), typeof(DataViewSchema), typeof(string));
         return (weights, biases, schema, columns) =>
         {
             TModel fitted = Create<TModel>(model, environment, weights[0], biases[0]);
@@ -114,7 +117,8 @@ internal static class MLNetBridge
         Type[] parts = [typeof(LinearBinaryModelParameters), typeof(PlattCalibrator)];
         ConstructorInfo linear = Constructor(parts[0], Host, Weights, typeof(float), typeof(ModelStatisticsBase));
         ConstructorInfo sigmoid = Constructor(parts[1], Host, typeof(double), typeof(double));
-        ConstructorInfo calibrated = Constructor(parts[1].Assembly.GetType(Mixing)?.MakeGenericType(parts) ?? throw Missing(Mixing), [Host, .. parts]);
+        ConstructorInfo calibrated =
+            Constructor(parts[1].Assembly.GetType(Mixing)?.MakeGenericType(parts) ?? throw Missing(Mixing), [Host, .. parts]);
         ConstructorInfo transformer = Constructor(
             typeof(BinaryPredictionTransformer<CalibratedModel>), Host, typeof(CalibratedModel), typeof(DataViewSchema), typeof(string), typeof(float), typeof(string));
         return (weights, biases, schema, columns) =>
@@ -122,7 +126,8 @@ internal static class MLNetBridge
             object scorer = Create<object>(linear, environment, weights[0], biases[0], null);
             object calibrator = Create<object>(sigmoid, environment, -1.0, 0.0);
             object model = Create<object>(calibrated, environment, scorer, calibrator);
-            return Create<BinaryPredictionTransformer<CalibratedModel>>(transformer, environment, model, schema, columns.Features, 0f, "Score");
+            return Create<BinaryPredictionTransformer<CalibratedModel>>(
+                transformer, environment, model, schema, columns.Features, 0f, "Score");
         };
     }
 
@@ -175,6 +180,8 @@ internal static class MLNetBridge
         (T)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, CultureInfo.InvariantCulture);
 
     private static NotSupportedException Missing(string member) => new(
-        $"This version of Microsoft.ML ({typeof(MLContext).Assembly.GetCustomAttribute<AssemblyFileVersionAttribute>()?.Version}) lacks {member}, "
-        + "which Microsoft.ML.Proximal needs to work with ML.NET's own models. Use Microsoft.ML 5.0.1 or 6.0.0, or a newer Microsoft.ML.Proximal.");
+        $"This version of Microsoft.ML ({typeof(MLContext).Assembly.GetCustomAttribute<AssemblyFileVersionAttribute>()?.Version}) lacks "
+        + $"{member}, "
+        + "which Microsoft.ML.Proximal needs to work with ML.NET's own models. Use Microsoft.ML 5.0.1 or 6.0.0, "
+        + "or a newer Microsoft.ML.Proximal.");
 }

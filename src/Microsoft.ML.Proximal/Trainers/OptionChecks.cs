@@ -25,17 +25,24 @@ internal static class OptionChecks
             "must be Robust under BalanceClasses, whose weights say nothing of a row's precision",
             nameof(options.StandardErrors));
         Ensure.That(options.Penalty?.IsConvex ?? true, "must be convex, or the optimum could not be found", nameof(options.Penalty));
-        Ensure.That(options.Constraints?.All(constraint => constraint is not null) ?? false, "must not be null, or hold null", nameof(options.Constraints));
+        Ensure.That(
+            options.Constraints?.All(constraint => constraint is not null) ?? false,
+            "must not be null, or hold null",
+            nameof(options.Constraints));
         CheckLists(options.Groups, "group", nameof(options.Groups));
         CheckLists(options.Fusions, "list", nameof(options.Fusions));
         Ensure.NonNegative(options.FusionFactor, nameof(options.FusionFactor));
         Ensure.That(options.SparseGroupShare is >= 0 and <= 1, "must be from 0 to 1", nameof(options.SparseGroupShare));
         Ensure.That(options.Offset != "", "must be null or name a feature", nameof(options.Offset));
-        Ensure.That(options.Offset is null || options is not ProximalMaximumEntropyTrainer.Options, OffsetOfClasses, nameof(options.Offset));
+        Ensure.That(
+            options.Offset is null || options is not ProximalMaximumEntropyTrainer.Options, OffsetOfClasses, nameof(options.Offset));
         Ensure.That(options.PenaltyFactors is not null, "must not be null", nameof(options.PenaltyFactors));
         foreach ((string name, double factor) in options.PenaltyFactors)
         {
-            Ensure.That(factor >= 0, FormattableString.Invariant($"must be at least 0, but that of '{name}' is {factor}"), nameof(options.PenaltyFactors));
+            Ensure.That(
+                factor >= 0,
+                FormattableString.Invariant($"must be at least 0, but that of '{name}' is {factor}"),
+                nameof(options.PenaltyFactors));
         }
 
         Ensure.That(options.CrossValidation is not null, "must not be null", nameof(options.CrossValidation));

@@ -11,7 +11,8 @@ namespace Microsoft.ML.Proximal.Trainers;
 /// </summary>
 internal static class Precompiler
 {
-    private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
     private static int _started;
 
@@ -24,7 +25,8 @@ internal static class Precompiler
     }
 
     private static bool IsWrittenByHand(MethodBase method) =>
-        method.MethodImplementationFlags == MethodImplAttributes.IL && (method.IsSpecialName || !method.IsDefined(typeof(CompilerGeneratedAttribute)));
+        method.MethodImplementationFlags == MethodImplAttributes.IL
+            && (method.IsSpecialName || !method.IsDefined(typeof(CompilerGeneratedAttribute)));
 
     private static void Compile()
     {

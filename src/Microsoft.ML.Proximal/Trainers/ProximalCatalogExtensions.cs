@@ -11,7 +11,9 @@ public static class ProximalCatalogExtensions
     /// <param name="labelColumnName">The label column.</param>
     /// <param name="featureColumnName">The feature column: a vector of <see cref="float"/> of known size. It needs no normalizing.</param>
     /// <param name="exampleWeightColumnName">The column of row weights, or null.</param>
-    /// <param name="l1Regularization">The strength of the L1 penalty on standardized weights, or null to choose it by cross-validation.</param>
+    /// <param name="l1Regularization">
+    /// The strength of the L1 penalty on standardized weights, or null to choose it by cross-validation.
+    /// </param>
     /// <param name="l2Regularization">The strength of the L2 penalty on standardized weights.</param>
     public static ProximalRegressionTrainer Proximal(
         this RegressionCatalog.RegressionTrainers catalog,
@@ -144,7 +146,9 @@ public static class ProximalCatalogExtensions
         this RegressionCatalog.RegressionTrainers catalog, ProximalNegativeBinomialRegressionTrainer.Options options) =>
         new(catalog, MLNetBridge.EnvironmentOf(catalog), options);
 
-    /// <summary>Creates a trainer for sparse Cox regression, whose label is a time, and whose events are in the column <c>Event</c>.</summary>
+    /// <summary>
+    /// Creates a trainer for sparse Cox regression, whose label is a time, and whose events are in the column <c>Event</c>.
+    /// </summary>
     /// <inheritdoc cref="Proximal(RegressionCatalog.RegressionTrainers, string, string, string?, double?, double)" path="/param"/>
     public static ProximalCoxRegressionTrainer ProximalCoxRegression(
         this RegressionCatalog.RegressionTrainers catalog,

@@ -35,7 +35,10 @@ public sealed class ProximalCoxRegressionTrainer
         Ensure.That(!string.IsNullOrEmpty(options.EventColumnName), "must name a column", nameof(options.EventColumnName));
         Ensure.That(options.StrataColumnName != "", "must be null or name a column", nameof(options.StrataColumnName));
         Ensure.That(Enum.IsDefined(options.Ties), "must be Efron or Breslow", nameof(options.Ties));
-        Ensure.That(options.FitIntercept, "must stay on for Cox regression, whose baseline hazard takes the intercept's place", nameof(options.FitIntercept));
+        Ensure.That(
+            options.FitIntercept,
+            "must stay on for Cox regression, whose baseline hazard takes the intercept's place",
+            nameof(options.FitIntercept));
     }
 
     /// <summary>The options of <see cref="ProximalCoxRegressionTrainer"/>.</summary>

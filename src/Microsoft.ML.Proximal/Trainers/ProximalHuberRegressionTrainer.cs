@@ -20,7 +20,8 @@ public sealed class ProximalHuberRegressionTrainer
             new HuberLoss(options.Threshold),
             MLNetBridge.Regression<LinearRegressionModelParameters>(environment),
             columns => catalog.Sdca(columns.Label, columns.Features)) =>
-        Ensure.That(options.Threshold is null or (> 0 and < double.PositiveInfinity), "must be positive and finite", nameof(options.Threshold));
+        Ensure.That(
+            options.Threshold is null or (> 0 and < double.PositiveInfinity), "must be positive and finite", nameof(options.Threshold));
 
     /// <summary>The options of <see cref="ProximalHuberRegressionTrainer"/>.</summary>
     public sealed class Options : ProximalOptions

@@ -6,10 +6,13 @@ using CalibratedModel = Microsoft.ML.Calibrators.CalibratedModelParametersBase<M
 
 namespace Microsoft.ML.Proximal;
 
-/// <summary>Logistic regression with L1 and L2 penalties and constraints, for Boolean labels. The loss is <c>log(1 + eᶻ) − yz</c>.</summary>
+/// <summary>
+/// Logistic regression with L1 and L2 penalties and constraints, for Boolean labels. The loss is <c>log(1 + eᶻ) − yz</c>.
+/// </summary>
 public sealed class ProximalLogisticRegressionTrainer : ProximalTrainer<BinaryPredictionTransformer<CalibratedModel>, CalibratedModel>
 {
-    internal ProximalLogisticRegressionTrainer(BinaryClassificationCatalog.BinaryClassificationTrainers catalog, IHostEnvironment environment, Options options)
+    internal ProximalLogisticRegressionTrainer(
+        BinaryClassificationCatalog.BinaryClassificationTrainers catalog, IHostEnvironment environment, Options options)
         : base(
             new TrainerCore(environment, nameof(ProximalLogisticRegressionTrainer), options, LabelKind.Boolean),
             new LogisticLoss(),

@@ -14,7 +14,8 @@ namespace Microsoft.ML.Proximal;
 public sealed class ProximalMaximumEntropyTrainer
     : ProximalTrainer<MulticlassPredictionTransformer<MaximumEntropyModelParameters>, MaximumEntropyModelParameters>
 {
-    internal ProximalMaximumEntropyTrainer(MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, IHostEnvironment environment, Options options)
+    internal ProximalMaximumEntropyTrainer(
+        MulticlassClassificationCatalog.MulticlassClassificationTrainers catalog, IHostEnvironment environment, Options options)
         : base(
             new TrainerCore(environment, nameof(ProximalMaximumEntropyTrainer), options, LabelKind.Key),
             classes => new MultinomialLoss(classes),
@@ -26,10 +27,12 @@ public sealed class ProximalMaximumEntropyTrainer
     /// <summary>Finds the same model as without an earlier one, starting from it. That can save time.</summary>
     /// <param name="trainData">The training data.</param>
     /// <param name="modelParameters">A model of the same features and classes, whose weights are taken slot by slot.</param>
-    public MulticlassPredictionTransformer<MaximumEntropyModelParameters> Fit(IDataView trainData, MaximumEntropyModelParameters modelParameters)
+    public MulticlassPredictionTransformer<MaximumEntropyModelParameters> Fit(
+        IDataView trainData, MaximumEntropyModelParameters modelParameters)
     {
         ArgumentNullException.ThrowIfNull(modelParameters);
-        double[] weights = [.. ClassLabels.WeightsOf(modelParameters).SelectMany(own => own.DenseValues()).Select(weight => (double)weight)];
+        double[] weights =
+            [.. ClassLabels.WeightsOf(modelParameters).SelectMany(own => own.DenseValues()).Select(weight => (double)weight)];
         return FitBySlot(
             trainData, new EarlierModel(weights, [.. modelParameters.GetBiases().Select(bias => (double?)bias)]));
     }

@@ -42,7 +42,9 @@ public static class ProximalModelExtensions
             ?? throw new InvalidOperationException(NoReport);
     }
 
-    /// <summary>Returns the name and weight of every feature of the last linear model in a pipeline, fitted or loaded, in slot order.</summary>
+    /// <summary>
+    /// Returns the name and weight of every feature of the last linear model in a pipeline, fitted or loaded, in slot order.
+    /// </summary>
     /// <remarks>The weights of a model of several classes are listed class after class.</remarks>
     /// <param name="model">A fitted or loaded transformer or chain.</param>
     /// <param name="inputSchema">

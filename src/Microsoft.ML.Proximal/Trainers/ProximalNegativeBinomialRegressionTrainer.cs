@@ -14,7 +14,8 @@ namespace Microsoft.ML.Proximal;
 public sealed class ProximalNegativeBinomialRegressionTrainer
     : ProximalTrainer<RegressionPredictionTransformer<PoissonRegressionModelParameters>, PoissonRegressionModelParameters>
 {
-    internal ProximalNegativeBinomialRegressionTrainer(RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
+    internal ProximalNegativeBinomialRegressionTrainer(
+        RegressionCatalog.RegressionTrainers catalog, IHostEnvironment environment, Options options)
         : base(
             new TrainerCore(environment, nameof(ProximalNegativeBinomialRegressionTrainer), options, LabelKind.Single),
             new NegativeBinomialLoss(options.Dispersion),

@@ -71,7 +71,9 @@ public abstract class ProximalOptions
     /// </summary>
     public string? Offset { get; set; }
 
-    /// <summary>Whether <c>sⱼ</c> is the feature's standard deviation, rather than 1. The weights are in the features' own units either way.</summary>
+    /// <summary>
+    /// Whether <c>sⱼ</c> is the feature's standard deviation, rather than 1. The weights are in the features' own units either way.
+    /// </summary>
     public bool Standardize { get; set; } = true;
 
     /// <summary>Whether to fit an intercept, which is never penalized or constrained.</summary>
@@ -95,7 +97,9 @@ public abstract class ProximalOptions
     /// <summary>Whether to fit the selected features again without the L1 penalty (the relaxed lasso). Constraints and L2 stay.</summary>
     public bool Refit { get; set; }
 
-    /// <summary>Which standard errors to work out for the report's <see cref="FitReport.Statistics"/>. They do not change the model.</summary>
+    /// <summary>
+    /// Which standard errors to work out for the report's <see cref="FitReport.Statistics"/>. They do not change the model.
+    /// </summary>
     public StandardErrorKind StandardErrors { get; set; }
 
     /// <summary>The kind of proximal gradient step.</summary>

@@ -122,7 +122,9 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
     {
         Ensure.AtLeast(count, 1);
         Ensure.That(minimumRatio is null or (> 0 and < 1), "must be above 0 and below 1", nameof(minimumRatio));
-        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, count, minimumRatio, monitor));
+        return FitAndWrap(
+            data,
+            (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, count, minimumRatio, monitor));
     }
 
     /// <summary>Fits every one of the given L1 penalties, and returns the points in the same order.</summary>
@@ -133,7 +135,8 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
         ArgumentNullException.ThrowIfNull(l1Values);
         double[] grid = Ensure.Vector([.. l1Values], name: nameof(l1Values));
         Ensure.NonNegative(grid.Min(), nameof(l1Values));
-        return FitAndWrap(data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, grid, monitor));
+        return FitAndWrap(
+            data, (source, settings, monitor) => Fitter.FitPath(source, _lossFor(source.Classes.Length), settings, grid, monitor));
     }
 
     /// <summary>
@@ -183,7 +186,8 @@ public abstract class ProximalTrainer<TTransformer, TModel> : ITrainerEstimator<
             weights[slot / width][slot % width] = weight;
         }
 
-        TTransformer transformer = _factory(Array.ConvertAll(weights, own => new VBuffer<float>(width, own)), fitted.Biases, schema, _core.Columns);
+        TTransformer transformer =
+            _factory(Array.ConvertAll(weights, own => new VBuffer<float>(width, own)), fitted.Biases, schema, _core.Columns);
         ProximalModelExtensions.Attach(transformer.Model, fitted.Report);
         return transformer;
     }

@@ -29,8 +29,10 @@ internal static class ScalarGetters
         TimeSpanDataViewType => Convert<TimeSpan, ulong>(row, column, span => (ulong)span.Ticks),
 
         // Adding 0 turns −0 into 0.
-        _ when column.Type.RawType == typeof(float) => Convert<float, ulong>(row, column, value => BitConverter.DoubleToUInt64Bits(value + 0.0)),
-        _ when column.Type.RawType == typeof(double) => Convert<double, ulong>(row, column, value => BitConverter.DoubleToUInt64Bits(value + 0.0)),
+        _ when column.Type.RawType == typeof(float) =>
+            Convert<float, ulong>(row, column, value => BitConverter.DoubleToUInt64Bits(value + 0.0)),
+        _ when column.Type.RawType == typeof(double) =>
+            Convert<double, ulong>(row, column, value => BitConverter.DoubleToUInt64Bits(value + 0.0)),
         _ => Numeric<ulong>(row, column),
     };
 

@@ -104,7 +104,8 @@ internal sealed class TrainerCore
         Columns.Check(input.Schema);
         if (input is IRemoteView && Columns.Event is not null)
         {
-            throw new NotSupportedException("Cox regression compares all rows with each other, so it cannot be trained on a cluster's shards.");
+            throw new NotSupportedException(
+                "Cox regression compares all rows with each other, so it cannot be trained on a cluster's shards.");
         }
 
         string[] classes = ClassesOf(input.Schema);
@@ -147,7 +148,8 @@ internal sealed class TrainerCore
         DataViewSchema.Column label = schema[Columns.Label];
         if (label.Type is KeyDataViewType { Count: < 2 or > MostClasses } key)
         {
-            throw new InvalidOperationException($"The label column '{label.Name}' must have from 2 to {MostClasses} classes, but its keys number {key.Count}.");
+            throw new InvalidOperationException(
+                $"The label column '{label.Name}' must have from 2 to {MostClasses} classes, but its keys number {key.Count}.");
         }
 
         string[] classes = ClassLabels.Of(label);

@@ -30,7 +30,7 @@ public class ClassOptimumTests
             setup.AssertFeasible(report);
             Assert.Equal(setup.ObjectiveAt(report), report.Objective, 1e-10 * reference.NullLoss);
             Assert.Equal(name != "classes-free-feature", report.OptimalityGap is not null);
-            Assert.All(report.History, step => Assert.False(step.Objective - reference.Optimum > step.OptimalityGap + (1e-11 * reference.NullLoss)));
+            Assert.All(report.History.Where(_ => name != "classes-free-feature"), step => Assert.True(step.Objective - reference.Optimum <= step.OptimalityGap + (1e-11 * reference.NullLoss)));
         }
     }
 
@@ -54,6 +54,6 @@ public class ClassOptimumTests
         Assert.True(report.Converged, report.ToString());
         Assert.Equal(reference.Optimum, setup.ObjectiveAt(report), 1e-7 * reference.NullLoss);
         Assert.Equal(reference.Optimum, report.Objective, 1e-7 * reference.NullLoss);
-        Assert.False(report.OptimalityGap > 1e-8 * reference.NullLoss, report.ToString());
+        Assert.True(name != "classes-free-feature" ? report.OptimalityGap <= 1e-8 * reference.NullLoss : report.OptimalityGap is null, report.ToString());
     }
 }

@@ -41,7 +41,7 @@ public class ReferenceTests
             Assert.InRange(report.Iterations, 1, limit);
             Assert.Equal(new Objective(reference.Setup).At(report), report.Objective, 1e-10 * reference.NullLoss);
             Assert.Equal(HasGap(name), report.OptimalityGap is not null);
-            Assert.All(report.History, step => Assert.False(step.Objective - reference.Optimum > step.OptimalityGap + (1e-13 * reference.NullLoss)));
+            Assert.All(report.History.Where(_ => HasGap(name)), step => Assert.True(step.Objective - reference.Optimum <= step.OptimalityGap + (1e-13 * reference.NullLoss)));
         }
     }
 
@@ -57,7 +57,7 @@ public class ReferenceTests
         Assert.True(report.Converged, report.ToString());
         Assert.Equal(reference.Optimum, new Objective(setup).At(report), 1e-7 * reference.NullLoss);
         Assert.Equal(reference.Optimum, report.Objective, 1e-7 * reference.NullLoss);
-        Assert.False(report.OptimalityGap > 1e-8 * reference.NullLoss, report.ToString());
+        Assert.True(HasGap(name) ? report.OptimalityGap <= 1e-8 * reference.NullLoss : report.OptimalityGap is null, report.ToString());
 
         // The interior-point method left 2e-6 of a zero, beside a run of weights of 14.
         IEnumerable<string> used = reference.Weights.Keys.Except(name == "fused-spectra" ? ["x_016"] : []);

@@ -12,6 +12,9 @@ public class SavedModelTests
     [InlineData("v1/poisson", "quine", "EthN")]
     [InlineData("v1/selector", "diabetes", "bmi")]
     [InlineData("v1.1/tweedie", "quine", "EthN")]
+    [InlineData("v1.2/quantile", "diabetes", "bmi")]
+    [InlineData("v1.2/negative-binomial", "quine", "EthN")]
+    [InlineData("v1.2/cox", "veteran", "karno")]
     public void A_model_from_an_earlier_release_still_scores_the_same(string name, string data, string feature) =>
         AssertScores(name, Table.Load(data).View(data == "wdbc" ? LossKind.Logistic : LossKind.Squared), feature);
 
@@ -20,6 +23,19 @@ public class SavedModelTests
 
     [Fact]
     public void So_does_one_of_several_classes() => AssertScores("v1.1/classes", ClassSetup.Of(Table.Load("wine"), null).View, "proline");
+
+    [Fact]
+    public void So_does_an_explained_one_whose_contributions_add_up()
+    {
+        IDataView view = Table.Diabetes.View();
+        IDataView scored = AssertScores("v1.2/explained", view, "bmi").Transform(view);
+
+        // Least squares gives the mean row the mean label.
+        Assert.Equal(
+            scored.GetColumn<float>("Score").Select(score => score - Table.Diabetes.Labels.Average()),
+            scored.GetColumn<float[]>("Contributions").Select(row => row.Sum()),
+            (expected, actual) => Math.Abs(expected - actual) < 0.01);
+    }
 
     [Fact]
     public void So_does_one_with_a_curve()

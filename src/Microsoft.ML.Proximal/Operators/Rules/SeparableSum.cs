@@ -19,7 +19,8 @@ public sealed class SeparableSum : IProximalOperator
 
     internal SeparableSum(IEnumerable<(IProximalOperator Function, int[] Indices)> blocks, string name)
     {
-        _blocks = [.. Ensure.Items(blocks, 1, name).Select(block => (Ensure.NotNull(block.Function, name), Ensure.Items(block.Indices, 1, name)))];
+        _blocks = [.. Ensure.Items(blocks, 1, name)
+            .Select(block => (Ensure.NotNull(block.Function, name), Ensure.Items(block.Indices, 1, name)))];
         var seen = new HashSet<int>();
         foreach (int index in _blocks.SelectMany(block => block.Indices))
         {

@@ -23,7 +23,8 @@ public sealed class Box : IConvexSet
         {
             if (!(lower[j] <= upper[j] && lower[j] < double.PositiveInfinity && upper[j] > double.NegativeInfinity))
             {
-                throw new ArgumentException($"No number lies between the lower bound {lower[j]} and the upper bound {upper[j]}.", nameof(lower));
+                throw new ArgumentException(
+                    $"No number lies between the lower bound {lower[j]} and the upper bound {upper[j]}.", nameof(lower));
             }
         }
     }

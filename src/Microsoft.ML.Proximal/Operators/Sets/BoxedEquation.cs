@@ -1,6 +1,8 @@
 namespace Microsoft.ML.Proximal.Operators;
 
-/// <summary>The equation <c>a·x = b</c> inside a box, whose nearest solution to <c>z</c> is <c>clamp(z − μa)</c> for some <c>μ</c>.</summary>
+/// <summary>
+/// The equation <c>a·x = b</c> inside a box, whose nearest solution to <c>z</c> is <c>clamp(z − μa)</c> for some <c>μ</c>.
+/// </summary>
 internal sealed class BoxedEquation
 {
     private const double Tolerance = 1e-13;

@@ -17,7 +17,8 @@ internal static class DykstraSweep
     /// <param name="x">The point, at first <c>z</c>.</param>
     /// <param name="corrections">The vectors <c>pᵢ</c> end to end, at first zeros.</param>
     /// <param name="value">Receives the sum of the terms, each at the point that it returned.</param>
-    public static double Run(ReadOnlySpan<IProximalOperator> terms, double stepSize, Span<double> x, Span<double> corrections, out double value)
+    public static double Run(
+        ReadOnlySpan<IProximalOperator> terms, double stepSize, Span<double> x, Span<double> corrections, out double value)
     {
         using var buffer = new PooledSpan(x.Length);
         Span<double> next = buffer.Span;

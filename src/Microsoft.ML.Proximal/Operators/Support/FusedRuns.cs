@@ -46,7 +46,8 @@ internal static class FusedRuns
 
     /// <summary>Splits off the entries that gain from leaving a level in the direction 1 or −1. Returns whether there are any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool TrySplit(Span<ScalarProblem> run, double strength, double level, int direction, Span<double> costs, Span<bool> startsRun)
+    private static bool TrySplit(
+        Span<ScalarProblem> run, double strength, double level, int direction, Span<double> costs, Span<bool> startsRun)
     {
         // An entry's cost is how much more it takes to move it than to leave it, if those before it choose their best.
         double carried = 0;
