@@ -74,7 +74,7 @@ internal static class HuberCalibration
         double threshold = ThresholdInDeviations * DeviationsPerMedian * spread;
         for (int round = 0; round < Pilot.MostRounds; round++)
         {
-            pilot.Fit(WithThreshold(threshold, pilot), SlopeDeviation * threshold);
+            pilot.Fit(WithThreshold(threshold, pilot), SlopeDeviation * threshold, isRough: true);
             double deviation = DeviationsPerMedian * Median(pilot.Residuals()) / Math.Sqrt(pilot.ResidualShare);
             double previous = threshold;
             threshold = Math.Max(ThresholdInDeviations * deviation, Floor * spread);

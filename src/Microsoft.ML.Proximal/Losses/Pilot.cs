@@ -34,11 +34,12 @@ internal abstract class Pilot((double Label, double Weight)[] labels, int width,
     /// <summary>Fits the lasso, from where the last fit ended.</summary>
     /// <param name="loss">The loss.</param>
     /// <param name="slopeDeviation">About the standard deviation of the rows' slopes.</param>
-    public void Fit(ScalarLoss loss, double slopeDeviation)
+    /// <param name="isRough">Whether only the size of the residuals is wanted, for which the last steps are not worth their passes.</param>
+    public void Fit(ScalarLoss loss, double slopeDeviation, bool isRough = false)
     {
         // Wide data must not be interpolated: the universal penalty σ√(2 log p / n) keeps features of pure noise out.
         double sampleSize = copies <= MostCopiesPerRow * effectiveRows ? copies : effectiveRows;
-        FitAt(loss, slopeDeviation * (IsWide ? Math.Sqrt(2 * Math.Log(width) / sampleSize) : WeakPenalty));
+        FitAt(loss, slopeDeviation * (IsWide ? Math.Sqrt(2 * Math.Log(width) / sampleSize) : WeakPenalty), isRough);
     }
 
     /// <summary>The last fit's absolute residuals and their weights, in increasing order.</summary>
@@ -55,5 +56,5 @@ internal abstract class Pilot((double Label, double Weight)[] labels, int width,
     public double? Spread(double centre) =>
         Array.FindAll(Distances(centre), distance => distance.Value > 0) is { Length: > 0 } apart ? ValueCounts.Quantile(apart, 0.5) : null;
 
-    protected abstract void FitAt(ScalarLoss loss, double strength);
+    protected abstract void FitAt(ScalarLoss loss, double strength, bool isRough);
 }

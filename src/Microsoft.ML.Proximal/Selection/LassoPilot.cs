@@ -14,6 +14,8 @@ namespace Microsoft.ML.Proximal.Selection;
 internal abstract class LassoPilot(RowCensus census, int width, FitSettings settings)
     : Pilot(census.Labels, width, census.Rows, census.Copies, census.EffectiveRows)
 {
+    private const double RoughTolerance = 1e-4;
+
     private (Risk Risk, Point Point)? _last;
 
     protected override int NonZeros => _last?.Point.Slots.Length ?? 0;
@@ -31,12 +33,13 @@ internal abstract class LassoPilot(RowCensus census, int width, FitSettings sett
         return (sums.First.ToArray(), sums.Second.ToArray());
     }
 
-    protected override void FitAt(ScalarLoss loss, double strength)
+    protected override void FitAt(ScalarLoss loss, double strength, bool isRough)
     {
         (Risk risk, double[] scales) = RiskOf(loss);
         Regularizer lasso = Regularizer.Of(FeasibleSet.Of(scales.Length, [], []), scales);
         var solver = new ProximalNewton(risk, [lasso], new double[scales.Length], settings.Accelerated, settings.Workers, _last?.Point);
-        _last = (risk, solver.Solve(strength, Accuracy).Evaluation.Point);
+        Accuracy accuracy = isRough ? Accuracy with { Tolerance = Math.Max(Accuracy.Tolerance, RoughTolerance) } : Accuracy;
+        _last = (risk, solver.Solve(strength, accuracy).Evaluation.Point);
     }
 
     /// <summary>The risk of all rows, and the scales that its weights are penalized by.</summary>
