@@ -60,13 +60,14 @@ internal sealed class ScriptPeers : IDisposable
     }
 
     /// <summary>The median seconds of <c>cv.glmnet(nfolds = 5)</c> with its defaults, and its model at the lowest held-out loss.</summary>
-    public (double Seconds, Model Model) DefaultCall()
+    public (double Seconds, Model Model) DefaultCall() => DefaultCall(limit: 3600)!.Value;
+
+    /// <summary>The same, or null if it takes more than so many seconds.</summary>
+    public (double Seconds, Model Model)? DefaultCall(double limit)
     {
-        const double NoLimit = 3600;
         Write<double>("grid.bin", []);
         Peer glmnet = Of("default", []);
-        (double first, Model[] models) = glmnet.Fit(0, NoLimit)!.Value;
-        return (Measure.Median(() => glmnet.Fit(0, NoLimit)!.Value.Seconds, first), models[0]);
+        return glmnet.Fit(0, limit) is var (first, models) ? (Measure.Median(() => glmnet.Fit(0, limit)?.Seconds ?? limit, first), models[0]) : null;
     }
 
     public void Dispose()

@@ -83,7 +83,7 @@ def fit_skglm(z, y, _, tolerance, grid):
 def fit_celer(z, y, _, tolerance, grid):
     if is_sparse:
         return warm_path(library.Lasso(tol=tolerance, max_iter=1000, warm_start=True), z, y, grid)
-    _, path, _ = library.celer_path(z, y - y.mean(), "lasso", alphas=grid, tol=tolerance, max_iter=1000, prune=True)
+    _, path, _ = library.celer_path(z, y - y.mean(), "lasso", alphas=grid.astype(z.dtype), tol=tolerance, max_iter=1000, prune=True)
     return [(y.mean(), weights) for weights in path.T]
 
 

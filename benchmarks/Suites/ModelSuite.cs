@@ -7,6 +7,9 @@ internal static class ModelSuite
 {
     private const int Resamples = 200;
 
+    /// <summary>The seconds that glmnet gets. On wide data it can take many minutes.</summary>
+    private const double Patience = 30;
+
     private static MLContext Ml => Problem.Context;
 
     public static void Run(Selection selection)
@@ -45,7 +48,7 @@ internal static class ModelSuite
         double ours = Measure.Median(() => trainer.Fit(cached));
 
         using var scripts = new ScriptPeers(training);
-        (double glmnet, Model theirs) = scripts.DefaultCall();
+        (double Seconds, Model Model)? glmnet = scripts.DefaultCall(Patience);
 
         double Concordance(Model model)
         {
@@ -53,7 +56,11 @@ internal static class ModelSuite
             return Ml.Regression.EvaluateSurvival(Ml.Data.LoadFromEnumerable(scored)).Concordance;
         }
 
-        Measure.Row($"{rows:N0} x {width:N0}", ours, glmnet, glmnet / ours, Concordance(Model.Of(trainer.Fit(cached).GetFitReport())), Concordance(theirs));
+        double concordance = Concordance(Model.Of(trainer.Fit(cached).GetFitReport()));
+        object[] peer = glmnet is var (seconds, theirs)
+            ? [seconds, seconds / ours, concordance, Concordance(theirs)]
+            : [$"over {Patience}", $"over {Patience / ours:G2}", concordance, ""];
+        Measure.Row([$"{rows:N0} x {width:N0}", ours, .. peer]);
     }
 
     private static void CompareLosses(Pipeline pipeline, LossKind loss)

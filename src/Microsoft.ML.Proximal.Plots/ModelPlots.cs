@@ -99,7 +99,9 @@ public static class ModelPlots
     {
         ArgumentNullException.ThrowIfNull(term);
         var plots = new TermPlots(term, bootstrap);
-        return term.Columns.Count == 2 ? plots.HeatMap(nameOf ?? ((_, band) => band.ToString())) : term.Bands[0][0].Levels.Count > 0 ? plots.Levels() : plots.Curve(format);
+        return term.Columns.Count == 2 ? plots.HeatMap(nameOf ?? ((_, band) => band.ToString()))
+            : term.Bands[0][0].Levels.Count > 0 ? plots.Levels()
+            : plots.Curve(format);
     }
 
     private static Plot Intervals(FitReport report, Func<int, Estimate?> estimateOf, IReadOnlyList<double>? scales)

@@ -136,7 +136,7 @@ public sealed class Plot
         svg.SetAttributeValue("role", "img");
         svg.SetAttributeValue(
             "aria-label", string.Join(" against ", _model.Axes.Take(2).Select(axis => axis.Title).Reverse().Where(title => title != "")));
-        svg.AddFirst(new XElement(svg.Name.Namespace + "rect", new XAttribute("width", Width), new XAttribute("height", height), new XAttribute("fill", "white")));
+        svg.AddFirst(Rectangle(svg.Name.Namespace, 0, 0, Width, height, "white"));
         svg.Add(_legend.SelectMany((entry, row) => LegendEntry(svg.Name.Namespace, entry.Name, entry.Color, _height + ((row + 1) * LegendHeight) - 4)));
 
         // The clip paths of a page share their names, so those of each plot get its hash.
@@ -184,9 +184,17 @@ public sealed class Plot
     private static DataPoint[] DataPoints(IEnumerable<(double X, double Y)> points) =>
         [.. points.Select(point => new DataPoint(point.X, point.Y))];
 
+    private static XElement Rectangle(XNamespace space, int x, int y, int width, int height, string fill) => new(
+        space + "rect",
+        new XAttribute("x", x),
+        new XAttribute("y", y),
+        new XAttribute("width", width),
+        new XAttribute("height", height),
+        new XAttribute("fill", fill));
+
     private static XElement[] LegendEntry(XNamespace space, string name, string color, int y) =>
     [
-        new(space + "rect", new XAttribute("x", 12), new XAttribute("y", y - 7), new XAttribute("width", 14), new XAttribute("height", 5), new XAttribute("fill", color)),
+        Rectangle(space, 12, y - 7, 14, 5, color),
         new(
             space + "text",
             new XAttribute("x", 32),

@@ -72,12 +72,12 @@ internal sealed class Conventions(IReadOnlyList<ColumnSurvey> columns, char sepa
         }
     }
 
-    private static int? Consensus(Evidence[] all) => (all.Any(evidence => evidence.OnlyFirst is not null), all.Any(evidence => evidence.OnlySecond is not null)) switch
+    private static int? Consensus(Evidence[] all)
     {
-        (true, false) => 0,
-        (false, true) => 1,
-        _ => null,
-    };
+        bool showsFirst = all.Any(evidence => evidence.OnlyFirst is not null);
+        bool showsSecond = all.Any(evidence => evidence.OnlySecond is not null);
+        return showsFirst == showsSecond ? null : showsFirst ? 0 : 1;
+    }
 
     /// <summary>Returns the convention, 0 or 1, or null if it is unknown and makes no difference.</summary>
     private static int? Settle(ColumnSurvey column, Evidence evidence, Question question, int? given, int? fallback)

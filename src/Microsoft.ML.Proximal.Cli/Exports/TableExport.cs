@@ -30,7 +30,8 @@ internal sealed class TableExport(ModelInfo info, Formula formula)
         foreach ((int k, double intercept) in formula.Intercepts.Index())
         {
             string? ofClass = info.Label.Classes?[k];
-            Row("(intercept)", "", ofClass, ["", "intercept", "", "", ""], NoPlace, Numbers(intercept + formula.Terms.Sum(term => Centre(term, k)), 0, isIntercept: true));
+            double centred = intercept + formula.Terms.Sum(term => Centre(term, k));
+            Row("(intercept)", "", ofClass, ["", "intercept", "", "", ""], NoPlace, Numbers(centred, 0, isIntercept: true));
             if (info.Columns.FirstOrDefault(column => column.IsOffset) is { } offset)
             {
                 string[] numbers = offset.IsExposure ? [.. Headings().Select(_ => "")] : Numbers(0, 1);

@@ -45,7 +45,8 @@ internal sealed class InputFile
         get
         {
             IEnumerable<string> unseen = _features.Where(reader => reader.UnseenCount > 0).Select(reader =>
-                $"{reader.Column.Name} has a category that the model does not know in {Wording.Count(reader.UnseenCount, "row")}, first {reader.FirstUnseen}. It counts as missing.");
+                $"{reader.Column.Name} has a category that the model does not know in {Wording.Count(reader.UnseenCount, "row")}, "
+                + $"first {reader.FirstUnseen}. It counts as missing.");
             IEnumerable<string> skipped = TrainingTable.SkipNotes(_unlabelled, _unexposed);
             string[] unweighted = _label is not null && _weight is null && _info.Weight is { } weight
                 ? [$"The file has no column {Wording.Quote(weight.Name)}, so all rows count alike."]

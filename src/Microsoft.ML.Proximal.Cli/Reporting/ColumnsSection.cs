@@ -82,13 +82,15 @@ internal sealed class ColumnsSection(SavedModel model, RowSample sample, string 
             string effect = HasRelativities ? $"{Math.Exp(Effect(score)):0.000}" : Wording.Signed(Effect(score), term.Importance);
             return Html.Of($"""
                 <tr><th scope="row">{line.Name}</th><td>{effect}{Under(_info.Label.Classes?[score])}</td>
-                <td>{Wording.Number(_info.WeightsAreCounts ? weight : line.Rows.Length)}</td><td>{ObservedIn([.. line.Rows.Select(row => sample.Outcomes[row])])}</td></tr>
+                <td>{Wording.Number(_info.WeightsAreCounts ? weight : line.Rows.Length)}</td>
+                <td>{ObservedIn([.. line.Rows.Select(row => sample.Outcomes[row])])}</td></tr>
                 """);
         }
 
         return Html.Of($"""
             <table class="bands">
-            <thead><tr><th>{(term.Axes[0].Aspect == Aspect.Words ? "Word" : "Value")}</th><th>{(HasRelativities ? "Relativity" : "Effect")}</th><th>Rows</th><th>Observed</th></tr></thead>
+            <thead><tr><th>{(term.Axes[0].Aspect == Aspect.Words ? "Word" : "Value")}</th>
+            <th>{(HasRelativities ? "Relativity" : "Effect")}</th><th>Rows</th><th>Observed</th></tr></thead>
             <tbody>{Lines(term, column).Where(line => line.Rows.Length > 0).Select(Line)}</tbody>
             </table>
             """);

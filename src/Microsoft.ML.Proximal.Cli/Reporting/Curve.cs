@@ -8,7 +8,10 @@ namespace Microsoft.ML.Proximal.Cli;
 /// <param name="Scores">The score at each knot, less that at the first.</param>
 /// <param name="Class">With several classes, the one whose score it is.</param>
 internal sealed record Curve(
-    string Name, IReadOnlyList<float> Knots, IReadOnlyList<double> Scores, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Class)
+    string Name,
+    IReadOnlyList<float> Knots,
+    IReadOnlyList<double> Scores,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Class)
 {
     /// <summary>The curves in the order of the coefficients, which are the slopes of their segments.</summary>
     public static Curve[] Of(IEnumerable<CoefficientSummary> coefficients, IReadOnlyDictionary<string, Segments> columns) =>

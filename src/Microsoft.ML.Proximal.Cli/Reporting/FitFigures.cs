@@ -41,7 +41,8 @@ internal static class FitFigures
 
         if (result.Candidates.Count > 1)
         {
-            caption += $" Of {result.Candidates.Count} kinds of {(trained.Model.Info.IsAdditive ? "model" : "penalty")} that were tried, this is the chosen one.";
+            string noun = trained.Model.Info.IsAdditive ? "model" : "penalty";
+            caption += $" Of {result.Candidates.Count} kinds of {noun} that were tried, this is the chosen one.";
         }
 
         return new Figure("Cross-validation", chart, caption) { Finding = flatness };

@@ -19,7 +19,14 @@ internal static class HtmlReport
     /// <param name="cards">Further sections.</param>
     /// <param name="record">How the report was made.</param>
     public static string Render(
-        string title, string subtitle, IEnumerable<string> warnings, SavedModel model, Evaluation evaluation, Html columns, IEnumerable<Html> cards, RunRecord record)
+        string title,
+        string subtitle,
+        IEnumerable<string> warnings,
+        SavedModel model,
+        Evaluation evaluation,
+        Html columns,
+        IEnumerable<Html> cards,
+        RunRecord record)
     {
         ModelInfo info = model.Info;
         Html confusion = ConfusionSection.Render(evaluation.Confusion, info.Label, info.Threshold);

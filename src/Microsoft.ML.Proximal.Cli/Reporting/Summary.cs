@@ -100,7 +100,11 @@ internal sealed record Summary
         FitReport report = trained.Report;
         LinearParts? linear = trained.Fitted.Linear;
         CoefficientSummary[] coefficients = linear is null ? [] : CoefficientSummary.Of(linear, info.Columns);
-        TermSummary[] terms = [.. trained.Formula.Terms.Select(term => new TermSummary(term.Name, [.. term.Axes.Select(axis => axis.Column)], term.Importance))];
+        TermSummary[] terms =
+        [
+            .. from term in trained.Formula.Terms
+               select new TermSummary(term.Name, [.. term.Axes.Select(axis => axis.Column)], term.Importance),
+        ];
         var doubts = new ColumnDoubts(trained);
         return new Summary
         {

@@ -43,7 +43,8 @@ internal static class TerminalReport
     {
         Facts(console, [("Label", summary.Label.Name), ("Rows", $"{summary.HeldOutRows:N0}")]);
         Notes(console, summary.Notes);
-        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label, summary.Info.BaselineScore is not null && summary.Info.Offset is not null));
+        bool baselineHasOffset = summary.Info is { BaselineScore: not null, Offset: not null };
+        Metrics(console, summary.Metrics, new MetricWording(summary.Task, summary.Label, baselineHasOffset));
         Confusion(console, summary.Confusion, summary.Label);
         Gains(console, summary.Deciles, summary.Task, summary.Label, summary.Info.HasExposure);
         Warnings(console, summary.Warnings);

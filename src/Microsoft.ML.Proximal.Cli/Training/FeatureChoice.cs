@@ -108,7 +108,8 @@ internal sealed class FeatureChoice
             return [];
         }
 
-        string CurveOn(int index) => _readers.Find(reader => reader.Index == index)?.Column is { Kind: ColumnKind.Number or ColumnKind.Date or ColumnKind.Time, IsOffset: false } column
+        string CurveOn(int index) => _readers.Find(reader => reader.Index == index)?.Column
+            is { Kind: ColumnKind.Number or ColumnKind.Date or ColumnKind.Time, IsOffset: false } column
             ? column.Name
             : throw new InputException(
                 $"--curves names {Wording.Quote(file.Names[index])}, but only a feature that holds numbers or dates can have a curve.");

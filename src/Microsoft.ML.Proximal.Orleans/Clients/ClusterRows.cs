@@ -28,7 +28,8 @@ internal sealed class ClusterRows(ShardConnection shards, ReadingPlan[] plans, i
         bool isFirst = ++_passes == 1;
         var data = PassData.Of(pass);
         TSums sums = pass.Start(workers);
-        foreach ((int grain, Sums reply) in shards.SumAll((grain, needsPlan) => new Sum(data, selection?.Columns, isFirst, isFirst || needsPlan ? plans[grain] : null)).Index())
+        Sum Question(int grain, bool needsPlan) => new(data, selection?.Columns, isFirst, isFirst || needsPlan ? plans[grain] : null);
+        foreach ((int grain, Sums reply) in shards.SumAll(Question).Index())
         {
             CheckUnchanged(grain, reply.Checksums);
             SumChannel.AddTo((IPortableSums)sums, MemoryMarshal.Cast<byte, double>(reply.Values).ToArray());

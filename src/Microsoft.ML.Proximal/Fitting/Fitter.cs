@@ -94,7 +94,7 @@ internal sealed class Fitter
         }
 
         FittedModel fitted = FitAt(choice, _monitor.Fitting(choice.Penalties.L1), fits: 1);
-        return fitted with { Resamples = new Resampler(_data, _risk.Loss, choice.Penalties, _monitor).Fit(_solver.Models[0].Current.Point) };
+        return fitted with { Resamples = new Resampler(_data, _risk.Loss, choice.Penalties, _monitor).Fit(_solver.Models[0]) };
     }
 
     private FittedModel[] FitAutomaticPath(int count, double? minimumRatio)

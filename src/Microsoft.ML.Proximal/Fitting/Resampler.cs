@@ -19,27 +19,34 @@ internal sealed class Resampler(TrainingSet data, Loss loss, Penalties penalties
     /// <summary>So many models fill the widest vectors twice. More would push a block's scores out of the cache.</summary>
     private const int ModelsInPass = 16;
 
+    /// <summary>A gap of this share of what chance alone moves the objective by leaves a weight within a fifth of its standard error.</summary>
+    private const double ShareOfNoise = 0.04;
+
     /// <summary>Returns the models of those that converge, in the user's slots.</summary>
-    public LinearModel[] Fit(Point whole)
+    public LinearModel[] Fit(ModelState whole)
     {
         if (data.Settings.Resamples == 0)
         {
             return [];
         }
 
+        // Moving a weight by its standard error costs about the loss over the rows.
+        double rows = Math.Max(data.Census.Copies, data.Census.TotalWeight);
+        double enough = ShareOfNoise * Math.Min(1, Math.Abs(whole.Current.Loss / whole.NullModel.Loss)) / rows;
+        Accuracy accuracy = data.Settings.Accuracy with { Tolerance = double.MaxNumber(data.Settings.Accuracy.Tolerance, enough) };
         int atOnce = data.ModelsAtOnce(data.SharesPasses ? ModelsInPass * data.PenaltiesAtOnce(ModelsInPass) : ModelsInPass);
         var models = new List<LinearModel>();
         int done = 0;
         foreach (Fold[] batch in Resample.Folds(data.Settings.Resamples, data.Settings.Folds).Chunk(atOnce))
         {
-            models.AddRange(Fit(data.TurnTo(batch), whole));
+            models.AddRange(Fit(data.TurnTo(batch), whole.Current.Point, accuracy));
             monitor.Resampled(penalties.L1, done += batch.Length, data.Settings.Resamples);
         }
 
         return [.. models];
     }
 
-    private LinearModel[] Fit(Fold[] resamples, Point whole)
+    private LinearModel[] Fit(Fold[] resamples, Point whole, Accuracy accuracy)
     {
         if (resamples.Length == 0)
         {
@@ -48,8 +55,7 @@ internal sealed class Resampler(TrainingSet data, Loss loss, Penalties penalties
 
         ProximalNewton solver = data.Solver(data.Risk(loss, resamples), penalties: penalties);
         solver.WarmStart([.. solver.Models.Select(model => (whole with { Model = model.Index }, penalties.L1))]);
-        Solution[] solutions =
-            solver.Solve([.. solver.Models.Select(model => (model, penalties.L1))], data.Settings.Accuracy, observe: null);
+        Solution[] solutions = solver.Solve([.. solver.Models.Select(model => (model, penalties.L1))], accuracy, observe: null);
         SolvedModel Finish(Fold resample, int k)
         {
             var finisher = new Finisher(data, resample, penalties, observe: null);

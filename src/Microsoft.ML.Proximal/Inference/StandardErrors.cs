@@ -61,7 +61,11 @@ internal sealed class StandardErrors(TrainingSet data, Risk risk, Solution solut
         int[] scores = Scales.HasIntercept && risk.Loss.HasIntercept ? Vectors.Range(risk.Loss.Scores) : [];
         if (WhyNone(pass) is { } reason)
         {
-            return [.. scores.Select(k => OfIntercept(k, pass.Model.Biases[k]) with { Reason = reason }), .. selected.Select(slot => OfWeight(slot, weights[slot]) with { Reason = reason })];
+            return
+            [
+                .. scores.Select(k => OfIntercept(k, pass.Model.Biases[k]) with { Reason = reason }),
+                .. selected.Select(slot => OfWeight(slot, weights[slot]) with { Reason = reason }),
+            ];
         }
 
         Information information = risk is CoxRisk cox

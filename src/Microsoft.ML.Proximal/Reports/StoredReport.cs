@@ -112,7 +112,8 @@ internal sealed record StoredReport(
         string[] features = Features;
         FitStep[] history =
             Array.ConvertAll(History, step => new FitStep(step.Iteration, step.Objective, step.OptimalityGap, step.Stationarity));
-        return new FitReport(new FeatureNames("", features.Length, slot => features[slot]), Classes, slots, Array.ConvertAll(Weights, own => own.Weight), history)
+        var names = new FeatureNames("", features.Length, slot => features[slot]);
+        return new FitReport(names, Classes, slots, Array.ConvertAll(Weights, own => own.Weight), history)
         {
             LibraryVersion = LibraryVersion,
             DataChecksum = DataChecksum,

@@ -46,7 +46,8 @@ internal sealed record StoredValidation(
     {
         static StoredCandidate Stored(CrossValidationCandidate candidate) => new(
             candidate.Curve.ToList().IndexOf(candidate.LowestLoss),
-            [.. candidate.Curve.Select(point => new StoredPoint(point.L1Regularization, point.L2Regularization, point.Standardized, point.Loss, point.StandardError))]);
+            [.. candidate.Curve.Select(point =>
+                new StoredPoint(point.L1Regularization, point.L2Regularization, point.Standardized, point.Loss, point.StandardError))]);
 
         List<CrossValidationPoint> all = [.. result.Candidates.SelectMany(candidate => candidate.Curve)];
         return new(

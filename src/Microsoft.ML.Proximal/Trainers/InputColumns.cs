@@ -146,7 +146,8 @@ internal sealed record InputColumns(string Features, string Label, LabelKind Lab
         ExpectWeight(columns, Weight);
         ExpectEvent(columns, Event);
         ExpectStrata(columns, Strata);
-        Expect(columns, KeyIsFold ? "fold" : "sampling key", Key, "text, a number, a key or a date", shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
+        Expect(columns, KeyIsFold ? "fold" : "sampling key", Key, "text, a number, a key or a date",
+                shape => shape.Kind == VectorKind.Scalar && ScalarGetters.CanHash(shape.Item));
     }
 
     private (string Wanted, Func<Shape, bool> Fits) Labels() => LabelKind switch

@@ -75,7 +75,10 @@ internal static class OptionChecks
         Exclude(foldColumn, samplingKey, "how rows are put into folds");
         Exclude(timeOrdered, foldColumn, "how rows are put into folds");
         Exclude(timeOrdered, samplingKey, "how rows are put into folds");
-        Exclude((options.BalanceClasses, nameof(options.BalanceClasses)), (validation.WeightsAreCounts, nameof(validation.WeightsAreCounts)), "what a row's weight is");
+        Exclude(
+            (options.BalanceClasses, nameof(options.BalanceClasses)),
+            (validation.WeightsAreCounts, nameof(validation.WeightsAreCounts)),
+            "what a row's weight is");
         Exclude(l1Values, (options.L1Regularization is not null, nameof(options.L1Regularization)), "the L1 penalty");
         Exclude((validation.TuneL2, nameof(validation.TuneL2)), (options.L2Regularization > 0, nameof(options.L2Regularization)), "the L2 penalty");
     }
