@@ -34,13 +34,15 @@ public sealed class SavedModelTests : ToolTest
     }
 
     [Theory]
-    [InlineData("classes")]
-    [InlineData("amounts")]
-    public void Version_2_scores_through_predict(string name)
+    [InlineData("v2/classes")]
+    [InlineData("v2/amounts")]
+    [InlineData("v3/tariff")]
+    [InlineData("v3/survival")]
+    public void Later_versions_score_through_predict(string name)
     {
-        string[][] expected = [.. File.ReadLines(Shipped($"SavedModels/v2/{name}/expected.csv")).Select(line => line.Split(','))];
+        string[][] expected = [.. File.ReadLines(Shipped($"SavedModels/{name}/expected.csv")).Select(line => line.Split(','))];
 
-        string[][] actual = Run("predict", Shipped($"SavedModels/v2/{name}/model.zip"), Shipped($"SavedModels/v2/{name}/input.csv")).Table();
+        string[][] actual = Run("predict", Shipped($"SavedModels/{name}/model.zip"), Shipped($"SavedModels/{name}/input.csv")).Table();
 
         Assert.Equal(expected.Length, actual.Length);
         Assert.All(expected.Zip(actual).SelectMany(row => row.First.Zip(row.Second[^row.First.Length..])), cell =>
@@ -55,6 +57,11 @@ public sealed class SavedModelTests : ToolTest
             }
         });
     }
+
+    [Fact]
+    public void Version_3_still_has_its_tables() => Assert.Equal(
+        File.ReadAllText(Shipped("SavedModels/v3/tariff/table.csv")),
+        Run("export", Shipped("SavedModels/v3/tariff/model.zip"), "--format", "table").Succeeded().Output);
 
     [Theory]
     [InlineData(1, "days")]

@@ -10,6 +10,19 @@ public class ExampleTests
     private readonly IDataView data = Table.Diabetes.View();
 
     [Fact]
+    public void The_shortest_example_finds_that_weight_matters_most()
+    {
+        var ml = new MLContext();
+        IDataView data = ml.Data.LoadFromEnumerable(
+            Table.Diabetes.Rows.Zip(Table.Diabetes.Labels, (row, progression) => new { age = row[0], bmi = row[2], bp = row[3], progression }));
+
+        AdditiveTransformer model = ml.Regression.Trainers.Proximal("progression").Additive("age", "bmi", "bp").Fit(data);
+        Console.WriteLine(model.Terms);
+
+        Assert.Equal("bmi", model.Terms[0].Name);
+    }
+
+    [Fact]
     public void Readme()
     {
         IDataView data = ml.Data.LoadFromTextFile(
