@@ -1,9 +1,9 @@
 using System.Net;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Options;
 using Microsoft.ML.Proximal.Operators;
 using Microsoft.ML.Proximal.Orleans.Silos;
-using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 
 namespace Microsoft.ML.Proximal.Orleans;
