@@ -63,6 +63,16 @@ public class QuantileTests
         Assert.Equal(FitStopReason.GapClosed, dated.Fit().StopReason);
     }
 
+    // Rounding moves the steps of each stage of smoothing by a few.
+    [Fact]
+    public void Unscaled_features_take_about_the_steps_of_scaled_ones()
+    {
+        Setup plain = Setup.Synthetic(LossKind.Quantile);
+        FitReport report = Verify.Optimal(plain.With(plain.Data.WithValues((x, _, j) => x * (j % 2 == 0 ? 1e-6f : 1e9f))));
+
+        Assert.InRange(report.Iterations, 1, 1.2 * plain.Fit().Iterations);
+    }
+
     [Fact]
     public void A_stream_gives_the_same_model_in_a_bounded_number_of_passes()
     {

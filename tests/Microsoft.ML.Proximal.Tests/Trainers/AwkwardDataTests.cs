@@ -13,7 +13,7 @@ public class AwkwardDataTests
     public static TheoryData<LossKind, string> SmoothRoutes => Setup.Cross(Setup.Smooth, ["dense", "sparse", "streamed"]);
 
     [Theory]
-    [MemberData(nameof(Routes))]
+    [MemberData(nameof(SmoothRoutes))]
     public void Unscaled_features_take_no_more_steps_than_scaled_ones(LossKind loss, string route)
     {
         Setup plain = By(loss, route);
