@@ -73,6 +73,18 @@ public class QuantileTests
         Assert.InRange(report.Iterations, 1, 1.2 * plain.Fit().Iterations);
     }
 
+    [Theory]
+    [InlineData(6, 14)]
+    [InlineData(200, 1)]
+    public void Extreme_shapes_reach_the_default_tolerance(int rows, int width)
+    {
+        Setup setup = Usual(Setup.Synthetic(LossKind.Quantile, rows, width, seed: 3));
+        FitReport report = setup.Fit();
+
+        Verify.Honest(setup, report);
+        Assert.Equal(FitStopReason.GapClosed, report.StopReason);
+    }
+
     [Fact]
     public void A_stream_gives_the_same_model_in_a_bounded_number_of_passes()
     {

@@ -171,7 +171,7 @@ public class AwkwardDataTests
     }
 
     [Theory]
-    [MemberData(nameof(Losses))]
+    [MemberData(nameof(Setup.SmoothLosses), MemberType = typeof(Setup))]
     public void Extreme_shapes_give_the_optimum(LossKind loss)
     {
         Verify.Optimal(Setup.Synthetic(loss, rows: 6, width: 14, seed: 3));
